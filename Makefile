@@ -1,0 +1,44 @@
+# `make table-pd` and `make test` set up their own environment in .venv.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+
+# FULL=1 lifts the budgets that keep the large cases short. ARGS goes to tribench as it is.
+RUN_FLAGS := $(if $(filter-out 0,$(FULL)),--set full=true) $(ARGS)
+EXPERIMENTS := $(basename $(notdir $(wildcard configs/*.yaml)))
+PACKAGES := solvers baselines generators datasets experiments
+
+.DEFAULT_GOAL := help
+.PHONY: help test lint $(EXPERIMENTS)
+
+help:
+	@echo "make table-pd   reproduce the paper's first experiment"
+	@echo "make test       run the tests"
+	@echo "make lint       run ruff and mypy"
+	@echo "experiments:    $(EXPERIMENTS)"
+
+$(EXPERIMENTS): $(VENV)/.installed
+	$(BIN)/tribench run $@ $(RUN_FLAGS)
+
+test: $(VENV)/.installed-test
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+
+# mypy cannot follow setuptools' package-dir mapping, so a link shows it the folders as tribench.*
+lint: $(VENV)/.installed-test $(VENV)/.installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	mkdir -p build/typed && ln -sfn ../.. build/typed/tribench
+	cd build/typed && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml \
+		$(addprefix -p tribench.,$(PACKAGES))
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) .
+	@touch $@
+
+$(VENV)/.installed-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) ".[$*]"
+	@touch $@

@@ -1,0 +1,1 @@
+"""The shipped experiments, one YAML file each, and the numbers the paper published."""

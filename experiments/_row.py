@@ -1,0 +1,52 @@
+"""One row of runs.csv: all that a report may know about one solver on one problem."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row:
+    """The columns of runs.csv, in order. None is a blank cell."""
+
+    problem: str  # unique within a run, together with rhs and rtol
+    rows: int | None = None
+    cols: int | None = None
+    nnz: int | None = None
+    solver: str  # the label
+    status: str  # verified by the harness: a Status, error, killed, unavailable or not_applicable
+    residual: float | None = None
+    iterations: int | None = None
+    products: int | None = None
+    seconds: float | None = None  # the median over the repeats
+
+    series: str = ""  # the family of problems that share a table
+    size: int | None = None  # the n asked of a generator, which a grid rounds
+    kind: str = ""  # the collection's kind of problem, or the generator's name
+    rhs: str = ""
+    rtol: float | None = None
+    budget: int | None = None  # the limit on products
+    method: str = ""  # the config's `use`
+    threads: int = 1
+
+    seconds_min: float | None = None
+    seconds_max: float | None = None
+    repeats: int | None = None
+    claimed: bool | None = None  # the solver's own word on success
+    normal_residual: float | None = None
+    x_norm: float | None = None
+    distance: float | None = None  # ‖x − x_ref‖/‖x_ref‖, for the config's `distance_from` solver
+    certificate: str = ""  # "valid" or "invalid", by the harness's own check
+    certified_radius: float | None = None  # no solution has a smaller norm
+    route: str = ""
+    stage_products: str = ""  # a JSON object from stage to products
+
+    # A second timed run, whose tolerance is the residual that the config's `match` solver reached.
+    match_target: float | None = None
+    match_status: str = ""
+    match_iterations: int | None = None
+    match_products: int | None = None
+    match_seconds: float | None = None
+    match_seconds_min: float | None = None
+    match_seconds_max: float | None = None
+
+    message: str = ""  # the cause of an error, killed, unavailable or not_applicable status
+    key: str = ""  # a digest of everything that determines this row

@@ -1,0 +1,83 @@
+"""What every solver returns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from .certificate import Certificate
+
+
+class Status(StrEnum):
+    """How a solve ended. Each promise is checked on the returned x, with r = b − Ax."""
+
+    SOLVED = "solved"
+    """‖r‖ ≤ max(atol, rtol·‖b‖), and x is within its bounds."""
+    INFEASIBLE = "infeasible"
+    """No x within the bounds solves Ax = b: `certificate.y` is a Farkas vector."""
+    LEAST_SQUARES = "least_squares"
+    """r is far above rounding level, and Aᵀr vanishes to `normal_rtol` or to rounding."""
+    OUTSIDE_RADIUS = "outside_radius"
+    """No x within the given radius solves Ax = b: `certificate.y` is a witness."""
+    STAGNATED = "stagnated"
+    """The method can make no more progress in floating point."""
+    ITERATION_LIMIT = "iteration_limit"
+    """`maxiter` or `max_products` is spent."""
+    TIME_LIMIT = "time_limit"
+    """`time_limit` is spent."""
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The relative residual at the start and after each iteration, against products so far.
+
+    Between checks of the true residual, these are the values the method itself tracks.
+    """
+
+    products: NDArray[np.int64]
+    residuals: NDArray[np.float64]
+
+    def __len__(self) -> int:
+        return len(self.residuals)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """The outcome of a solve.
+
+    Attributes:
+        x: The best iterate found: finite, and no worse than the start.
+        status: What has been verified about `x`.
+        residual: ‖b − Ax‖/‖b‖, recomputed from `x`; ‖Ax‖ when b = 0.
+        normal_residual: ‖Aᵀr‖/(‖A‖‖r‖), or 0 when r = 0.
+        iterations: Iterations in the method's own sense, such as one F_t or one restart cycle.
+        products: Products with A or Aᵀ that the method made. The exit check, which is the same
+            for all methods, is left out. None for a method that does not work by products.
+        history: The convergence history, if it was asked for.
+        certificate: A proof of minimum norm, of infeasibility or of lying outside a radius.
+        claimed: Whether the method's own stopping test reported success.
+        route: The way taken by a method that has more than one.
+        stage_products: The products of each stage, for a method that has stages.
+    """
+
+    x: NDArray[Any]
+    status: Status
+    residual: float
+    normal_residual: float
+    iterations: int
+    products: int | None
+    history: History | None = None
+    certificate: Certificate | None = None
+    claimed: bool = False
+    route: str = ""
+    stage_products: Mapping[str, int] = field(default_factory=dict)
+
+
+class NotApplicableError(ValueError):
+    """The method is not defined for this matrix, as GMRES is not for a rectangular one."""
