@@ -1,0 +1,42 @@
+"""A config's `report:` key. Imports only pydantic, so that reading a config stays quick."""
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+# Each kind of study is a module with a function `sections(run) -> Iterable[Section]`.
+STUDIES = {
+    "general": ".study_general",
+    "square": ".study_square",
+    "collection": ".study_collection",
+    "rectangular": ".study_rectangular",
+    "lp": ".study_lp",
+    "residuals": ".study_residuals",
+    "precision": ".study_precision",
+}
+
+
+class ReportSettings(BaseModel):
+    """Which tables and figures a run gets. None of this affects what is run.
+
+    Attributes:
+        study: The kind of report.
+        published: For each series of problems, the experiment in the shipped published.csv
+            whose figures stand beside ours.
+        converged: A final residual above this is shown as NC, and counts as not converged.
+        notes: Sentences that head the report.
+        series_notes: For each series, a sentence to stand under each of its tables.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    study: str = "general"
+    published: dict[str, str] = {}
+    converged: float = Field(default=1e-6, gt=0, allow_inf_nan=False)
+    notes: tuple[str, ...] = ()
+    series_notes: dict[str, str] = {}
+
+    @field_validator("study")
+    @classmethod
+    def _is_known(cls, study: str) -> str:
+        if study not in STUDIES:
+            raise ValueError(f"unknown study {study!r}; choose from {', '.join(STUDIES)}")
+        return study
