@@ -1,0 +1,84 @@
+"""The families by name, and the checks on their parameters."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Callable, Collection, Mapping
+from types import NoneType
+from typing import Any, Literal, get_args, get_origin, get_type_hints
+
+from . import _banded, _dense, _grids, _random_sparse
+
+FAMILIES: dict[str, Callable[..., Any]] = {
+    "pd": _banded.pd,
+    "psd": _banded.psd,
+    "psd-gram": _dense.psd_gram,
+    "indefinite": _banded.indefinite,
+    "poisson-dirichlet": _grids.poisson_dirichlet,
+    "poisson-neumann": _grids.poisson_neumann,
+    "clement": _banded.clement,
+    "dorr": _banded.dorr,
+    "lotkin": _dense.lotkin,
+    "mvmmcd": _grids.mvmmcd,
+    "mvmode": _dense.mvmode,
+    "random-sparse": _random_sparse.random_sparse,
+}
+
+# Below these orders the two boundaries of the stencil overlap.
+_SMALLEST_ORDER = {"poisson-neumann": 3, "mvmode": 5}
+_SMALLEST_VALUE = {"seed": 0, "rows": 1, "nnz": 0}
+
+
+def generate(name: str, n: int, **params: Any) -> Any:
+    """Build the matrix of order `n` from the family `name`.
+
+    A family on a grid rounds `n` to the nearest square. Sparse families give a
+    `scipy.sparse.csr_array` and dense ones a NumPy array, both of float64.
+
+    Raises:
+        ValueError: The family or a parameter is unknown, or a value is out of range.
+    """
+    check_parameters(name, n, params)
+    return FAMILIES[name](int(n), **params)
+
+
+def check_parameters(name: str, n: int, params: Mapping[str, Any]) -> None:
+    """Raise the ValueError that `generate` would, without building anything."""
+    if name not in FAMILIES:
+        raise ValueError(f"unknown generator {name!r}{_advice(name, FAMILIES)}")
+    _check_value(name, "n", n, int, _SMALLEST_ORDER.get(name, 1))
+    hints = get_type_hints(FAMILIES[name])
+    del hints["n"], hints["return"]
+    for key, value in params.items():
+        if key not in hints:
+            raise ValueError(f"{name} has no parameter {key!r}{_advice(key, hints)}")
+        _check_value(name, key, value, hints[key], _SMALLEST_VALUE.get(key))
+    if params.get("gamma") == -1:
+        raise ValueError(f"{name}: gamma = -1 makes the differential operator singular")
+    places = (params.get("rows") or n) * n
+    if (params.get("nnz") or 0) > places:
+        raise ValueError(f"{name}: nnz = {params['nnz']} exceeds the matrix's {places} entries")
+
+
+def _check_value(name: str, key: str, value: Any, hint: Any, smallest: int | None) -> None:
+    if value is None and NoneType in get_args(hint):
+        return
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if get_origin(hint) is Literal:
+        wanted, valid = " or ".join(map(repr, get_args(hint))), value in get_args(hint)
+    elif hint is bool:
+        wanted, valid = "true or false", isinstance(value, bool)
+    elif hint is float:
+        wanted, valid = "a finite number", is_number and math.isfinite(value)
+    else:
+        wanted, valid = "an integer", is_number and isinstance(value, numbers.Integral)
+    if not valid:
+        raise ValueError(f"{name}: {key} must be {wanted}, not {value!r}")
+    if smallest is not None and value < smallest:
+        raise ValueError(f"{name}: {key} must be at least {smallest}, not {value}")
+
+
+def _advice(word: str, choices: Collection[str]) -> str:
+    if nearest := difflib.get_close_matches(str(word), choices, n=1):
+        return f"; did you mean {nearest[0]!r}?"
+    return f"; choose from {', '.join(choices)}" if choices else ""
