@@ -49,4 +49,5 @@ class Row:
     match_seconds_max: float | None = None
 
     message: str = ""  # the cause of an error, killed, unavailable or not_applicable status
+    case: int = 0  # the place in the plan, from 0
     key: str = ""  # a digest of everything that determines this row

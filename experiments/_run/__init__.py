@@ -1,0 +1,1 @@
+"""Planning cases, running them under limits, and storing their rows."""

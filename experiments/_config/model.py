@@ -1,0 +1,148 @@
+"""The shape of a config. Nothing here touches a file, so a stored config loads anywhere."""
+
+import unicodedata
+from pathlib import PurePath
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from .._report.settings import ReportSettings
+
+SOURCES = ("generator", "file", "suitesparse", "matrixmarket")
+
+
+def _one_line(text: str) -> str:
+    if any(unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp") for letter in text):
+        raise ValueError("must be one line of text, without control characters")
+    if not text.strip():
+        raise ValueError("must not be blank")
+    return text
+
+
+def _folder_name(name: str) -> str:
+    if name in (".", "..") or "/" in name or "\\" in name:
+        raise ValueError("names the folder results/<name>, so it cannot be a path")
+    return name
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
+    if not values:
+        raise ValueError("must not be empty")
+    return tuple(dict.fromkeys(values))
+
+
+Text = Annotated[str, Field(max_length=1000), AfterValidator(_one_line)]
+Count = Annotated[int, Field(ge=1, le=2**62)]
+Amount = Annotated[float, Field(gt=0, le=1e9, allow_inf_nan=False)]
+Threads = Annotated[int, Field(ge=1, le=1024)]
+Tolerance = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+RightHandSide = Literal["row-sum", "random-solution", "inconsistent", "provided"]
+
+_ONE_OR_MORE, _DISTINCT = BeforeValidator(_as_list), AfterValidator(_distinct)
+Counts = Annotated[tuple[Count, ...], _ONE_OR_MORE, _DISTINCT]
+Labels = Annotated[tuple[Text, ...], _ONE_OR_MORE, _DISTINCT]
+Tolerances = Annotated[tuple[Tolerance, ...], _ONE_OR_MORE, _DISTINCT]
+RightHandSides = Annotated[tuple[RightHandSide, ...], _ONE_OR_MORE, _DISTINCT]
+
+
+class Limits(BaseModel):
+    """What one solve may spend. A problem entry's limits override the config's one by one."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    products: Count | None = None
+    full_products: Count | None = None
+    seconds: Amount | None = None
+    memory_gb: Amount | None = None
+
+
+class SolverEntry(BaseModel):
+    """One item of `solvers:`. Any further keys are the solver's own options."""
+
+    model_config = ConfigDict(frozen=True, extra="allow")
+
+    use: Text
+    label: Text
+    equilibrate: bool = False
+    threads: Threads | None = None
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return dict(self.model_extra or {})
+
+    @property
+    def method(self) -> str:
+        """`use`, without folders that belong to one machine."""
+        return portable(self.use)
+
+
+class ProblemEntry(BaseModel):
+    """One item of `problems:`. Any further keys are a generator's parameters."""
+
+    model_config = ConfigDict(frozen=True, extra="allow")
+
+    generator: Text | None = None
+    n: Counts | None = None
+    file: Text | None = None
+    suitesparse: dict[str, Any] | None = None
+    matrixmarket: dict[str, Any] | None = None
+
+    series: Text | None = None
+    transpose: bool = False
+    bounds: Literal["provided", "nonnegative"] | None = None
+    rhs: RightHandSides | None = None
+    rtol: Tolerances | None = None
+    limits: Limits = Limits()
+    history: bool | None = None
+    solvers: Labels | None = None
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return dict(self.model_extra or {})
+
+
+class Config(BaseModel):
+    """An experiment: every solver on every problem."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    name: Annotated[Text, Field(max_length=200), AfterValidator(_folder_name)]
+    title: str = ""
+    problems: tuple[ProblemEntry, ...]
+    solvers: tuple[SolverEntry, ...]
+    rhs: RightHandSides = ("row-sum",)
+    rtol: Tolerances = (1e-10,)
+    seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
+    limits: Limits = Limits()
+    full: bool = False
+    repeats: Annotated[int, Field(ge=1, le=10_000)] = 3
+    threads: Threads = 1
+    history: bool = True
+    match: Text | None = None
+    distance_from: Text | None = None
+    report: ReportSettings = ReportSettings()
+
+    @model_validator(mode="after")
+    def _fill_in_limits(self) -> Self:
+        defaults = Limits(products=200_000, seconds=60, memory_gb=8)
+        given = self.limits.model_dump(exclude_none=True)
+        object.__setattr__(self, "limits", defaults.model_copy(update=given))
+        return self
+
+    def limits_of(self, entry: ProblemEntry) -> tuple[int, float, float]:
+        """The products, seconds and gigabytes in force for a problem entry."""
+        chosen: dict[str, Any] = {}
+        for limits in (self.limits, entry.limits):
+            chosen |= limits.model_dump(exclude_none=True)
+            if self.full and limits.full_products:
+                chosen["products"] = limits.full_products
+        return chosen["products"], float(chosen["seconds"]), float(chosen["memory_gb"])
+
+
+def portable(path: str) -> str:
+    """A path from a config as it may be stored: only the last part of an absolute one."""
+    return PurePath(path).name if PurePath(path).is_absolute() else path
