@@ -55,10 +55,10 @@ class Result:
         x: The best iterate found: finite, and no worse than the start.
         status: What has been verified about `x`.
         residual: ‖b − Ax‖/‖b‖, recomputed from `x`; ‖Ax‖ when b = 0.
-        normal_residual: ‖Aᵀr‖/(‖A‖‖r‖), or 0 when r = 0.
+        normal_residual: ‖Aᵀr‖/(‖A‖‖r‖), or 0 when r = 0. NaN where Aᵀ is not available.
         iterations: Iterations in the method's own sense, such as one F_t or one restart cycle.
-        products: Products with A or Aᵀ that the method made. The exit check, which is the same
-            for all methods, is left out. None for a method that does not work by products.
+        products: Every product with A or Aᵀ that was made, those of the exit check included.
+            None for a method that does not work by products.
         history: The convergence history, if it was asked for.
         certificate: A proof of minimum norm, of infeasibility or of lying outside a radius.
         claimed: Whether the method's own stopping test reported success.

@@ -1,0 +1,1 @@
+"""Compiled products and vector passes, on which every iterative method here runs."""

@@ -1,0 +1,50 @@
+"""Bounds on x."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._kernels.types import Vector
+from .system import System
+
+
+class Bounds(NamedTuple):
+    """lower ≤ x ≤ upper, in a system's own terms. Either side may be infinite."""
+
+    lower: Vector
+    upper: Vector
+
+    def clip(self, x: Vector) -> Vector:
+        return np.clip(x, self.lower, self.upper)
+
+    def contain(self, x: Vector) -> bool:
+        return bool(((self.lower <= x) & (x <= self.upper)).all())
+
+
+def _as_side(system: System, name: str, value: ArrayLike | None, absent: float) -> Vector:
+    columns = system.A.shape[1]
+    side = np.asarray(absent if value is None else value)
+    if side.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must hold real numbers, not {side.dtype}")
+    if side.shape not in ((), (columns,), (columns, 1)):
+        raise ValueError(f"{name} has shape {side.shape}, but A has {columns} columns")
+    if np.isnan(side).any() or (side == -absent).any():
+        raise ValueError(f"{name} contains NaN or {-absent}")
+    return system.inward(np.broadcast_to(side.ravel(), columns))
+
+
+def as_bounds(system: System, lower: ArrayLike | None, upper: ArrayLike | None) -> Bounds | None:
+    """Checked bounds, or None if neither side is given."""
+    if lower is None and upper is None:
+        return None
+    if system.is_complex:
+        raise TypeError("lower and upper need a real A and b, since complex numbers have no order")
+    bounds = Bounds(
+        _as_side(system, "lower", lower, -math.inf), _as_side(system, "upper", upper, math.inf)
+    )
+    crossed = np.flatnonzero(bounds.lower > bounds.upper)
+    if len(crossed):
+        raise ValueError(f"lower exceeds upper at index {crossed[0]}")
+    return bounds

@@ -1,0 +1,79 @@
+"""Checks and conversions of the matrices and vectors that callers pass."""
+
+import math
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from .._kernels.types import Vector
+
+MatrixLike: TypeAlias = Any
+"""An array, any SciPy sparse matrix, or a LinearOperator."""
+
+
+def _as_numbers(name: str, value: Any) -> NDArray[Any]:
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked entries")
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(f"{name} is not a rectangular array: {error}") from None
+    if array.dtype.kind == "O" and array.ndim and all(hasattr(v, "__float__") for v in array.flat):
+        array = array.astype(np.float64)
+    if array.dtype.kind not in "biufc":
+        raise TypeError(f"{name} must hold numbers, not {type(value).__name__} of {array.dtype}")
+    return array
+
+
+def as_matrix(value: MatrixLike, name: str = "A") -> Any:
+    """A two-dimensional array, sparse matrix or LinearOperator, still of its own number type."""
+    if hasattr(value, "matvec") and hasattr(value, "shape"):
+        from scipy.sparse.linalg import aslinearoperator
+
+        return aslinearoperator(value)
+    matrix = value if sparse.issparse(value) else _as_numbers(name, value)
+    if matrix.ndim != 2:
+        raise ValueError(f"{name} must have two dimensions, not shape {matrix.shape}")
+    return matrix
+
+
+def as_vector(name: str, value: Any, length: int, counted: str) -> NDArray[Any]:
+    """A flat, finite array with one entry for each of A's `length` rows or columns."""
+    vector = _as_numbers(name, value.toarray() if sparse.issparse(value) else value)
+    if vector.ndim > 2 or (vector.ndim == 2 and vector.shape[1] != 1):
+        raise ValueError(f"{name} must be flat or one column, not of shape {vector.shape}")
+    if vector.size != length:
+        raise ValueError(f"{name} has length {vector.size}, but A has {length} {counted}")
+    if not np.isfinite(vector).all():
+        raise ValueError(f"{name} contains NaN or inf, where every entry must be finite")
+    return vector.ravel()
+
+
+def is_complex(*values: Any) -> bool:
+    return any(value is not None and np.dtype(value.dtype).kind == "c" for value in values)
+
+
+def norm(vector: Vector) -> float:
+    """The 2-norm, without overflow or underflow."""
+    with np.errstate(all="ignore"):
+        squares = float(vector.dot(vector))
+        if 1e-280 < squares < math.inf:
+            return math.sqrt(squares)
+        largest = float(np.abs(vector).max(initial=0.0))
+        return largest * norm(vector / largest) if 0 < largest < math.inf else largest
+
+
+def scaling_exponent(magnitude: float) -> int:
+    """The power of two to divide by, or 0 where sixth powers of `magnitude` are safe as it is."""
+    exponent = math.frexp(magnitude)[1]
+    return exponent if abs(exponent) > 50 else 0
+
+
+def times_power_of_two(values: Any, exponent: int) -> Any:
+    """An exact scaling, unless it leaves the range of floats."""
+    if exponent == 0:
+        return values
+    with np.errstate(over="ignore", under="ignore"):
+        return np.ldexp(values, exponent)

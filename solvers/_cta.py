@@ -1,0 +1,93 @@
+"""The Centering Triangle Algorithm."""
+
+from collections.abc import Sequence
+from typing import Any, Literal, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._core.inputs import MatrixLike
+from ._core.options import Options, check_count, check_flag, check_options
+from ._core.refinement import refine
+from ._core.result import NotApplicableError, Result
+from ._core.session import Session
+from ._core.system import System
+from ._cta_variants import with_variants
+from ._family import (
+    FULL_ORDER,
+    LANCZOS_WATCH,
+    PAPERS_CYCLE,
+    normal_maps,
+    rounds_of,
+    symmetric_maps,
+)
+from ._kernels.meter import UNLIMITED
+from ._kernels.types import Indices
+
+
+def cta(
+    A: MatrixLike,
+    b: ArrayLike,
+    *,
+    order: int | Sequence[int] | Literal["full"] = PAPERS_CYCLE,
+    h: Literal["aat", "a"] = "aat",
+    enhanced: bool = False,
+    convex_combination: bool = False,
+    x0: ArrayLike | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Solve Ax = b, or minimise ‖b − Ax‖, by the Centering Triangle Algorithm.
+
+    One iteration maps r = b − Ax to F_t(r) = r − Σ αᵢHⁱr, with the α₁, ..., α_t that minimise its
+    norm, so ‖r‖ never grows. It stops when ‖r‖ ≤ max(atol, rtol·‖b‖), or when
+    ‖Aᵀr‖ ≤ normal_rtol·‖A‖‖r‖. The defaults are the method as published.
+
+    With H = AAᵀ, F_t is t steps of CGLS, for 2t products, and the full order is LSQR. With H = A,
+    F_t is one cycle of GMRES(t), for t products, and the full order is MINRES.
+
+    Args:
+        A: An array, a sparse matrix or a LinearOperator, of any shape and rank.
+        b: The right-hand side.
+        order: One t; a cycle of them; or "full", for the orbit F₁(r₀), F₂(r₀), ... of one residual.
+        h: "aat" for H = AAᵀ, or "a" for H = A, which must then be symmetric. With "aat" and no
+            `x0`, x tends to the minimum-norm solution.
+        enhanced: Before each F_t, follow F₁ for t − 1 steps, and stop at the point x̂ so reached
+            if it passes the stopping test. This costs up to t − 1 more steps an iteration.
+        convex_combination: Also apply F_t to (ρr_{k−1} + r_k)/(1 + ρ), where ρ = ‖r_k‖/‖r_{k−1}‖,
+            and keep the better result. This ends a zig-zag between critical lines, and doubles
+            the cost of an iteration.
+        x0: The start, by default 0.
+        options: rtol, atol, normal_rtol, maxiter, max_products, time_limit, history, callback
+            and threads, as for every method.
+    """
+    orders = _check_order(order)
+    if not isinstance(h, str) or h not in ("aat", "a"):
+        raise ValueError(f"h must be 'aat' or 'a', not {h!r}")
+    variants = {"enhanced": enhanced, "convex_combination": convex_combination}
+    chosen = [name for name, value in variants.items() if check_flag(name, value)]
+    if chosen and orders is FULL_ORDER:
+        raise ValueError(f"{chosen[0]} acts between restarts, and order='full' makes none")
+    settings, system = check_options(options), System(A, b, x0)
+    if h == "a" and not system.A.is_symmetric():
+        raise NotApplicableError("h='a' needs a symmetric A, and this A is not: use h='aat'")
+
+    session = Session(system, settings)
+    apply = symmetric_maps(session) if h == "a" else normal_maps(session)
+    cost, watch = (1, LANCZOS_WATCH) if h == "a" else (3, 0.0)
+    if chosen:
+        apply = with_variants(apply, cost, enhanced, convex_combination)
+    operator = system.A.operator(transposed=h == "aat")
+    refine(session, rounds_of(session, apply, operator, orders), cost=cost, watch=watch)
+    return session.finish()
+
+
+def _check_order(order: Any) -> Indices:
+    if isinstance(order, str):
+        if order != "full":
+            raise ValueError(f"order must be a number, a cycle of numbers or 'full', not {order!r}")
+        return FULL_ORDER
+    is_cycle = isinstance(order, Sequence) or np.ndim(order) == 1
+    cycle = [check_count("order", t, least=1) for t in (order if is_cycle else [order])]
+    if not cycle:
+        raise ValueError("order must not be an empty cycle")
+    return np.array([min(t, UNLIMITED) for t in cycle])

@@ -1,0 +1,78 @@
+"""The paper's two additions to CTA, composed from whole applications of F_t."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ._core.inputs import norm
+from ._family import Apply
+from ._kernels.meter import affords, dials, is_due, is_running, new_meter, note, report
+from ._kernels.operator import Operator
+from ._kernels.types import Indices, Vector
+
+
+@dataclass
+class _Trial:
+    """A point off to the side of the main orbit."""
+
+    x: Vector
+    r: Vector
+    normal: float = math.inf
+
+    def copy(self) -> "_Trial":
+        return _Trial(self.x.copy(), self.r.copy())
+
+
+def with_variants(apply: Apply, cost: int, enhanced: bool, convex_combination: bool) -> Apply:
+    """`apply`, whose first step takes `cost` products, with the x̂ test or the convex step."""
+
+    def follow(A: Operator, trial: _Trial, order: int, times: int) -> Iterator[None]:
+        """Apply F_order to a trial, spending A's products but none of its iterations."""
+        if not affords(A.meter, cost):
+            return
+        side, orders = A._replace(meter=new_meter()), np.array([order])
+        main, state = dials(A.meter), dials(side.meter)
+        state.target, state.normal_target, state.maxiter = main.target, main.normal_target, times
+        steps = apply(side, orders, trial.x, trial.r)
+        is_paused = True
+        while is_paused:
+            state.products, state.budget, state.pause_at = main.products, main.budget, main.pause_at
+            is_paused = next(steps, False) is None
+            main.products, trial.normal = state.products, state.normal
+            if is_due(A.meter):
+                yield
+
+    def iterate(A: Operator, orders: Indices, x: Vector, r: Vector) -> Iterator[None]:
+        def has_converged(trial: _Trial) -> bool:
+            return note(A.meter, norm(trial.r), trial.normal)
+
+        previous, current = None, _Trial(x, r).copy()
+        while is_running(A.meter):
+            order = int(orders[dials(A.meter).iterations % len(orders)])
+            best = current.copy()
+            if enhanced and order > 1:
+                yield from follow(A, best, 1, order - 1)
+            if not has_converged(best) and affords(A.meter, cost):
+                best = current.copy()
+                yield from follow(A, best, order, 1)
+            if convex_combination and previous is not None and not has_converged(best):
+                blend = _blend(previous, current)
+                yield from follow(A, blend, order, 1)
+                best = blend if norm(blend.r) < norm(best.r) else best
+            previous, current = current, best
+            x[:], r[:] = best.x, best.r
+            if report(A.meter, norm(r), best.normal, True, cost):
+                yield
+
+    return iterate
+
+
+def _blend(previous: _Trial, current: _Trial) -> _Trial:
+    """The point of Theorem 3(iv), which is an eigenvector if the two lie on critical lines."""
+    rho = norm(current.r) / norm(previous.r)
+    alpha = rho / (1 + rho)
+    return _Trial(
+        alpha * previous.x + (1 - alpha) * current.x, alpha * previous.r + (1 - alpha) * current.r
+    )

@@ -1,0 +1,48 @@
+"""The maps F_t, ready to run on a matrix: the recurrence for each H, with its workspace."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ._core.refinement import Begin, Round
+from ._core.session import Session
+from ._kernels.operator import Operator
+from ._kernels.types import Indices, Vector
+from ._kernels.vectors import workspace
+from ._recurrences.cgls import cgls
+from ._recurrences.minres import minres
+
+FULL_ORDER = np.array([0])
+PAPERS_CYCLE = (1, 2, 3, 4, 5, 4, 3, 2)
+NO_VECTOR = np.empty(0)
+
+# On an inconsistent system the Lanczos form gets Ar down to about √eps, and then x blows up.
+LANCZOS_WATCH = 1e-5
+
+Apply = Callable[[Operator, Indices, Vector, Vector], Iterator[None]]
+"""apply(A, orders, x, r) starts a loop of F_t on r, whose steps are added to x."""
+
+
+def normal_maps(session: Session, dual: Vector = NO_VECTOR) -> Apply:
+    """F_t for H = AAᵀ. Whenever x gains Aᵀw, `dual` gains w."""
+    rows, columns = session.system.A.shape
+    work = tuple(workspace(columns, columns, rows, len(dual)))
+    return lambda A, orders, x, r: session.launch(cgls, A, orders, x, r, dual, work)
+
+
+def symmetric_maps(session: Session) -> Apply:
+    """F_t for H = A."""
+    work = tuple(workspace(*[session.system.A.shape[0]] * 5))
+    return lambda A, orders, x, r: session.launch(minres, A, orders, x, r, work)
+
+
+def rounds_of(session: Session, apply: Apply, A: Operator, orders: Indices) -> Begin:
+    """Rounds of `apply`, each from a zero correction."""
+    rows, columns = session.system.A.shape
+    x, r = workspace(columns, rows)
+
+    def begin(residual: Vector) -> Round:
+        x[:], r[:] = 0.0, residual
+        return Round(apply(A, orders, x, r), lambda: x)
+
+    return begin

@@ -1,0 +1,102 @@
+"""A matrix as the loops see it, and its counted products."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
+
+from .banded import Banded, banded_product
+from .dense import DenseColumns, DenseRows, columns_product, rows_product, sweep
+from .jit import compiled_as, jitable
+from .meter import Meter, dials
+from .sliced import Sliced, sliced_product
+from .team import in_parts
+from .types import Vector
+from .vectors import axpby, axpy, dot
+
+
+class Implicit(NamedTuple):
+    """A matrix known only by its action. Loops run on it uncompiled."""
+
+    apply: Callable[[Vector], Vector]
+
+
+Storage: TypeAlias = Banded | Sliced | DenseRows | DenseColumns | Implicit
+
+_PRODUCTS: dict[type, Callable[..., float]] = {
+    Banded: banded_product,
+    Sliced: sliced_product,
+    DenseRows: rows_product,
+    DenseColumns: columns_product,
+}
+
+
+class Operator(NamedTuple):
+    """A, Aᵀ, and the meter that counts the products with either."""
+
+    forward: Storage
+    backward: Storage
+    norm: float  # an estimate of ‖A‖₂ from below
+    meter: Meter
+
+
+def _compiled_product(storage_type: Any, *types: Any) -> Callable[..., float]:
+    storage_product = _PRODUCTS[storage_type.instance_class]
+    return lambda storage, v, out: storage_product(storage, v, out, 0, 1)
+
+
+@compiled_as(_compiled_product)
+def _product(storage: Storage, v: Vector, out: Vector) -> float:
+    if isinstance(storage, Implicit):
+        out[:] = storage.apply(v)
+        return dot(out, out)
+    return sum(in_parts(functools.partial(_PRODUCTS[type(storage)], storage, v, out)))
+
+
+@jitable
+def multiply(A: Operator, v: Vector, out: Vector) -> float:
+    """out ← Av. Returns ‖out‖²."""
+    dials(A.meter).products += 1
+    return _product(A.forward, v, out)
+
+
+@jitable
+def multiply_transposed(A: Operator, u: Vector, out: Vector) -> float:
+    """out ← Aᵀu. Returns ‖out‖²."""
+    dials(A.meter).products += 1
+    return _product(A.backward, u, out)
+
+
+@jitable
+def _descend_in_two_passes(
+    A: Operator, p: Vector, slope: float, q: Vector, r: Vector, s: Vector
+) -> tuple[float, float, float]:
+    curvature = multiply(A, p, q)
+    alpha = slope / curvature if curvature > 0 else 0.0
+    return alpha, axpy(-alpha, q, r), multiply_transposed(A, r, s)
+
+
+def _descend_in_one_pass(
+    A: Any, p: Vector, slope: float, q: Vector, r: Vector, s: Vector
+) -> tuple[float, float, float]:
+    # α is not known until the sweep ends, so Aᵀ(r − αq) is accumulated as its two terms.
+    dials(A.meter).products += 2
+    sweep(A.forward, p, q, r, s)
+    curvature = dot(q, q)
+    alpha = slope / curvature if curvature > 0 else 0.0
+    return alpha, axpy(-alpha, q, r), axpby(-alpha, A.forward.spare, 1.0, s)
+
+
+def _compiled_descent(operator_type: Any, *types: Any) -> Callable[..., Any]:
+    is_dense = operator_type[0].instance_class is DenseRows
+    return _descend_in_one_pass if is_dense else _descend_in_two_passes
+
+
+@compiled_as(_compiled_descent)
+def descend(
+    A: Operator, p: Vector, slope: float, q: Vector, r: Vector, s: Vector
+) -> tuple[float, float, float]:
+    """Minimise ‖r − αAp‖, given slope = rᵀAp: q ← Ap, r ← r − αq and s ← Aᵀr.
+
+    Returns α, ‖r‖² and ‖s‖².
+    """
+    return _descend_in_two_passes(A, p, slope, q, r, s)

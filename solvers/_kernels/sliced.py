@@ -1,0 +1,109 @@
+"""Sliced storage for irregular matrices.
+
+Plain CSR mispredicts a branch at the end of most rows, and each row is one chain of dependent
+additions. Here rows of like length are interleaved eight at a time, and summed side by side.
+A row with no seven others like it gets a slice to itself, laid across the lanes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .csr import Csr
+from .jit import kernel
+from .lanes import fma, gather, load, scatter, spread, total
+from .types import Indices, Vector
+from .vectors import aligned_zeros
+
+_LANES = 8
+_WINDOW = 2048  # rows are sorted only among their neighbours, to keep their locality
+_LONG = 64  # a row of this many entries fills the lanes well by itself
+
+
+class Sliced(NamedTuple):
+    """Slice s holds entries starts[s] to starts[s + 1], of rows[heads[s] : heads[s + 1]]."""
+
+    values: Vector
+    indices: Indices
+    rows: Indices
+    starts: Indices
+    heads: Indices
+
+
+@kernel
+def sliced_product(A: Sliced, v: Vector, out: Vector, part: int, parts: int) -> float:
+    slices = len(A.starts) - 1
+    squares, lone_squares = spread(0.0, _LANES), 0.0
+    for s in range(slices * part // parts, slices * (part + 1) // parts):
+        sums = spread(0.0, _LANES)
+        for k in range(A.starts[s], A.starts[s + 1], _LANES):
+            sums = fma(load(A.values, k, _LANES), gather(v, A.indices, k, _LANES), sums)
+        head = A.heads[s]
+        if A.heads[s + 1] - head == _LANES:
+            scatter(out, A.rows, head, sums)
+            squares = fma(sums, sums, squares)
+        else:
+            lone = total(sums)
+            out[A.rows[head]] = lone
+            lone_squares += lone * lone
+    return float(total(squares) + lone_squares)
+
+
+@kernel
+def _sort_rows(A: Csr, rows: Indices, places: Indices) -> None:
+    """A counting sort by length within each window, long rows last."""
+    for first in range(0, A.rows, _WINDOW):
+        last = min(first + _WINDOW, A.rows)
+        for length in range(len(places)):
+            places[length] = 0
+        for i in range(first, last):
+            places[min(A.starts[i + 1] - A.starts[i], _LONG) + 1] += 1
+        for length in range(_LONG):
+            places[length + 1] += places[length]
+        for i in range(first, last):
+            length = min(A.starts[i + 1] - A.starts[i], _LONG)
+            rows[first + places[length]] = i
+            places[length] += 1
+
+
+@kernel
+def _cut_slices(A: Csr, rows: Indices, starts: Indices, heads: Indices) -> int:
+    """Group the sorted rows into slices, and return how many there are."""
+    count = head = 0
+    while head < A.rows:
+        longest = 0
+        for place in range(head, min(head + _LANES, A.rows)):
+            longest = max(longest, A.starts[rows[place] + 1] - A.starts[rows[place]])
+        if head + _LANES <= A.rows and longest < _LONG:
+            depth = longest
+            head += _LANES
+        else:
+            depth = (A.starts[rows[head] + 1] - A.starts[rows[head]] + _LANES - 1) // _LANES
+            head += 1
+        count += 1
+        starts[count], heads[count] = starts[count - 1] + depth * _LANES, head
+    return count
+
+
+@kernel
+def _fill(A: Csr, sliced: Sliced) -> None:
+    for s in range(len(sliced.starts) - 1):
+        height = sliced.heads[s + 1] - sliced.heads[s]
+        for lane in range(height):
+            i, place = sliced.rows[sliced.heads[s] + lane], sliced.starts[s] + lane
+            for k in range(A.starts[i], A.starts[i + 1]):
+                sliced.values[place], sliced.indices[place] = A.values[k], A.indices[k]
+                place += height
+
+
+def as_sliced(A: Csr) -> Sliced:
+    index_type = np.uint32 if max(A.rows, A.columns) <= 2**32 else np.int64
+    rows = np.empty(A.rows, index_type)
+    starts, heads = np.zeros(A.rows + 1, np.int64), np.zeros(A.rows + 1, np.int64)
+    _sort_rows(A, rows, np.empty(_LONG + 2, np.int64))
+    count = _cut_slices(A, rows, starts, heads)
+    size = int(starts[count])
+    indices = np.zeros(size, index_type)
+    sliced = Sliced(aligned_zeros(size), indices, rows, starts[: count + 1], heads[: count + 1])
+    _fill(A, sliced)
+    return sliced

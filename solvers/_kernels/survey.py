@@ -1,0 +1,95 @@
+"""What one look at the entries of a matrix tells: its size, its norms and its symmetry."""
+
+import math
+
+from .csr import Csr
+from .jit import jitable, kernel
+from .types import EPS, Indices, Table, Vector
+
+# A product such as QDQᵀ is symmetric only to rounding, relative to the rows that meet there.
+_ASYMMETRY = 64 * EPS
+_BLOCK = 64
+
+
+@kernel
+def largest_magnitude(values: Vector) -> float:
+    """The largest |value|, or NaN if any value is NaN or infinite."""
+    largest = poison = 0.0
+    for i in range(len(values)):
+        largest = max(largest, abs(values[i]))
+        poison += values[i] * 0.0
+    return largest + poison
+
+
+@kernel
+def is_well_formed(A: Csr) -> bool:
+    """Whether every index is in range, on which the unchecked products rely."""
+    fits = len(A.starts) == A.rows + 1 and A.starts[0] == 0
+    fits = fits and A.starts[A.rows] == len(A.indices) == len(A.values)
+    for i in range(A.rows if fits else 0):
+        fits &= A.starts[i] <= A.starts[i + 1]
+    for k in range(len(A.indices)):
+        fits &= (A.indices[k] >= 0) & (A.indices[k] < A.columns)
+    return bool(fits)
+
+
+@kernel
+def sparse_squares(A: Csr, row_squares: Vector, column_squares: Vector) -> float:
+    """Add up the squares of each row and column. Returns ‖A·1‖²."""
+    image = 0.0
+    for i in range(A.rows):
+        squares = row_sum = 0.0
+        for k in range(A.starts[i], A.starts[i + 1]):
+            value = A.values[k]
+            row_sum += value
+            squares += value * value
+            column_squares[A.indices[k]] += value * value
+        row_squares[i] = squares
+        image += row_sum * row_sum
+    return image
+
+
+@kernel
+def dense_squares(A: Table, row_squares: Vector, column_squares: Vector) -> float:
+    """As `sparse_squares`."""
+    image = 0.0
+    for i in range(len(A)):
+        row, squares, row_sum = A[i], 0.0, 0.0
+        for j in range(len(row)):
+            row_sum += row[j]
+            squares += row[j] * row[j]
+            column_squares[j] += row[j] * row[j]
+        row_squares[i] = squares
+        image += row_sum * row_sum
+    return image
+
+
+@jitable
+def _differ(a: float, b: float, row_squares: Vector, i: int, j: int) -> bool:
+    return a != b and abs(a - b) > _ASYMMETRY * math.sqrt(min(row_squares[i], row_squares[j]))
+
+
+@kernel
+def is_sparse_symmetric(A: Csr, row_squares: Vector, cursors: Indices) -> bool:
+    """`cursors` starts as a copy of the row starts: column i of each row is then met in order."""
+    for i in range(A.rows):
+        for k in range(A.starts[i], A.starts[i + 1]):
+            j = A.indices[k]
+            place, end = cursors[j], A.starts[j + 1]
+            while place < end and A.indices[place] < i:
+                place += 1
+            cursors[j] = place
+            mirrored = A.values[place] if place < end and A.indices[place] == i else 0.0
+            if _differ(A.values[k], mirrored, row_squares, i, j):
+                return False
+    return True
+
+
+@kernel
+def is_dense_symmetric(A: Table, row_squares: Vector) -> bool:
+    for first in range(0, len(A), _BLOCK):
+        for i in range(first, len(A)):
+            for j in range(first, min(first + _BLOCK, i)):
+                if _differ(A[i, j], A[j, i], row_squares, i, j):
+                    return False
+    return True

@@ -1,0 +1,12 @@
+"""Array types and constants of the arithmetic."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Vector: TypeAlias = NDArray[np.float64]
+Table: TypeAlias = NDArray[np.float64]  # two-dimensional and C-ordered
+Indices: TypeAlias = NDArray[np.integer[Any]]
+
+EPS = float(np.finfo(np.float64).eps)

@@ -1,0 +1,60 @@
+"""F_t for H = AAᵀ, as t steps of conjugate gradients on the normal equations."""
+
+import math
+from collections.abc import Iterator
+
+from .._kernels.jit import kernel
+from .._kernels.meter import dials, is_running, note, report
+from .._kernels.operator import Operator, descend, multiply_transposed
+from .._kernels.types import Indices, Vector
+from .._kernels.vectors import axpby, axpy, dot, elementwise
+
+
+@elementwise
+def _advance(alpha: float, beta: float, s: Vector, p: Vector, x: Vector) -> float:
+    """x ← x + αp, then p ← s + βp. Returns pᵀs."""
+    slope = 0.0
+    for i in range(len(x)):
+        x[i] += alpha * p[i]
+        direction = s[i] + beta * p[i]
+        p[i] = direction
+        slope += direction * s[i]
+    return slope
+
+
+@kernel
+def cgls(
+    A: Operator,
+    orders: Indices,
+    x: Vector,
+    r: Vector,
+    w: Vector,
+    work: tuple[Vector, Vector, Vector, Vector],
+) -> Iterator[None]:
+    """Apply F_t to r for each t of `orders` in turn, round and round, adding the steps to x.
+
+    An order of 0 stands for the full order: one recurrence, each step of which is an iteration.
+    Unless w is empty, it takes the steps whose images under Aᵀ are those of x.
+    """
+    meter = A.meter
+    p, s, q, u = work  # p = Aᵀu
+    gamma, rho = multiply_transposed(A, r, s), dot(r, r)
+    if rho == 0 or note(meter, math.sqrt(rho), math.sqrt(gamma / rho)):
+        return
+    slope, beta, step = _advance(0.0, 0.0, s, p, x), 0.0, 0
+    order = orders[dials(meter).iterations % len(orders)]
+    while is_running(meter):
+        if len(w):
+            axpby(1.0, r, beta, u)
+        alpha, rho, next_gamma = descend(A, p, slope, q, r, s)
+        if len(w):
+            axpy(alpha, u, w)
+        step += 1
+        restarts = step == order
+        beta, gamma = 0.0 if restarts else next_gamma / gamma, next_gamma
+        slope = _advance(alpha, beta, s, p, x)
+        normal = math.sqrt(gamma / rho) if rho > 0 else 0.0
+        if report(meter, math.sqrt(rho), normal, restarts or order == 0, 2):
+            yield
+        if restarts:
+            order, step = orders[dials(meter).iterations % len(orders)], 0
