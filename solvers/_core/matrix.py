@@ -42,11 +42,11 @@ class Matrix(ABC):
 
     def times(self, v: Vector) -> Vector:
         dials(self.meter).products += 1
-        return self._apply(v)
+        return self.apply(v)
 
     def transposed_times(self, u: Vector) -> Vector:
         dials(self.meter).products += 1
-        return self._apply_transposed(u)
+        return self.apply_transposed(u)
 
     def operator(self, *, transposed: bool = True) -> Operator:
         """The matrix for the loops. Without `transposed`, Aᵀ is not laid out, and not to be used."""
@@ -61,10 +61,12 @@ class Matrix(ABC):
         """The size of the terms that Ax adds up, which sets its rounding error."""
 
     @abstractmethod
-    def _apply(self, v: Vector) -> Vector: ...
+    def apply(self, v: Vector) -> Vector:
+        """Av, for a caller that does its own counting."""
 
     @abstractmethod
-    def _apply_transposed(self, u: Vector) -> Vector: ...
+    def apply_transposed(self, u: Vector) -> Vector:
+        """Aᵀu, likewise."""
 
     @abstractmethod
     def _layout(self, transposed: bool) -> tuple[Storage, Storage]: ...
@@ -96,11 +98,11 @@ class StoredMatrix(Matrix):
     def spread_of(self, x: Vector) -> float:
         return norm(np.sqrt(self.column_squares) * x)
 
-    def _apply(self, v: Vector) -> Vector:
+    def apply(self, v: Vector) -> Vector:
         product: Vector = self.plain @ v
         return product
 
-    def _apply_transposed(self, u: Vector) -> Vector:
+    def apply_transposed(self, u: Vector) -> Vector:
         product: Vector = self._plain_transposed @ u
         return product
 
@@ -189,10 +191,10 @@ class ImplicitMatrix(Matrix):
     def spread_of(self, x: Vector) -> float:
         return self.norm * norm(x)
 
-    def _apply(self, v: Vector) -> Vector:
+    def apply(self, v: Vector) -> Vector:
         return self._stretch(self._given.matvec, v)
 
-    def _apply_transposed(self, u: Vector) -> Vector:
+    def apply_transposed(self, u: Vector) -> Vector:
         try:
             return self._stretch(self._given.rmatvec, u)
         except NotImplementedError:
@@ -210,7 +212,7 @@ class ImplicitMatrix(Matrix):
         return image
 
     def _layout(self, transposed: bool) -> tuple[Storage, Storage]:
-        return Implicit(self._apply), Implicit(self._apply_transposed)
+        return Implicit(self.apply), Implicit(self.apply_transposed)
 
 
 def prepare(matrix: Any, meter: Meter) -> Matrix:

@@ -55,6 +55,7 @@ class Session:
         self.trace_scale = 1.0  # from the running loop's measure of the residual to ‖r‖
 
         self.start = self.best = self._starting_point(bounds)
+        self._current: Callable[[], Vector] = self.start.x.copy
         self._trace = [(int(self.dials.products), self.start.residual)]
 
     def _starting_point(self, bounds: Bounds | None) -> Point:
@@ -100,9 +101,9 @@ class Session:
         first = int(state.products)
         stride = 1 + int(_ENTRIES_BEFORE_FIRST_PAUSE / (self.system.A.entries + 1000))
         state.pause_at = first + min(stride, checkpoint)
-        began = time.perf_counter()
+        self._current, began = current, time.perf_counter()
         while self._advance(steps):
-            self.observe(current)
+            self.observe()
             now, spent = time.perf_counter(), int(state.products) - first
             if now >= self._deadline:
                 self.timed_out, state.budget = True, 0
@@ -111,21 +112,21 @@ class Session:
             stride = 1 + int(_SECONDS_BETWEEN_PAUSES * spent / (now - began))
             state.pause_at = first + min(spent + stride, checkpoint)
             yield is_checkpoint
-        self.observe(current)
+        self.observe()
 
     def _advance(self, steps: Iterator[None]) -> bool:
         # Uncompiled loops meet overflow and 0/0 as silently as compiled ones: the exit judges.
         with np.errstate(all="ignore"), team_of(self.threads):
             return next(steps, False) is None
 
-    def observe(self, current: Callable[[], Vector]) -> None:
+    def observe(self, current: Callable[[], Vector] | None = None) -> None:
         """Tell the history and the callback of an iteration that has just ended, if one has."""
         if not self._is_observed or self.dials.iterations == self._iterations_seen:
             return
         self._iterations_seen = int(self.dials.iterations)
         self._trace.append((int(self.dials.products), self.trace_scale * self.dials.residual))
         if self.settings.callback is not None:
-            self.settings.callback(self.system.outward(current()))
+            self.settings.callback(self.system.outward((current or self._current)()))
 
     def inspect(self, x: Vector) -> Point:
         """Measure x, for two products, and keep it if it is the best so far. x must not change."""
@@ -170,7 +171,7 @@ class Session:
         )
 
     def _reason_for_stopping(self) -> Status:
-        if self.timed_out:
+        if self.timed_out or not self.seconds_left():
             return Status.TIME_LIMIT
         # No method takes more products than this to start a step.
         has_room = affords(self.meter, 4) and self.dials.iterations < self.dials.maxiter

@@ -1,0 +1,186 @@
+"""SciPy's iterative methods, under our tolerance, limits and product count.
+
+Each is given the tolerance in its own terms, has its early exits on condition estimates turned
+off, and is restarted from the true residual when it stops short. All take `x0` and the options
+of `cta`. SciPy uses no threads of ours.
+"""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import linalg
+
+from ..solvers._core.inputs import MatrixLike
+from ..solvers._core.matrix import Matrix
+from ..solvers._core.options import Options, check_count, check_options
+from ..solvers._core.result import Result
+from ..solvers._core.session import Session
+from ..solvers._core.system import System
+from ..solvers._kernels.types import Vector
+from ._monitor import Monitor, StopError, refine_with
+from ._requirements import require_square, require_symmetric
+
+_Call = Callable[[Matrix, Monitor], None]
+
+_SUCCESSFUL_STOPS = (0, 1, 2, 4, 5)  # of lsqr and lsmr: solved or least squares
+
+
+def scipy_gmres(
+    A: MatrixLike,
+    b: ArrayLike,
+    *,
+    restart: int = 5,
+    x0: ArrayLike | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """scipy.sparse.linalg.gmres, for a square A. One iteration is one restart cycle."""
+    restart = check_count("restart", restart, least=1)
+
+    def call(matrix: Matrix, monitor: Monitor) -> None:
+        # SciPy forms x only at the end of a cycle, so the budget must end with one.
+        steps = min(restart, monitor.products_left - 1, len(monitor.b))
+        cycles = min(monitor.iterations_left, monitor.products_left // (steps + 1))
+        _call_square(linalg.gmres, matrix, monitor, cycles, restart=steps, callback_type="x")
+
+    return _solve(System(A, b, x0), options, call, "scipy_gmres", require_square)
+
+
+def scipy_cg(
+    A: MatrixLike, b: ArrayLike, *, x0: ArrayLike | None = None, **options: Unpack[Options]
+) -> Result:
+    """scipy.sparse.linalg.cg, for a symmetric A. It may fail unless A is positive definite."""
+
+    def call(matrix: Matrix, monitor: Monitor) -> None:
+        _call_square(linalg.cg, matrix, monitor, monitor.iterations_left)
+
+    return _solve(System(A, b, x0), options, call, "scipy_cg", require_symmetric)
+
+
+def scipy_bicgstab(
+    A: MatrixLike, b: ArrayLike, *, x0: ArrayLike | None = None, **options: Unpack[Options]
+) -> Result:
+    """scipy.sparse.linalg.bicgstab, for a square A."""
+
+    def call(matrix: Matrix, monitor: Monitor) -> None:
+        before = monitor.products_left, monitor.iterations_left
+        _call_square(linalg.bicgstab, matrix, monitor, monitor.iterations_left)
+        if before[0] - monitor.products_left > 2 * (before[1] - monitor.iterations_left):
+            monitor.end_iteration(monitor.x)  # it left half way through one, without a callback
+
+    return _solve(System(A, b, x0), options, call, "scipy_bicgstab", require_square)
+
+
+def scipy_minres(
+    A: MatrixLike, b: ArrayLike, *, x0: ArrayLike | None = None, **options: Unpack[Options]
+) -> Result:
+    """scipy.sparse.linalg.minres, for a symmetric A.
+
+    Its own test compares ‖r‖ with rtol·‖A‖‖x‖, which can pass at a relative residual of 0.5.
+    So that test is off, and it is stopped when its estimate of ‖r‖ meets ours.
+    """
+
+    def call(matrix: Matrix, monitor: Monitor) -> None:
+        rtol = monitor.rtol
+
+        def callback(x: Vector) -> None:
+            monitor.end_iteration(x)
+            if _variables_of("minres")["phibar"] <= rtol:
+                monitor.converged = True
+                raise StopError
+
+        operator, maxiter = _counted(matrix, monitor), monitor.iterations_left
+        _, info = linalg.minres(operator, monitor.b, rtol=0, maxiter=maxiter, callback=callback)
+        monitor.converged = info == 0
+
+    return _solve(System(A, b, x0), options, call, "scipy_minres", require_symmetric)
+
+
+def scipy_lsqr(
+    A: MatrixLike, b: ArrayLike, *, x0: ArrayLike | None = None, **options: Unpack[Options]
+) -> Result:
+    """scipy.sparse.linalg.lsqr, for any A."""
+    call = functools.partial(_call_least_squares, linalg.lsqr, "iter_lim")
+    return _solve(System(A, b, x0), options, call)
+
+
+def scipy_lsmr(
+    A: MatrixLike, b: ArrayLike, *, x0: ArrayLike | None = None, **options: Unpack[Options]
+) -> Result:
+    """scipy.sparse.linalg.lsmr, for any A."""
+    call = functools.partial(_call_least_squares, linalg.lsmr, "maxiter")
+    return _solve(System(A, b, x0), options, call)
+
+
+def _solve(
+    system: System,
+    options: Options,
+    call: _Call,
+    name: str = "",
+    require: Callable[[str, System], None] | None = None,
+) -> Result:
+    settings = check_options(options)
+    if require is not None:
+        require(name, system)
+    session = Session(system, settings)
+    refine_with(session, lambda monitor: call(system.A, monitor), 3 if require is None else 2)
+    return session.finish()
+
+
+def _counted(A: Matrix, monitor: Monitor) -> linalg.LinearOperator:
+    def matvec(v: Vector) -> Vector:
+        if monitor.is_spent():
+            raise StopError
+        monitor.products_left -= 1
+        return A.apply(v)
+
+    return linalg.LinearOperator(A.shape, matvec, dtype=np.float64)
+
+
+def _call_square(method: Any, A: Matrix, monitor: Monitor, maxiter: int, **own: Any) -> None:
+    own |= {"rtol": monitor.rtol, "maxiter": maxiter, "callback": monitor.end_iteration}
+    monitor.x, info = method(_counted(A, monitor), monitor.b, **own)
+    monitor.converged = info == 0
+
+
+def _call_least_squares(method: Any, limit_name: str, A: Matrix, monitor: Monitor) -> None:
+    """lsqr and lsmr take no callback, so an iteration is seen to end when the next asks for Av."""
+    is_under_way = False
+
+    def matvec(v: Vector) -> Vector:
+        nonlocal is_under_way
+        is_spent = monitor.is_spent()
+        if is_under_way:
+            is_wanted = is_spent or monitor.is_observed
+            monitor.end_iteration(_variables_of(method.__name__)["x"] if is_wanted else monitor.x)
+        if is_spent:
+            raise StopError
+        is_under_way = True
+        monitor.products_left -= 1
+        return A.apply(v)
+
+    def rmatvec(u: Vector) -> Vector:
+        monitor.products_left -= 1
+        return A.apply_transposed(u)
+
+    operator = linalg.LinearOperator(A.shape, matvec, rmatvec, dtype=np.float64)
+    limit = {limit_name: min(monitor.iterations_left, (monitor.products_left - 1) // 2)}
+    # `atol` also loosens the residual test, by atol·‖A‖‖x‖, so it is kept far below `btol`.
+    atol = min(1e-5 * monitor.rtol, monitor.normal_rtol)
+    x, stop = method(operator, monitor.b, atol=atol, btol=monitor.rtol, conlim=0, **limit)[:2]
+    if is_under_way:
+        monitor.end_iteration(x)
+    monitor.converged = stop in _SUCCESSFUL_STOPS
+
+
+def _variables_of(function: str) -> dict[str, Any]:
+    """The local variables of the SciPy function that called us, which has no other way to tell."""
+    frame = inspect.currentframe()
+    while frame is not None and frame.f_code.co_name != function:
+        frame = frame.f_back
+    if frame is None:
+        raise RuntimeError(f"this version of SciPy does not iterate in a function {function}")
+    return frame.f_locals
