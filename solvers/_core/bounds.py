@@ -22,6 +22,10 @@ class Bounds(NamedTuple):
     def contain(self, x: Vector) -> bool:
         return bool(((self.lower <= x) & (x <= self.upper)).all())
 
+    def finite_or_zero(self) -> tuple[Vector, Vector]:
+        lower, upper = (np.where(np.isinf(side), 0.0, side) for side in self)
+        return lower, upper
+
 
 def _as_side(system: System, name: str, value: ArrayLike | None, absent: float) -> Vector:
     columns = system.A.shape[1]

@@ -1,0 +1,180 @@
+"""Farkas vectors: proofs that no x within the bounds solves Ax = b.
+
+Let g = Aᵀy. Where g points at a finite bound, gⱼxⱼ is at most gⱼ times that bound, and the *gap*
+is what is left of bᵀy after all such terms. The entries that point at an infinite bound are the
+*leak*. A solution must make up the gap through the leak, so its norm is at least gap/‖leak‖.
+"""
+
+import math
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._kernels.meter import affords
+from .._kernels.types import EPS, Vector
+from .bounds import Bounds, as_bounds
+from .certificate import Certificate
+from .inputs import MatrixLike, norm, times_power_of_two
+from .options import Settings
+from .result import Status
+from .rounding import TERMS_PRODUCTS, terms_of
+from .system import System
+from .verdict import Judge, Point
+
+FARKAS_PRODUCTS = 1
+"""What a session must `reserve` for the check at its exit."""
+
+MULTIPLE = 1e8  # of the problem's scale, which a finite radius must pass
+_PROMISING = 1e4  # the multiple from which a candidate is worth tidying
+_DENOMINATOR = 720720  # the least common multiple of 1, ..., 16
+_NOISE = 1e-9  # relative to the largest entry of a candidate
+
+
+@dataclass(frozen=True, eq=False)
+class FarkasCertificate(Certificate):
+    """bᵀy > yᵀAx for every x with lower ≤ x ≤ upper and ‖x‖ ≤ radius.
+
+    Attributes:
+        lower, upper: The bounds of the solve.
+    """
+
+    kind: ClassVar[str] = "infeasible"
+    lower: Vector = field(repr=False)
+    upper: Vector = field(repr=False)
+
+    def check(
+        self,
+        A: MatrixLike,
+        b: ArrayLike,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+    ) -> bool:
+        """Whether the proof holds, with a radius far past the problem's scale.
+
+        With neither `lower` nor `upper`, the bounds are those of the solve. With one of them,
+        the other side is unbounded.
+        """
+        system = System(A, b)
+        if lower is None and upper is None:
+            if len(self.lower) != system.A.shape[1]:
+                return False
+            lower, upper = self.lower, self.upper
+        return self._holds(Judge(system, Settings(), as_bounds(system, lower, upper)))
+
+    def _amend(self, status: Status | None, judge: Judge, point: Point) -> Status | None:
+        return Status.INFEASIBLE if status != Status.SOLVED and self._holds(judge) else status
+
+    def _holds(self, judge: Judge) -> bool:
+        system, y = judge.system, np.asarray(self.y)
+        if judge.bounds is None or y.shape != system.b.shape or y.dtype.kind not in "iuf":
+            return False
+        if not np.isfinite(y).all():
+            return False
+        y = _normalised(system.inward_y(y))
+        proof = _weigh(system.b, judge.bounds, y, system.A.transposed_times(y))
+        radius = float(times_power_of_two(self.radius, -system.x_exponent))
+        # The estimate of ‖A‖, and so the scale, varies by up to √n with the form that A comes in.
+        least = MULTIPLE * _scale(judge) / math.sqrt(max(system.A.shape[1], 1))
+        return proof.gap > 0 and least <= radius <= proof.radius
+
+
+def certify_infeasible(judge: Judge, y: Vector) -> FarkasCertificate | None:
+    """The best certificate that y or a tidied y gives under the judge's bounds, if any does.
+
+    y is in the system's own terms. A hopeless one costs one product, and none is made that the
+    session's budget does not afford.
+    """
+    system, bounds = judge.system, judge.bounds
+    if bounds is None or not (y.any() and np.isfinite(y).all() and affords(system.A.meter, 1)):
+        return None
+    y = _normalised(y)
+    rough = _weigh(system.b, bounds, y, system.A.transposed_times(y))
+    if not rough.radius > _PROMISING * _scale(judge):
+        return None
+    best, radius = y, 0.0
+    for candidate in _tidied(y):
+        if radius < math.inf and affords(system.A.meter, 1 + TERMS_PRODUCTS):
+            proved = _decisive_radius(judge, bounds, candidate)
+            best, radius = (candidate, proved) if proved > radius else (best, radius)
+    if radius < math.inf:
+        radius = min(float(times_power_of_two(radius, system.x_exponent)), sys.float_info.max)
+    if radius == 0:
+        return None
+    return FarkasCertificate(system.outward_y(best), radius, *map(system.outward, bounds))
+
+
+class _Proof(NamedTuple):
+    gap: float
+    mass: float  # the sum of the magnitudes of the gap's terms
+    leak: Vector
+
+    @property
+    def radius(self) -> float:
+        if not self.gap > 0:
+            return 0.0
+        if not self.leak.any():
+            return math.inf
+        return min(self.gap / norm(self.leak), sys.float_info.max)
+
+
+def _weigh(b: Vector, bounds: Bounds, y: Vector, g: Vector, error: Vector | None = None) -> _Proof:
+    """The gap and the leak of y. With `error`, at their worst over all rounding errors."""
+    lower, upper = bounds.finite_or_zero()
+    least, most = (g, g) if error is None else (g - error, g + error)
+    leak = np.maximum(
+        np.where(np.isinf(bounds.upper), np.maximum(most, 0), 0),
+        np.where(np.isinf(bounds.lower), np.maximum(-least, 0), 0),
+    )
+    with np.errstate(all="ignore"):
+        terms = np.maximum(*(end * np.where(end > 0, upper, lower) for end in (least, most)))
+        gap, mass = float(b @ y - terms.sum()), float(abs(b) @ abs(y) + abs(terms).sum())
+    if error is not None:
+        gap -= EPS * float(np.count_nonzero(b * y) + np.count_nonzero(terms) + 2) * mass
+    return _Proof(gap if math.isfinite(mass) else -math.inf, mass, leak)
+
+
+def _scale(judge: Judge) -> float:
+    """‖clip(0)‖ + max(‖b‖, ‖b − A·clip(0)‖)/‖A‖, the size to expect of a solution."""
+    assert judge.bounds is not None
+    A = judge.system.A
+    nearest = norm(judge.bounds.clip(np.zeros(A.shape[1])))
+    return nearest + (judge.reference / A.norm if A.norm else 0.0)
+
+
+def _decisive_radius(judge: Judge, bounds: Bounds, y: Vector) -> float:
+    """The radius that y proves despite rounding, or 0 if that does not settle the question."""
+    A, b = judge.system.A, judge.system.b
+    g = A.transposed_times(y)
+    sizes, error = terms_of(A, y)
+    proof = _weigh(b, bounds, y, g, error)
+    if proof.radius in (0, math.inf):
+        return proof.radius
+    # A small column or row makes a small leak, and a solution that is large but legitimate.
+    # So each entry of the leak must be small through cancellation, which no scaling can fake.
+    leaking = proof.leak > 0
+    with np.errstate(all="ignore"):
+        uncancelled = float(np.max(_weigh(b, bounds, y, g).leak[leaking] / sizes[leaking])) + EPS
+    radius = 0.99 * proof.radius
+    is_decisive = proof.gap >= MULTIPLE * uncancelled * proof.mass
+    return radius if is_decisive and radius > MULTIPLE * _scale(judge) else 0.0
+
+
+def _normalised(y: Vector) -> Vector:
+    """y with its largest magnitude in [1, 2), by an exact scaling."""
+    scaled: Vector = times_power_of_two(y, 1 - math.frexp(np.abs(y).max(initial=0.0))[1])
+    return scaled
+
+
+def _tidied(y: Vector) -> Iterator[Vector]:
+    """y as small whole numbers, which often make a proof exact; without its noise; and as it is."""
+    largest = np.abs(y).max()
+    whole = np.rint(y * (_DENOMINATOR / largest)).astype(np.int64)
+    yield _normalised(whole / np.gcd.reduce(whole))
+    quiet = np.where(abs(y) > _NOISE * largest, y, 0.0)
+    if (quiet != y).any():
+        yield quiet
+    yield y
