@@ -1,0 +1,19 @@
+"""The SuiteSparse and NIST Matrix Market collections: choosing, downloading and caching."""
+
+from .entry import Entry
+from .nist import without_repeats
+from .query import resolve, select
+from .retrieval import cached_digest, fetch, is_cached, load
+from .selection import Selection
+
+__all__ = [
+    "Entry",
+    "Selection",
+    "cached_digest",
+    "fetch",
+    "is_cached",
+    "load",
+    "resolve",
+    "select",
+    "without_repeats",
+]

@@ -1,0 +1,105 @@
+"""Finding the entries that a selection or a name stands for."""
+
+import difflib
+from collections.abc import Iterable
+from fnmatch import fnmatchcase
+
+from . import nist, ssgetpy_bridge, suitesparse
+from .entry import Collection, Entry
+from .selection import Selection
+
+
+def select(collection: Collection, selection: Selection) -> list[Entry]:
+    """The matching entries, in the order of the collection's index.
+
+    Raises:
+        ValueError: A name, group or kind matches nothing in the index, or a name is ambiguous.
+        UnavailableError: There is no index to be had.
+    """
+    is_nist = collection == "matrixmarket"
+    if is_nist and selection.ssgetpy:
+        raise ValueError("ssgetpy searches SuiteSparse only")
+    index = nist.index() if is_nist else suitesparse.index()
+    chosen = set(index)
+    if selection.names:
+        chosen &= {entry for name in selection.names for entry in _named(name, index)}
+    if selection.group:
+        chosen &= {entry for group in selection.group for entry in _in_group(group, index)}
+    if selection.ssgetpy:
+        found = ssgetpy_bridge.search(selection.ssgetpy)
+        chosen = {entry for entry in chosen if entry.id in found}
+    entries = [entry for entry in index if entry in chosen]
+    if is_nist:
+        entries = nist.with_sizes(entries)
+        if selection.kind or selection.positive_definite is not None:
+            entries = nist.with_properties(entries, suitesparse.index())
+    for kind in selection.kind or ():
+        kinds = {entry.kind for entry in suitesparse.index()}
+        if not any(kind.lower() in known.lower() for known in kinds):
+            raise _unknown("kind", kind, kinds)
+    return [entry for entry in entries if _has_kind(entry, selection) and _fits(entry, selection)]
+
+
+def resolve(name: str) -> Entry:
+    """The entry for SuiteSparse's Group/Name or bare Name, or NIST's Collection/set/name."""
+    collection: Collection = "matrixmarket" if name.count("/") == 2 else "suitesparse"
+    entries = select(collection, Selection(names=(name,))) if name.strip() else []
+    if len(entries) != 1:
+        raise ValueError(f"{name!r} stands for {len(entries)} matrices; name one as Group/Name")
+    return entries[0]
+
+
+def _named(name: str, index: Iterable[Entry]) -> list[Entry]:
+    labels = {entry: entry.id if "/" in name else entry.name for entry in index}
+    if set(name) & set("*?["):
+        found = [entry for entry, label in labels.items() if _matches(label, name)]
+    else:
+        found = [entry for entry, label in labels.items() if label == name]
+        found = found or [entry for entry, label in labels.items() if label.lower() == name.lower()]
+        if len(found) > 1:
+            choices = " or ".join(entry.id for entry in found)
+            raise ValueError(f"the name {name!r} is ambiguous: choose {choices}")
+    if not found:
+        raise _unknown("matrix", name, labels.values())
+    return found
+
+
+def _in_group(group: str, index: Iterable[Entry]) -> list[Entry]:
+    labels = {entry: {entry.group, *entry.group.split("/")} for entry in index}
+    found = [entry for entry, own in labels.items() if any(_matches(g, group) for g in own)]
+    if not found:
+        raise _unknown("group", group, (label for own in labels.values() for label in own))
+    return found
+
+
+def _matches(label: str, pattern: str) -> bool:
+    return fnmatchcase(label.lower(), pattern.lower())
+
+
+def _unknown(what: str, word: str, known: Iterable[str]) -> ValueError:
+    nearest = difflib.get_close_matches(word, set(known), n=1)
+    advice = f"; did you mean {nearest[0]!r}?" if nearest else ""
+    return ValueError(f"the collection has no {what} {word!r}{advice}")
+
+
+def _has_kind(entry: Entry, wanted: Selection) -> bool:
+    return wanted.positive_definite in (None, entry.positive_definite) and (
+        wanted.kind is None or any(kind.lower() in entry.kind.lower() for kind in wanted.kind)
+    )
+
+
+def _fits(entry: Entry, wanted: Selection) -> bool:
+    m, n = entry.rows, entry.cols
+    if m == 0:
+        return True  # its header could not be had, and a run should report it as unavailable
+    shapes = {None: True, "square": m == n, "rectangular": m != n, "wide": m < n, "tall": m > n}
+    fields = (None, entry.field, "real") if entry.field == "binary" else (None, entry.field)
+    return (
+        shapes[wanted.shape]
+        and wanted.field in fields
+        and wanted.symmetric in (None, entry.symmetric)
+        and all(
+            (low or 0) <= getattr(entry, size) and (high is None or getattr(entry, size) <= high)
+            for size, (low, high) in wanted.ranges().items()
+        )
+    )

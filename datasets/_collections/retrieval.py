@@ -1,0 +1,132 @@
+"""From an entry to a checked file in the cache, and to its matrix."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import psutil
+from scipy import sparse
+
+from .._errors import MatrixFileError, UnavailableError
+from .._files import read_system
+from .._formats.compression import DAMAGE, BoundedStream, open_decompressed
+from .._formats.memory import MemoryLimit, sparse_bytes
+from .._system import System
+from . import nist, ssgetpy_bridge
+from .cache import Slot, evict, sha256, size_cap
+from .entry import Entry
+from .source import Progress, Source
+
+# Archives may hold long sequences of further matrices, so this only stops an endless download.
+_LARGEST_DOWNLOAD_BASE, _LARGEST_DOWNLOAD_PER_NONZERO = 4 << 30, 1000
+
+
+def is_cached(entry: Entry) -> bool:
+    return _slot(entry).path.is_file()
+
+
+def cached_digest(entry: Entry) -> str | None:
+    """The SHA-256 of the entry's file, if it was ever cached. This never uses the network."""
+    return _slot(entry).digest()
+
+
+def fetch(entry: Entry, progress: Progress | None = None) -> Path:
+    """The entry's file in the cache, downloaded and checked first if it is not there.
+
+    Raises:
+        UnavailableError: The source has no good copy, or cannot be reached.
+    """
+    slot = _slot(entry)
+    if not slot.path.is_file():
+        with slot.lock():
+            if not slot.path.is_file():
+                _admit(entry, slot, progress)
+    slot.mark_used()
+    return slot.path
+
+
+def load(entry: Entry, *, max_bytes: float | None = None) -> System:
+    """Fetch and read the entry. One too large for `max_bytes` is refused before any download."""
+    try:
+        MemoryLimit.of(max_bytes).require_sparse((entry.rows, entry.cols), entry.nnz)
+    except MatrixFileError as error:
+        raise MatrixFileError(f"{entry.id}: {error}") from None
+    slot = _slot(entry)
+    with suppress(FileNotFoundError, MatrixFileError):
+        slot.mark_used()
+        return _read_checked(entry, slot.path, max_bytes)
+    # Under the lock, no other process can evict the file between its download and its reading.
+    with slot.lock():
+        is_good = slot.path.is_file() and sha256(slot.path) == slot.digest()
+        system = None if is_good else _admit(entry, slot, None, max_bytes)
+        return system or _read_checked(entry, slot.path, max_bytes)
+
+
+def _slot(entry: Entry) -> Slot:
+    suffix = ".tar.gz" if entry.collection == "suitesparse" else ".mtx.gz"
+    return Slot.of(Source.of(entry.collection), entry.id + suffix)
+
+
+def _admit(
+    entry: Entry, slot: Slot, progress: Progress | None, max_bytes: float | None = None
+) -> System | None:
+    """Put a good file in the slot. Returns its content, if checking it meant reading it."""
+    cap = size_cap()
+    slot.path.unlink(missing_ok=True)
+    system = _obtain(entry, slot.partial, progress, max_bytes)
+    slot.commit()
+    evict(slot, cap)
+    return system
+
+
+def _obtain(
+    entry: Entry, target: Path, progress: Progress | None, max_bytes: float | None
+) -> System | None:
+    is_suitesparse = entry.collection == "suitesparse"
+    if is_suitesparse and not target.exists():
+        for _ in ssgetpy_bridge.copies(entry, target):
+            with suppress(MatrixFileError):
+                return _read_checked(entry, target, max_bytes)
+            target.unlink()
+    Source.of(entry.collection).download(
+        f"MM/{entry.id}.tar.gz" if is_suitesparse else nist.file_name(entry),
+        target,
+        check=_require_intact,
+        max_bytes=_LARGEST_DOWNLOAD_BASE + _LARGEST_DOWNLOAD_PER_NONZERO * entry.nnz,
+        progress=progress,
+    )
+    # A small machine may fetch for a large one. Every load checks against the index anyway.
+    needed = sparse_bytes((entry.rows, entry.cols), entry.nnz)
+    if max_bytes is None and 2 * needed > psutil.virtual_memory().available:
+        return None
+    try:
+        return _read_checked(entry, target, max_bytes)
+    except MatrixFileError as error:
+        target.unlink()
+        cause = str(error).removeprefix(f"{target}: ")
+        raise UnavailableError(f"the download of {entry.id} is refused: {cause}") from error
+
+
+def _require_intact(path: Path) -> None:
+    with path.open("rb") as file:
+        start = file.read(100)
+    if not start.startswith(b"\x1f\x8b"):
+        is_html = start.lstrip().startswith(b"<")
+        raise MatrixFileError("it is an HTML page" if is_html else "it is not a gzip file")
+    try:
+        with open_decompressed(path) as stream:
+            BoundedStream(stream, path).finish()
+    except DAMAGE as error:
+        raise MatrixFileError(f"it is damaged or cut short ({error})") from error
+
+
+def _read_checked(entry: Entry, path: Path, max_bytes: float | None) -> System:
+    system = read_system(path, max_bytes=max_bytes)
+    if entry.collection == "suitesparse":  # NIST's listing has nothing to check against
+        A = system.matrix
+        found = (*A.shape, A.nnz if sparse.issparse(A) else np.count_nonzero(A))
+        listed = (entry.rows, entry.cols, entry.nnz)
+        if found != listed:
+            size = "{} x {} with {} nonzeros".format
+            raise MatrixFileError(f"{path}: it is {size(*found)}; the index says {size(*listed)}")
+    return system

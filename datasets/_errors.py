@@ -1,0 +1,9 @@
+"""What can go wrong on the way to a matrix."""
+
+
+class MatrixFileError(ValueError):
+    """A file is damaged, malformed, or too large for the memory limit."""
+
+
+class UnavailableError(OSError):
+    """A collection's index or matrix is neither in the cache nor to be had from its source."""

@@ -1,0 +1,96 @@
+"""The collection's layout, packed or not: Name/Name.mtx or .rb, beside Name_b, _lo and _hi.
+
+Members are read as they stream past. Nothing is extracted to disk.
+"""
+
+import tarfile
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path, PurePosixPath, PureWindowsPath
+from typing import IO, Any, cast
+
+from .._errors import MatrixFileError
+from .compression import BoundedStream, open_decompressed
+from .memory import MemoryLimit
+from .text_formats import read_text
+
+_SUFFIXES = (".mtx", ".rb")
+_VECTORS = ("b", "lo", "hi")
+_MOST_MEMBERS = 100_000
+
+Members = Iterator[tuple[PurePosixPath, Callable[[], IO[bytes]]]]
+
+
+def read_archive(path: Path, limit: MemoryLimit, *, with_vectors: bool) -> dict[str, Any]:
+    members = _folder_members if path.is_dir() else _tar_members
+    wanted = ("A", *_VECTORS) if with_vectors else ("A",)
+    parts, stems = _read_members(members(path), None, wanted, limit)
+    if "A" not in parts:
+        parts, _ = _read_members(members(path), _only_matrix(stems), wanted, limit)
+    return parts
+
+
+def _read_members(
+    members: Members, name: str | None, wanted: tuple[str, ...], limit: MemoryLimit
+) -> tuple[dict[str, Any], list[str]]:
+    """The parts of the problem `name`, by default named as its folder, and all the names seen."""
+    parts: dict[str, Any] = {}
+    stems = []
+    for member, open_member in members:
+        if member.suffix.lower() not in _SUFFIXES or member.name.startswith("."):
+            continue
+        stems.append(member.stem)
+        problem = name or member.parent.name
+        part = {problem: "A", **{f"{problem}_{v}": v for v in _VECTORS}}.get(member.stem)
+        if part is None or part not in wanted:
+            continue
+        if part == "A" and part in parts:
+            raise MatrixFileError(f"it holds more than one matrix, among them {member}")
+        try:
+            with open_member() as stream:
+                found = read_text(stream, limit)
+        except MatrixFileError as error:
+            raise MatrixFileError(f"{member}: {error}") from None
+        parts = found | parts if part == "A" else parts | {part: found["A"]}
+    return parts, stems
+
+
+def _only_matrix(stems: list[str]) -> str:
+    if not stems:
+        raise MatrixFileError("it holds no .mtx or .rb file")
+    name = min(stems, key=len)
+    if others := [stem for stem in stems if stem != name and not stem.startswith(f"{name}_")]:
+        raise MatrixFileError(f"it holds more than one matrix, such as {name} and {others[0]}")
+    return name
+
+
+def _folder_members(path: Path) -> Members:
+    for file in sorted(path.iterdir()):
+        yield PurePosixPath(path.resolve().name, file.name), partial(open_decompressed, file)
+
+
+def _tar_members(path: Path) -> Members:
+    with open_decompressed(path) as stream:
+        bounded = BoundedStream(stream, path)
+        with tarfile.open(fileobj=cast(IO[bytes], bounded), mode="r|", bufsize=1 << 16) as archive:
+            for number, member in enumerate(archive):
+                if number == _MOST_MEMBERS:
+                    raise MatrixFileError(f"it has over {_MOST_MEMBERS} members")
+                _require_harmless(member)
+                bounded.require(member.offset_data + member.size)
+                if member.isfile():
+                    yield PurePosixPath(member.name), partial(_open_member, archive, member)
+        bounded.finish()
+
+
+def _open_member(archive: tarfile.TarFile, member: tarfile.TarInfo) -> IO[bytes]:
+    return cast(IO[bytes], archive.extractfile(member))
+
+
+def _require_harmless(member: tarfile.TarInfo) -> None:
+    """Users unpack the cached archives with other tools, so none may reach outside its folder."""
+    name = PureWindowsPath(member.name)  # which knows both kinds of slash
+    if name.anchor or ".." in name.parts:
+        raise MatrixFileError(f"the member {member.name!r} points outside the archive")
+    if not (member.isfile() or member.isdir()):
+        raise MatrixFileError(f"the member {member.name!r} is a link or a device, not a file")

@@ -1,0 +1,85 @@
+"""Numbers written under a Fortran format such as (16I5) or (1P,3D12.4)."""
+
+import re
+from array import array
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import MatrixFileError
+from .text import Text, quoted
+
+_FORMAT = re.compile(
+    rb"\((?:(?P<scale>[+-]?\d{1,2})P,?)?(?P<repeat>[1-9]\d{0,3})?\(?(?:(?P<inner>[+-]?\d)P,?)?"
+    rb"(?P<letter>ES|[IEDFG])(?P<width>[1-9]\d?)(?:\.(?P<decimals>\d{1,2}))?(?:E\d)?\)?\)"
+)
+_INTEGER = re.compile(rb"[+-]?\d+")
+# Fortran leaves out the letter before an exponent of three digits.
+_REAL = re.compile(rb"([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[EeDd]([+-]?\d+)|([+-]\d+))?")
+
+
+@dataclass(frozen=True)
+class Format:
+    per_line: int
+    width: int
+    decimals: int
+    scale: int
+    is_integer: bool
+
+    @classmethod
+    def parse(cls, written: bytes) -> Self:
+        match = _FORMAT.fullmatch(written.replace(b" ", b"").upper())
+        if not match:
+            raise MatrixFileError(f"the Fortran format {quoted(written)} is not supported")
+        return cls(
+            per_line=int(match["repeat"] or 1),
+            width=int(match["width"]),
+            decimals=int(match["decimals"] or 0),
+            scale=int(match["scale"] or match["inner"] or 0),
+            is_integer=match["letter"] == b"I",
+        )
+
+    def read(self, text: Text, count: int, what: str) -> NDArray[np.float64]:
+        """Read `count` numbers, starting on a new line."""
+        numbers = array("d")
+        while len(numbers) < count:
+            line = text.readline()
+            wanted = min(self.per_line, count - len(numbers))
+            if not line or (text.unterminated and len(line) <= wanted * self.width):
+                raise MatrixFileError(
+                    f"the header declares {count} {what}, but the file ends after {len(numbers)}"
+                )
+            # Some writers ignore their own widths, and others let their fields touch.
+            words = line.split()
+            found = self._convert(words) if len(words) == wanted else None
+            found = found or self._convert(self._fields(line, wanted))
+            if found is None:
+                raise MatrixFileError(
+                    f"line {text.line_number}: expected {wanted} {what} "
+                    f"of {self.width} characters each, found {quoted(line)}"
+                )
+            numbers.extend(found)
+        return np.array(numbers)
+
+    def _fields(self, line: bytes, count: int) -> list[bytes]:
+        starts = range(0, count * self.width, self.width)
+        fields = (line[start : start + self.width].strip() for start in starts)
+        # Old files have a blank for the plus sign of an exponent.
+        return [field.upper().replace(b"D ", b"D+").replace(b"E ", b"E+") for field in fields]
+
+    def _convert(self, fields: list[bytes]) -> list[float] | None:
+        if self.is_integer:
+            return list(map(float, fields)) if all(map(_INTEGER.fullmatch, fields)) else None
+        numbers = []
+        for field in fields:
+            if not (match := _REAL.fullmatch(field)):
+                return None
+            mantissa, exponent = match[1], match[2] or match[3]
+            # On input the scale factor applies only without an exponent,
+            # and the format's decimals only without a point.
+            power = int(exponent) if exponent else -self.scale
+            power -= 0 if b"." in mantissa else self.decimals
+            numbers.append(float(b"%se%d" % (mantissa, power)))
+        return numbers

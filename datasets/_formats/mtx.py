@@ -1,0 +1,111 @@
+"""Matrix Market files: SciPy's fast parser, fed only lines that it reads rightly."""
+
+import io
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.io import mmread
+
+from .._errors import MatrixFileError
+from .memory import MemoryLimit
+from .mtx_header import Header, read_header
+from .mtx_lines import rewrite_lines
+from .mtx_scan import count_plain_lines
+from .text import BLOCK_BYTES, Text
+from .triangles import mirror_dense, mirror_sparse
+
+# Text beyond these allowances is padding, as in a decompression bomb.
+_BYTES_PER_ENTRY = 1024
+_SPARE_BYTES = 4 * BLOCK_BYTES
+
+
+def read_mtx(text: Text, limit: MemoryLimit) -> Any:
+    header = read_header(text)
+    m, n = header.shape
+    value_bytes = 16 if header.field == "complex" else 8
+    if header.indices:
+        copies = 1 if header.symmetry == "general" else 2
+        limit.require_sparse(header.shape, copies * header.entries, value_bytes)
+        stored = _parse(text, header) if header.entries else _empty(text, header)
+        return mirror_sparse(sparse.coo_array(stored), header.symmetry)
+    limit.require((m * n + header.entries + m + n) * value_bytes, f"a dense {m} x {n} matrix")
+    packed = _parse(text, header) if header.entries else _empty(text, header).toarray()[:0]
+    if header.symmetry == "general":
+        return packed.reshape((m, n), order="F")
+    return mirror_dense(packed.ravel(), n, header.symmetry)
+
+
+def _empty(text: Text, header: Header) -> sparse.coo_array:
+    for _ in _checked_blocks(text, header):
+        pass
+    return sparse.coo_array(header.shape, dtype=np.complex128 if header.values == 2 else np.float64)
+
+
+def _parse(text: Text, header: Header) -> Any:
+    """The entries as they are stored: triplets, or one long column."""
+    feed = _Feed(_plain_header(header, text.line_number), _checked_blocks(text, header))
+    try:
+        return mmread(feed, spmatrix=False)
+    except (ValueError, OverflowError) as error:
+        m, n = header.shape
+        advice = f" Indices run from 1, in a {m} x {n} matrix." if header.indices else ""
+        raise MatrixFileError(f"{str(error).rstrip('.')}.{advice}") from None
+    finally:
+        if feed.failure is not None:
+            raise feed.failure
+
+
+def _plain_header(header: Header, lines: int) -> bytes:
+    """A header as long as the file's own, so that SciPy's line numbers are the file's."""
+    m, n = header.shape
+    layout = "coordinate" if header.indices else "array"
+    field = "real" if header.field == "integer" else header.field
+    sizes = f"{m} {n} {header.entries}" if header.indices else f"{header.entries} 1"
+    comments = "%\n" * (lines - 2)
+    return f"%%MatrixMarket matrix {layout} {field} general\n{comments}{sizes}\n".encode()
+
+
+def _checked_blocks(text: Text, header: Header) -> Iterator[bytes]:
+    line, found, size, surplus = text.line_number + 1, 0, 0, 0
+    for block in text.remaining_blocks():
+        size += len(block)
+        # SciPy reads no sparse vectors, so their lines are always rewritten.
+        if header.indices != 1 and (counts := count_plain_lines(block, header)):
+            lines, entries = counts
+        else:
+            block, lines, entries = rewrite_lines(block, header, line)
+        line += lines
+        found += entries
+        if size > _SPARE_BYTES + _BYTES_PER_ENTRY * found:
+            raise MatrixFileError(f"{size} bytes hold only {found} entries; the rest is padding")
+        if found <= header.entries:
+            yield block
+        elif (surplus := surplus + len(block)) > _SPARE_BYTES:
+            raise _wrong_count(header, f"at least {found}")
+    if found != header.entries:
+        raise _wrong_count(header, str(found))
+
+
+def _wrong_count(header: Header, found: str) -> MatrixFileError:
+    return MatrixFileError(f"the header declares {header.entries} entries, but there are {found}")
+
+
+class _Feed:
+    """A file for SciPy to read, so that its threads parse one block while the next is checked."""
+
+    def __init__(self, start: bytes, blocks: Iterator[bytes]) -> None:
+        self.failure: BaseException | None = None
+        self._blocks = blocks
+        self._current = io.BytesIO(start)
+
+    def read(self, size: int = -1) -> bytes:
+        try:
+            if data := self._current.read(size):
+                return data
+            self._current = io.BytesIO(next(self._blocks, b""))
+            return self._current.read(size)
+        except BaseException as failure:  # it must not unwind through the parser's threads
+            self.failure = failure
+            return b""

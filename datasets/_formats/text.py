@@ -1,0 +1,91 @@
+"""Text in any encoding and with any line ends, as numbered lines or blocks of whole lines."""
+
+import codecs
+import io
+from collections.abc import Iterator
+from typing import IO
+
+from .._errors import MatrixFileError
+
+BLOCK_BYTES = 1 << 20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+class Text:
+    """Gives UTF-8 (or the file's own 8-bit code) in which every line ends with one line feed.
+
+    Attributes:
+        start: The first block, by which a format is recognised.
+        line_number: The number of the line that `readline` gave last.
+        unterminated: Whether the end was reached, and the last line had no line end.
+    """
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self.line_number = 0
+        self.unterminated = False
+        self._blocks = self._whole_lines(_decoded(stream))
+        self.start = next(self._blocks, b"")
+        self._current = io.BytesIO(self.start)
+
+    def readline(self) -> bytes:
+        """The next line, or nothing at the end."""
+        line = self._current.readline()
+        if not line:
+            self._current = io.BytesIO(next(self._blocks, b""))
+            line = self._current.readline()
+        self.line_number += bool(line)
+        return line
+
+    def remaining_blocks(self) -> Iterator[bytes]:
+        if rest := self._current.read():
+            yield rest
+        yield from self._blocks
+
+    def _whole_lines(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
+        pending = b""
+        for chunk in chunks:
+            pending += chunk
+            # A carriage return in the last place may be the first half of a line end.
+            end = pending.rfind(b"\n") + 1 or pending.rfind(b"\r", 0, -1) + 1
+            if end:
+                yield _with_line_feeds(pending[:end])
+                pending = pending[end:]
+            if len(pending) > BLOCK_BYTES:
+                raise MatrixFileError("a line is over 1 MB long, so this is not a matrix in text")
+        if pending := pending.rstrip(b"\x1a"):  # the end-of-file mark of DOS
+            self.unterminated = not pending.endswith(b"\r")
+            yield _with_line_feeds(pending + b"\n")
+
+
+def quoted(text: bytes) -> str:
+    """A piece of a file, made short and printable for a message."""
+    shown = text.strip().decode(errors="replace")
+    return repr(shown if len(shown) <= 60 else shown[:60] + "...")
+
+
+def _with_line_feeds(block: bytes) -> bytes:
+    return block.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in block else block
+
+
+def _decoded(stream: IO[bytes]) -> Iterator[bytes]:
+    chunk = stream.read(BLOCK_BYTES).removeprefix(codecs.BOM_UTF8)
+    encoding = _wide_encoding(chunk)
+    decoder = codecs.getincrementaldecoder(encoding)("replace") if encoding else None
+    while chunk:
+        yield decoder.decode(chunk).encode() if decoder else chunk
+        chunk = stream.read(BLOCK_BYTES)
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    # Without a mark, ASCII in UTF-16 shows as a zero in every second byte.
+    zeros = tuple(byte == 0 for byte in start[:4])
+    return {(False, True) * 2: "utf-16-le", (True, False) * 2: "utf-16-be"}.get(zeros)

@@ -1,0 +1,80 @@
+"""What a matrix file holds, in the one form that every reader's output is given."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ._errors import MatrixFileError
+from ._formats.memory import MemoryLimit
+
+# The collection writes an absent bound as ±1e308.
+_INFINITE_BOUND = 1e308
+
+
+class System(NamedTuple):
+    """A matrix, with the right-hand side and bounds that its file gives, or None.
+
+    `matrix` is a `csr_array` without stored zeros, or a C-ordered array if the file is dense.
+    Numbers are float64 or complex128. Of several right-hand sides, `b` is the first.
+    """
+
+    matrix: Any
+    b: NDArray[Any] | None = None
+    lower: NDArray[np.float64] | None = None
+    upper: NDArray[np.float64] | None = None
+
+
+def assemble(parts: Mapping[str, Any], limit: MemoryLimit) -> System:
+    """Make a System from a reader's parts: "A", and any of "b", "lo" and "hi"."""
+    A = _as_matrix(parts["A"], limit)
+    m, n = A.shape
+    b, lower, upper = (
+        _first_vector(_as_matrix(parts[name], limit), length) if name in parts else None
+        for name, length in (("b", m), ("lo", n), ("hi", n))
+    )
+    if b is not None and len(b) != m:
+        # The collection allows a b of any size, and the matrix is good without it.
+        warnings.warn(f"ignoring a b of length {len(b)} for {m} rows", stacklevel=2)
+        b = None
+    return System(A, b, *(None if side is None else as_bounds(side, n) for side in (lower, upper)))
+
+
+def as_bounds(values: NDArray[Any], length: int) -> NDArray[np.float64]:
+    """Check a vector of bounds, and make its entries of ±1e308 infinite."""
+    if len(values) != length:
+        raise MatrixFileError(f"there are {len(values)} bounds for {length} columns")
+    if np.iscomplexobj(values):
+        raise MatrixFileError("bounds must be real")
+    return np.where(np.abs(values) >= _INFINITE_BOUND, np.copysign(np.inf, values), values)
+
+
+def _as_matrix(values: Any, limit: MemoryLimit) -> Any:
+    if not (sparse.issparse(values) or isinstance(values, np.ndarray)):
+        raise MatrixFileError(f"found a {type(values).__name__} in place of a matrix")
+    if values.dtype.kind not in "biufc" or values.ndim > 2:
+        raise MatrixFileError(
+            f"an array of type {values.dtype} and shape {values.shape} is not a numeric matrix"
+        )
+    dtype = np.dtype(np.complex128 if values.dtype.kind == "c" else np.float64)
+    if values.ndim < 2:
+        values = values.reshape(-1, 1)
+    if not sparse.issparse(values):
+        limit.require(values.size * dtype.itemsize, f"an array of shape {values.shape}")
+        return np.ascontiguousarray(values, dtype=dtype)
+    if hasattr(values, "check_format"):
+        values.check_format(full_check=True)  # SciPy's conversions trust the indices
+    limit.require_sparse(values.shape, values.nnz, dtype.itemsize)
+    A = sparse.csr_array(values.astype(dtype, copy=False))
+    A.sum_duplicates()
+    A.eliminate_zeros()
+    return A
+
+
+def _first_vector(matrix: Any, length: int) -> NDArray[Any]:
+    columns = matrix.T if matrix.shape == (1, length) else matrix
+    first = columns[:, :1]
+    return np.array(first.toarray() if sparse.issparse(first) else first).ravel()
