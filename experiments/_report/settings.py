@@ -1,6 +1,11 @@
 """A config's `report:` key. Imports only pydantic, so that reading a config stays quick."""
 
+import csv
+from importlib import resources
+
 from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+from .._errors import suggestion
 
 # Each kind of study is a module with a function `sections(run) -> Iterable[Section]`.
 STUDIES = {
@@ -38,5 +43,19 @@ class ReportSettings(BaseModel):
     @classmethod
     def _is_known(cls, study: str) -> str:
         if study not in STUDIES:
-            raise ValueError(f"unknown study {study!r}; choose from {', '.join(STUDIES)}")
+            raise ValueError(f"unknown study {study!r}{suggestion(study, STUDIES)}")
         return study
+
+    @field_validator("published")
+    @classmethod
+    def _are_published(cls, published: dict[str, str]) -> dict[str, str]:
+        records = csv.DictReader(published_csv().splitlines())
+        known = dict.fromkeys(record["experiment"] for record in records)
+        for name in published.values():
+            if name not in known:
+                raise ValueError(f"the paper has no experiment {name!r}{suggestion(name, known)}")
+        return published
+
+
+def published_csv() -> str:
+    return resources.files("tribench.configs").joinpath("published.csv").read_text("utf-8")

@@ -1,0 +1,38 @@
+# The paper's Tables 10 to 12.
+name: table-poisson-dirichlet
+title: The Poisson equation with Dirichlet boundary conditions
+
+# Each budget covers the paper's iteration count for that size, at 6 products an iteration.
+problems:
+  - {generator: poisson-dirichlet, n: 500, limits: {products: 6000, full_products: 60000}}
+  - {generator: poisson-dirichlet, n: 1000, limits: {products: 12000, full_products: 120000}}
+  - {generator: poisson-dirichlet, n: 5000, limits: {products: 36000, full_products: 360000}}
+  - {generator: poisson-dirichlet, n: 10000, limits: {products: 60000, full_products: 600000}}
+rhs: row-sum
+seed: 0
+
+solvers:
+  - {use: cta, label: CTA as published}
+  - {use: cta, label: "CTA, H = A", h: a}
+  - {use: cta, label: Full-order CTA, order: full}
+  - {use: cta, label: "Full-order CTA, H = A", order: full, h: a}
+  - {use: solve, label: solve (ours)}
+  - {use: gmres, label: GMRES(5), restart: 5}
+  - {use: scipy-gmres, label: SciPy GMRES(5), restart: 5}
+  # The paper leaves these out, having found GMRES faster on such matrices.
+  - {use: scipy-bicgstab, label: SciPy BiCGSTAB}
+  - {use: scipy-cg, label: SciPy CG}
+  - {use: superlu, label: SuperLU}
+match: GMRES(5)
+
+rtol: 1e-15
+limits: {seconds: 600, memory_gb: 8}
+repeats: 5
+
+report:
+  study: square
+  published: {poisson-dirichlet: poisson-dirichlet}
+  series_notes:
+    poisson-dirichlet: >-
+      BiCGSTAB, CG and SuperLU are here to test the paper's remark that GMRES outperforms BiCGSTAB
+      and LU on positive definite matrices.

@@ -1,0 +1,40 @@
+# The paper's Tables 4 to 6.
+name: table-psd
+title: Positive semidefinite matrices, diagonal and dense
+
+# The budgets cover the paper's iteration counts, at 6 products an iteration, except for the two
+# largest dense matrices, where that would take hours. FULL=1 covers those too.
+problems:
+  - {generator: psd, n: 500, limits: {products: 6000, full_products: 60000}}
+  - {generator: psd, n: 1000, limits: {products: 12000, full_products: 120000}}
+  - {generator: psd, n: 5000, limits: {products: 36000, full_products: 360000}}
+  - {generator: psd, n: 10000, limits: {products: 60000, full_products: 600000}}
+  - {generator: psd-gram, n: 500, limits: {products: 3000, full_products: 30000}}
+  - {generator: psd-gram, n: 1000, limits: {products: 6000, full_products: 60000}}
+  - {generator: psd-gram, n: 5000, limits: {products: 240, full_products: 30000}}
+  - {generator: psd-gram, n: 10000, limits: {products: 90, full_products: 50000}}
+rhs: row-sum
+seed: 0
+
+solvers:
+  - {use: cta, label: CTA as published}
+  - {use: cta, label: "CTA, H = A", h: a}
+  - {use: cta, label: Full-order CTA, order: full}
+  - {use: cta, label: "Full-order CTA, H = A", order: full, h: a}
+  - {use: solve, label: solve (ours)}
+  - {use: gmres, label: GMRES(5), restart: 5}
+  - {use: scipy-gmres, label: SciPy GMRES(5), restart: 5}
+match: GMRES(5)
+
+rtol: 1e-15
+limits: {seconds: 7200, memory_gb: 8}
+repeats: 5
+
+report:
+  study: square
+  published: {psd: psd, psd-gram: psd}
+  series_notes:
+    psd: &both >-
+      The paper gives one set of figures for its two semidefinite families, without saying how they
+      were combined. They are shown beside each.
+    psd-gram: *both

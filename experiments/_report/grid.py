@@ -1,0 +1,87 @@
+"""Tables with a line for each solver, and the cells that show a single row."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from . import cells
+from .model import Cell, Line, Table
+from .run import NO_ANSWER, Run
+
+Measure = Callable[[pd.DataFrame], Cell]
+RowMeasure = Callable[["pd.Series[Any]"], Cell]
+
+TIMING = (
+    "Seconds of wall time, without loading, compiling or recording history. Where a solve was "
+    "repeated, the median, and ± half the range of the repeats."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """In each line, `measure` is applied to that solver's share of `rows`."""
+
+    heading: str
+    rows: pd.DataFrame
+    measure: Measure
+
+    def cell(self, solver: str) -> Cell:
+        own = self.rows[self.rows["solver"] == solver]
+        return Cell(cells.MISSING) if own.empty else self.measure(own)
+
+
+def solver_table(
+    run: Run,
+    columns: Sequence[Column],
+    *,
+    name: str,
+    title: str,
+    method: str,
+    notes: Sequence[str] = (),
+    more_lines: Sequence[Line] = (),
+) -> Table:
+    solvers = run.solvers(pd.concat([column.rows[["solver"]] for column in columns]))
+    lines = [
+        Line(label, tuple(column.cell(label) for column in columns), run.styles[label].group.value)
+        for label in solvers
+    ]
+    return Table(
+        name=name,
+        title=title,
+        method=method,
+        columns=tuple(column.heading for column in columns),
+        lines=(*lines, *more_lines),
+        notes=tuple(filter(None, notes)),
+    )
+
+
+def single(measure: RowMeasure) -> Measure:
+    """Measure a solver's one row, or show the status that left it without an answer."""
+
+    def cell(rows: pd.DataFrame) -> Cell:
+        row = rows.iloc[0]
+        return Cell(row["status"]) if row["status"] in NO_ANSWER else measure(row)
+
+    return cell
+
+
+def row_measures(remark: Callable[["pd.Series[Any]"], str]) -> dict[str, RowMeasure]:
+    """The cells for a row's seconds, iterations, products and residual, each with `remark`."""
+    return {
+        "seconds": lambda row: timing(row, "seconds", remark(row)),
+        "iterations": lambda row: cells.count(row["iterations"], remark(row)),
+        "products": lambda row: cells.count(row["products"], remark(row)),
+        "residual": lambda row: cells.scientific(row["residual"], remark(row)),
+    }
+
+
+def timing(row: "pd.Series[Any]", column: str, remark: str = "") -> Cell:
+    return cells.timing(row[column], row[f"{column}_min"], row[f"{column}_max"], remark)
+
+
+def median(values: "pd.Series[float]") -> float:
+    known = values.dropna()
+    return float(known.median()) if len(known) else math.nan

@@ -1,0 +1,47 @@
+"""The cost of matching another solver's final residual."""
+
+from typing import Any
+
+import pandas as pd
+
+from . import cells
+from .grid import RowMeasure, timing
+from .model import Cell
+from .run import NO_ANSWER
+
+# On an inconsistent system the least residual is the target, and only rounding says who is below.
+MATCHED = ("solved", "least_squares")
+
+
+def match_method(reference: str) -> str:
+    return (
+        f"A second timed run, under the same budget, whose tolerance is the residual that "
+        f"{reference} ended with. This is the paper's stopping rule, and the only comparison of "
+        "speed at equal accuracy."
+    )
+
+
+def match_measures(reference: str) -> dict[str, tuple[str, RowMeasure]]:
+    """For each table's name, its title and the cell for one row."""
+
+    def if_matched(measure: RowMeasure) -> RowMeasure:
+        def cell(row: "pd.Series[Any]") -> Cell:
+            status = row["match_status"]
+            if status in MATCHED:
+                return measure(row)
+            if not status:
+                return Cell(cells.MISSING)
+            return Cell(status if status in NO_ANSWER else "not reached")
+
+        return cell
+
+    return {
+        "match runtime": (
+            f"Seconds to match {reference}",
+            if_matched(lambda row: timing(row, "match_seconds")),
+        ),
+        "match products": (
+            f"Products to match {reference}",
+            if_matched(lambda row: cells.count(row["match_products"])),
+        ),
+    }

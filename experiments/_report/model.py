@@ -1,0 +1,71 @@
+"""A report as data: sections of tables and figures, before any file format is chosen."""
+
+from dataclasses import dataclass, field
+from itertools import groupby
+
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Cell:
+    """What a reader sees, the unrounded number behind it, and a remark such as NC."""
+
+    text: str = ""
+    value: float | None = None
+    remark: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.text} {self.remark}".strip()
+
+
+@dataclass(frozen=True)
+class Line:
+    """One line of a table. Neighbouring lines of one `group` stand under that heading."""
+
+    label: str
+    cells: tuple[Cell, ...]
+    group: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table:
+    """A table. All its text is plain; each format escapes it.
+
+    Attributes:
+        name: What its files are called, once made safe.
+        method: How its numbers were obtained.
+        stub: The heading above the lines' labels.
+        prose: Whether the cells hold sentences, which are set flush left.
+    """
+
+    name: str
+    title: str
+    method: str
+    stub: str = "Solver"
+    columns: tuple[str, ...]
+    lines: tuple[Line, ...]
+    notes: tuple[str, ...] = ()
+    prose: bool = False
+
+    def groups(self) -> list[tuple[str, list[Line]]]:
+        return [(name, list(lines)) for name, lines in groupby(self.lines, lambda x: x.group)]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Figure:
+    """A drawn figure, with the numbers it shows."""
+
+    name: str
+    title: str
+    method: str
+    png: bytes = field(repr=False)
+    pdf: bytes = field(repr=False)
+    inches: float  # the width it is designed for
+    numbers: pd.DataFrame | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    tables: tuple[Table, ...] = ()
+    figures: tuple[Figure, ...] = ()

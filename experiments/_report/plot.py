@@ -1,0 +1,193 @@
+"""Drawing: the house style, reproducible PNG and PDF files, and plots of curves."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import matplotlib.figure
+import matplotlib.style
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, NullFormatter
+from numpy.typing import NDArray
+from PIL import Image
+
+from .as_text import printable
+from .cells import tolerance
+from .model import Figure
+from .style import Style
+
+COLUMN_INCHES = 3.5
+_RC: dict[str, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "legend.fontsize": 7,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "grid.color": "#E4E4E4",
+    "grid.linewidth": 0.5,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 4.5,
+    "pdf.fonttype": 42,  # publishers refuse the default, Type 3
+    "text.parse_math": False,  # a label such as $x$ is text
+}
+
+
+def render(
+    draw: Callable[[matplotlib.figure.Figure], None],
+    *,
+    name: str,
+    title: str,
+    method: str,
+    size: tuple[float, float],
+    numbers: pd.DataFrame | None = None,
+) -> Figure:
+    """Have `draw` fill a canvas of `size` inches; the same drawing gives the same bytes."""
+    raster, png, pdf = io.BytesIO(), io.BytesIO(), io.BytesIO()
+    with matplotlib.style.context(["default", _RC]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        warnings.filterwarnings("ignore", "Matplotlib currently does not support")
+        canvas = matplotlib.figure.Figure(figsize=size, layout="constrained")
+        draw(canvas)
+        canvas.savefig(raster, format="png", dpi=220, pil_kwargs={"compress_level": 0})
+        canvas.savefig(pdf, format="pdf", metadata={"CreationDate": None, "Creator": "tribench"})
+    # A palette makes the file a quarter of the size.
+    pixels = Image.open(raster).convert("RGB")
+    pixels.quantize(128, Image.Quantize.MAXCOVERAGE).save(png, "png", dpi=(220, 220))
+    return Figure(
+        name=name,
+        title=title,
+        method=method,
+        png=png.getvalue(),
+        pdf=pdf.getvalue(),
+        inches=size[0],
+        numbers=numbers,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A solver's line. `crossed` flags the points to strike out."""
+
+    label: str
+    style: Style
+    x: NDArray[Any]
+    y: NDArray[Any]
+    crossed: NDArray[np.bool_] | None = None
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    scale: Literal["linear", "log", "symlog"] = "linear"
+    limits: tuple[float, float] | None = None
+    ticks: Sequence[float] | None = None
+
+
+def plot_curves(
+    curves: Sequence[Curve],
+    x: Axis,
+    y: Axis,
+    *,
+    name: str,
+    title: str,
+    method: str,
+    steps: bool = False,
+) -> Figure:
+    """A column-wide plot with its legend beneath. On a log y axis, zeros lie on the lower edge."""
+    labels = [textwrap.shorten(printable(c.label), 200, placeholder="…") for c in curves]
+    labels = [label if len(label) <= 52 else label[:51] + "…" for label in labels]
+    columns = 2 if max(map(len, labels)) <= 26 else 1
+    legend_inches = 0.145 * -(-len(labels) // columns)
+
+    def draw(canvas: matplotlib.figure.Figure) -> None:
+        axes = canvas.add_subplot()
+        _set_axes(axes, x, y)
+        floor = _floor(curves) if y.scale == "log" else -np.inf
+        handles = [
+            _draw_curve(axes, curve, floor, phase=i / len(curves), steps=steps)
+            for i, curve in enumerate(curves)
+        ]
+        if x.limits:
+            axes.set_xlim(x.limits)
+        elif x.scale != "log":
+            axes.set_xlim(left=0)
+        if y.limits:
+            axes.set_ylim(y.limits)
+        elif y.scale == "log" and any((curve.y <= 0).any() for curve in curves):
+            axes.set_ylim(bottom=floor)
+        legend = canvas.legend(
+            handles,
+            ["?"] * len(handles),
+            loc="outside lower center",
+            ncols=columns,
+            frameon=False,
+            columnspacing=1,
+            handlelength=2.6,
+            labelspacing=0.35,
+        )
+        # Set afterwards, since Matplotlib hides a label that begins with an underscore.
+        for text, label in zip(legend.get_texts(), labels, strict=True):
+            text.set_text(label)
+
+    numbers = pd.concat(
+        pd.DataFrame({"solver": c.label, x.label: c.x, y.label: c.y}) for c in curves
+    )
+    size = (COLUMN_INCHES, 2.5 + legend_inches)
+    return render(draw, name=name, title=title, method=method, size=size, numbers=numbers)
+
+
+def _set_axes(axes: Axes, x: Axis, y: Axis) -> None:
+    axes.set(xlabel=x.label, ylabel=y.label, yscale=y.scale, axisbelow=True)
+    axes.set_xscale(x.scale, **({"linthresh": 1, "linscale": 0.3} if x.scale == "symlog" else {}))
+    axes.grid()
+    for axis, wanted in ((axes.xaxis, x), (axes.yaxis, y)):
+        if wanted.ticks is not None:
+            axis.set_ticks(wanted.ticks)
+            axis.set_ticks([], minor=True)
+        axis.set_major_formatter(FuncFormatter(_tick))
+        axis.set_minor_formatter(NullFormatter())
+
+
+def _tick(value: float, _position: int) -> str:
+    return f"{value:,g}" if value == 0 or 0.01 <= abs(value) < 1e5 else tolerance(value)
+
+
+def _floor(curves: Sequence[Curve]) -> float:
+    values = np.concatenate([curve.y for curve in curves])
+    return float(values[values > 0].min(initial=1.0)) / 10
+
+
+def _draw_curve(axes: Axes, curve: Curve, floor: float, *, phase: float, steps: bool) -> Line2D:
+    style, y = curve.style, np.maximum(curve.y, floor)
+    look: dict[str, Any] = {
+        "color": style.colour,
+        "linestyle": (0, style.dashes) if style.dashes else "-",
+        "marker": style.marker,
+        "markersize": 7 if style.marker == "*" else 4.5,
+        "markerfacecolor": "white" if style.hollow else style.colour,
+        "markeredgewidth": 0.8 if style.hollow else 0.3,
+    }
+    marked = _marked_points(axes, curve.x, phase)
+    drawstyle = "steps-post" if steps else "default"
+    (line,) = axes.plot(curve.x, y, markevery=marked, drawstyle=drawstyle, **look)
+    if curve.crossed is not None:
+        at = curve.crossed
+        axes.plot(curve.x[at], y[at], "kx", markersize=8, markeredgewidth=0.7)
+    return line
+
+
+def _marked_points(axes: Axes, x: NDArray[Any], phase: float) -> list[int]:
+    """A few points spread along the axis, and the last. `phase` keeps equal curves apart."""
+    if len(x) <= 5:
+        return list(range(len(x)))
+    along = axes.xaxis.get_transform().transform(x.astype(float))
+    wanted = along[0] + (along[-1] - along[0]) * (np.arange(4) + 0.2 + 0.7 * phase) / 4
+    return sorted({*np.searchsorted(along, wanted).clip(max=len(x) - 1).tolist(), len(x) - 1})

@@ -1,0 +1,62 @@
+"""Dolan–Moré performance profiles."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from .model import Figure
+from .plot import Axis, Curve, plot_curves
+from .run import CASE, Part, Run, succeeded
+
+# Every cost counts as at least this, so that a system solved for free (b = 0) has a ratio.
+_LEAST_COST = {"seconds": 1e-9, "products": 1.0}
+_NAMES = {"seconds": "time", "products": "products"}
+
+
+def performance_ratios(rows: pd.DataFrame, cost: str) -> pd.DataFrame:
+    """For each case and solver, its cost over the least cost of a success; infinite on failure.
+
+    A solver that never reports this cost is left out. A case that no solver solved stays in.
+    """
+    cases = rows.groupby(CASE, sort=False, dropna=False).ngroup()
+    costs = rows[cost].astype(float).clip(lower=_LEAST_COST[cost]).where(succeeded(rows))
+    table = pd.DataFrame({"case": cases, "solver": rows["solver"], "cost": costs}).pivot(
+        index="case", columns="solver", values="cost"
+    )
+    table = table.filter(items=list(rows["solver"][rows[cost].notna()].unique()))
+    return table.div(table.min(axis=1), axis=0).fillna(np.inf)
+
+
+def profile_figures(run: Run, part: Part) -> Iterator[Figure]:
+    for cost, name in _NAMES.items():
+        ratios = performance_ratios(part.rows, cost)
+        solvers = [label for label in run.solvers(part.rows) if label in ratios]
+        if len(solvers) < 2 or len(ratios) < 2:
+            continue
+        values = ratios.to_numpy()
+        end = 2 * max(5.0, float(values[np.isfinite(values)].max(initial=1.0)))
+        curves = []
+        for label in solvers:
+            own = np.sort(ratios[label].to_numpy())
+            x = np.unique(np.r_[1.0, own[np.isfinite(own)], end])
+            y = np.searchsorted(own, x, side="right") / len(own)
+            curves.append(Curve(label, run.styles[label], x, y))
+        figure = plot_curves(
+            curves,
+            Axis(f"{name} / best {name}", "log", limits=(1, end * 1.15)),
+            Axis("share of problems solved", limits=(-0.02, 1.02)),
+            name=part.name(f"profile {name}"),
+            title=part.title(f"Performance profile by {name}"),
+            method=(
+                f"The share of all {len(ratios):,} problems that a solver solved within a given "
+                f"factor of the best {name} among those that solved it. Only verified successes "
+                "count, so a quick failure never wins."
+            ),
+            steps=True,
+        )
+        if left_out := [label for label in run.solvers(part.rows) if label not in solvers]:
+            method = f"{figure.method} Left out for reporting no {name}: {', '.join(left_out)}."
+            figure = replace(figure, method=method)
+        yield figure

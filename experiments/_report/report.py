@@ -1,0 +1,95 @@
+"""From a run folder to its report, as data."""
+
+import importlib
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .._run.store import StoredRun, read_run
+from .model import Section
+from .outcomes import coverage, failure_table
+from .run import Run
+from .settings import STUDIES
+from .style import style_of
+
+ALL_TABLES = "all-tables"  # the LaTeX document that inputs the others
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Report:
+    """Everything that is written for a run.
+
+    Attributes:
+        summary: The paragraphs that head the report.
+        sections: Tables and figures, whose names are safe and distinct stems of file names.
+    """
+
+    name: str
+    title: str
+    summary: tuple[str, ...]
+    sections: tuple[Section, ...]
+    provenance: dict[str, Any]
+    rows: pd.DataFrame
+
+
+def load_report(folder: Path) -> Report:
+    """Make every table and figure of a stored run, writing nothing."""
+    stored = read_run(folder)
+    run = view(stored)
+    sections = []
+    if len(run.available):
+        sections += importlib.import_module(STUDIES[run.settings.study], __package__).sections(run)
+    if failures := failure_table(run):
+        sections.append(Section("Failures", (failures,)))
+    return Report(
+        name=run.name,
+        title=stored.config.title or run.name,
+        summary=(*run.settings.notes, coverage(run)),
+        sections=tuple(_with_file_names(s for s in sections if s.tables or s.figures)),
+        provenance=stored.provenance,
+        rows=run.rows,
+    )
+
+
+def view(stored: StoredRun) -> Run:
+    config = stored.config
+    return Run(
+        name=config.name,
+        settings=config.report,
+        rows=stored.rows,
+        styles={
+            entry.label: style_of(entry.method, entry.options, equilibrated=entry.equilibrate)
+            for entry in config.solvers
+        },
+        planned=stored.planned,
+        history=stored.history,
+        full=config.full,
+        match=config.match,
+        distance_from=config.distance_from,
+    )
+
+
+def _with_file_names(sections: Iterable[Section]) -> Iterator[Section]:
+    taken = {ALL_TABLES}
+
+    def file_name(name: str) -> str:
+        letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+        stem = candidate = "-".join(re.findall("[a-z0-9]+", letters.lower()))[:80]
+        number = 1
+        while candidate in taken:
+            number += 1
+            candidate = f"{stem}-{number}"
+        taken.add(candidate)
+        return candidate
+
+    for section in sections:
+        yield Section(
+            section.title,
+            tuple(replace(table, name=file_name(table.name)) for table in section.tables),
+            tuple(replace(figure, name=file_name(figure.name)) for figure in section.figures),
+        )

@@ -1,0 +1,61 @@
+"""A report as files in its run folder, and as text for the terminal."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from . import as_latex, as_text
+from .page import run_page
+from .report import ALL_TABLES, Report
+
+# The files of the last report, so that the next removes those it no longer makes, and no others.
+LISTING = ".report-files"
+_FOLDERS = ("tables", "figures")
+
+
+def write(report: Report, folder: Path) -> str:
+    files = dict(_files(report))
+    for name in _FOLDERS:
+        (folder / name).mkdir(exist_ok=True)
+    _remove_stale(folder, keep=set(files))
+    (folder / LISTING).write_text("".join(f"{name}\n" for name in files), "utf-8")
+    for name, content in files.items():
+        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+    return "\n\n".join(_paragraphs(report))
+
+
+def _files(report: Report) -> Iterator[tuple[str, str | bytes]]:
+    tables = [table for section in report.sections for table in section.tables]
+    for table in tables:
+        yield f"tables/{table.name}.csv", as_text.comma_separated(table)
+        yield f"tables/{table.name}.md", as_text.markdown(table)
+        yield f"tables/{table.name}.tex", as_latex.latex(table)
+    if tables:
+        yield f"tables/{ALL_TABLES}.tex", as_latex.document(table.name for table in tables)
+    for figure in (figure for section in report.sections for figure in section.figures):
+        yield f"figures/{figure.name}.png", figure.png
+        yield f"figures/{figure.name}.pdf", figure.pdf
+        if (numbers := figure.numbers) is not None:
+            records = [tuple(numbers.columns), *numbers.itertuples(index=False, name=None)]
+            yield f"figures/{figure.name}.csv", as_text.csv_text(records)
+    yield "index.html", run_page(report)
+
+
+def _remove_stale(folder: Path, keep: set[str]) -> None:
+    listed: set[str] = set()
+    with suppress(FileNotFoundError):
+        listed = set((folder / LISTING).read_text("utf-8", "replace").splitlines())
+    for subfolder in _FOLDERS:
+        for path in (folder / subfolder).iterdir():
+            if f"{subfolder}/{path.name}" in listed - keep:
+                path.unlink()
+
+
+def _paragraphs(report: Report) -> Iterator[str]:
+    """The tables, with each note only where it first applies."""
+    yield "\n".join(map(as_text.paragraph, (report.title, *report.summary)))
+    said = set(report.summary)
+    for table in (table for section in report.sections for table in section.tables):
+        news = [note for note in (table.method, *table.notes) if note not in said]
+        said.update(news)
+        yield "\n".join([as_text.terminal(table), *map(as_text.paragraph, news)])
