@@ -1,0 +1,53 @@
+import math
+
+from support.stored_runs import row, store
+from tribench.experiments._report.profiles import performance_ratios
+from tribench.experiments._report.report import load_report
+from tribench.experiments._run.store import read_run
+
+
+def profiles(folder):
+    figures = (figure for section in load_report(folder).sections for figure in section.figures)
+    return {figure.name: figure for figure in figures}
+
+
+def test_a_quick_failure_never_wins(tmp_path):
+    rows = [
+        row("a", "P", seconds=1.0),
+        row("b", "P", "stagnated", seconds=1e-6),
+        row("c", "P", "error"),
+        row("a", "Q", seconds=2.0),
+        row("b", "Q", seconds=4.0),
+        row("c", "Q", "iteration_limit"),
+        row("d", "P", "unavailable"),
+        row("d", "Q", "unavailable"),
+    ]
+    assert profiles(store(tmp_path, rows))["profile-time"].numbers.to_numpy().tolist() == [
+        ["P", 1, 1 / 3],
+        ["P", 10, 1 / 3],
+        ["Q", 1, 1 / 3],
+        ["Q", 2, 2 / 3],
+        ["Q", 10, 2 / 3],
+    ]
+
+
+def test_a_solver_without_products_stays_out_of_their_profile(tmp_path):
+    products = {"P": 10, "Q": 30, "direct": None}
+    rows = [row(p, solver, products=count) for p in "ab" for solver, count in products.items()]
+    figures = profiles(store(tmp_path, rows))
+    assert set(figures["profile-time"].numbers["solver"]) == {"P", "Q", "direct"}
+    assert set(figures["profile-products"].numbers["solver"]) == {"P", "Q"}
+    assert "direct" in figures["profile-products"].method
+
+
+def test_free_solves_tie_and_least_squares_counts_only_where_it_can_be_right(tmp_path):
+    rows = [
+        row("zero", "P", products=0),
+        row("zero", "Q", products=0),
+        row("a", "P", "least_squares", products=5),
+        row("a", "Q", products=50),
+        row("a", "P", "least_squares", products=5, rhs="inconsistent"),
+        row("a", "Q", "least_squares", products=50, rhs="inconsistent"),
+    ]
+    ratios = performance_ratios(read_run(store(tmp_path, rows)).rows, "products")
+    assert ratios.to_numpy().tolist() == [[1, 1], [math.inf, 1], [1, 10]]

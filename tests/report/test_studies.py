@@ -1,0 +1,159 @@
+"""Each study's numbers, against values worked out by hand."""
+
+import pytest
+
+from support.stored_runs import read_table, row, store
+from tribench.experiments._report import write_report
+from tribench.experiments._report.report import load_report
+
+PAIR = {"G": {"use": "gmres"}, "C": {"use": "cta"}}
+
+
+def tables(folder):
+    return {t.name: t for section in load_report(folder).sections for t in section.tables}
+
+
+def shown(table, group=None):
+    lines = [line for line in table.lines if group is None or line.group.startswith(group)]
+    return {line.label: [str(cell) for cell in line.cells] for line in lines}
+
+
+def square_run(folder, **config):
+    small = {"series": "grid", "size": 500, "rows": 484, "budget": 2712, "match_target": 1e-6}
+    large = {"series": "grid", "size": 10000, "rows": 10000, "budget": 43193}
+    rows = [
+        row("large", "G", "killed", message="out of memory", **large),
+        row("large", "C", residual=0.0, match_status="solved", match_products=7, **large),
+        row("small", "G", "stagnated", residual=1e-6, seconds_min=0.9, seconds_max=1.1, **small),
+        row("small", "C", "iteration_limit", residual=2e-4, match_status="stagnated", **small),
+    ]
+    report = {"study": "square", "published": {"grid": "poisson-dirichlet"}}
+    return store(folder, rows, solvers=PAIR, match="G", report=report, **config)
+
+
+def test_square_tables_show_nc_real_orders_and_the_paper(tmp_path):
+    found = tables(square_run(tmp_path))
+    assert found["quality"].columns == ("n = 484 (for 500)", "n = 10000")
+    assert list(shown(found["quality"]).items()) == [
+        ("C", ["2.0e-04 NC", "0"]),
+        ("G", ["1.0e-06", "killed"]),
+        ("CTA (paper)", ["1.0e-15", "9.6e-14"]),
+        ("GMRES (paper)", ["1.1e-15", "1.3e-13"]),
+    ]
+    assert found["quality"].lines[-1].group == "The paper's own figures (Table 12)"
+    assert shown(found["runtime"])["G"] == ["1.00 ±10%", "killed"]
+    assert shown(found["match-products"])["C"] == ["not reached", "7"]
+    assert shown(found["failures"]) == {"G": ["large", "killed", "out of memory"]}
+
+
+@pytest.mark.parametrize("full", [False, True])
+def test_a_budget_below_the_papers_need_is_noted(tmp_path, full):
+    # The paper's larger counts are 452 and 7,199 iterations: 2,712 and 43,194 products.
+    notes = tables(square_run(tmp_path, full=full))["quality"].notes
+    (note,) = (note for note in notes if "budget is below" in note)
+    assert "for n = 10000 (43,193 products against 43,194)." in note
+    assert ("make study FULL=1" in note) is not full
+
+
+def test_the_two_cases_of_the_collection(tmp_path):
+    rows = [
+        row("a", "G", "iteration_limit", seconds=8.0),
+        row("a", "C", seconds=2.0, kind="subsequent structural problem"),
+        row("b", "G", "stagnated", seconds=1.0, claimed=True, residual=0.25),
+        row("b", "C", "iteration_limit", seconds=1.0, claimed=False),
+        row("c", "G", seconds=1.0, claimed=True),
+        row("c", "C", seconds=3.0, kind="structural problem sequence"),
+        row("wide", "G", "not_applicable", cols=9),
+        row("wide", "C", cols=9),
+        *(row("absent", solver, "unavailable") for solver in "GC"),
+    ]
+    found = tables(store(tmp_path, rows, solvers=PAIR, report={"study": "collection"}))
+    first, second = (shown(found["two-cases"], f"Case {number}") for number in (1, 2))
+    assert first["Matrices"] == ["2 (66.7%)", "1,468 (40.5%)"]
+    assert first["CTA converges"][0] == "1 (50.0%)"
+    assert first["Time, CTA / GMRES"] == ["0.500", "0.92 (8% faster)"]
+    assert second["Time, CTA / GMRES"] == ["3.00", "1.02 (2% slower)"]
+    assert shown(found["solved"])["C"] == ["3 (75.0%)", "2 (66.7%)", "1 (100.0%)"]
+    assert shown(found["solved-by-kind"])["structural"] == ["2", "2", "–"]
+    assert shown(found["claimed"])["G"] == ["2", "1", "1", "2.5e-01", "0"]
+    for table in found.values():
+        assert "Problems: 5 selected, 4 run, 1 unavailable." in table.notes
+
+
+def test_rectangular_failures_cannot_hide_in_a_mean(tmp_path):
+    def pair(problem, m, status, **columns):
+        shape = {"rows": m, "cols": 5000, "series": "lp"}
+        direct = row(problem, "L", method="lsqminnorm", route="sparse", products=None, **shape)
+        return [direct, row(problem, "H", status, method="hybrid", **shape, **columns)]
+
+    stages = {"products": 100, "stage_products": '{"cta": 90, "ta": 10}'}
+    rows = [
+        *pair("a", 300, "stagnated", residual=1e-14, seconds=1.0, distance=1e-9, **stages),
+        *pair("b", 20, "iteration_limit", residual=1e-9, seconds=5.0, distance=1e-3, **stages),
+        *pair("c", 20, "killed"),
+        *pair("d", 301, "solved", match_status="solved", match_seconds=0.5),
+    ]
+    report = {"study": "rectangular", "published": {"lp": "rectangular-feasible"}}
+    found = tables(store(tmp_path, rows, match="L", distance_from="L", report=report))
+    runtime = shown(found["runtime"])
+    assert runtime["H"] == ["3.00 (1/3, 1 untimed)", "1.00 (1/1)"]
+    assert runtime["lsqminnorm (paper)"] == ["1.87", "62.78"]
+    assert runtime["Problems"] == ["3", "1"]
+    assert shown(found["distance"])["H"][0] == "5.0e-04 (1/3)"
+    assert shown(found["products"])["H"][0] == "100 (cta 90, ta 10)"
+    assert shown(found["match-runtime"])["H"] == ["–", "0.500 (1/1)"]
+    assert shown(found["routes"]) == {"L: sparse": ["3", "1"]}
+
+
+def test_an_inconsistent_system_is_judged_by_its_normal_residual(tmp_path):
+    tall = {"rows": 5000, "cols": 10, "rhs": "inconsistent"}
+    rows = [
+        row("a", "H", "stagnated", normal_residual=1e-9, **tall),
+        row("b", "H", "stagnated", normal_residual=1e-2, **tall),
+    ]
+    table = tables(store(tmp_path, rows, report={"study": "rectangular"}))["runtime"]
+    assert (table.columns, shown(table)["H"]) == (("m ≤ 300",), ["1.00 (1/2)"])
+
+
+@pytest.mark.parametrize(
+    ("series", "referee", "status", "grade"),
+    [
+        ("feasible", ("solved", "feasible"), "solved", "right"),
+        ("feasible", ("solved", "feasible"), "infeasible", "wrong"),
+        ("feasible", ("solved", "feasible"), "iteration_limit", "undecided"),
+        ("feasible", ("time_limit", ""), "infeasible", "wrong"),
+        ("feasible", ("stagnated", "infeasible"), "infeasible", "right"),
+        ("infeasible", ("time_limit", ""), "infeasible", "right"),
+        ("infeasible", ("stagnated", "infeasible"), "solved", "marked"),
+        ("infeasible", ("solved", "feasible"), "infeasible", "marked"),
+        ("infeasible", ("stagnated", "infeasible"), "outside_radius", "undecided"),
+        ("mine", ("stagnated", "feasible"), "infeasible", "wrong"),
+        ("mine", ("time_limit", ""), "solved", "truth unknown"),
+    ],
+)
+def test_lp_grades(tmp_path, series, referee, status, grade):
+    ended, route = referee
+    rows = [
+        row("p", "F", status, series=series, method="feasible"),
+        row("p", "HiGHS", ended, series=series, method="highs", route=route, claimed=bool(route)),
+    ]
+    write_report(store(tmp_path, rows, report={"study": "lp"}))
+    counts = read_table(tmp_path, "decisions")["F"]
+    grades = ("right", "wrong", "marked", "undecided", "truth unknown")
+    assert [name for name in grades if counts.get(name) == "1"] == [grade]
+
+
+def test_precision_puts_the_papers_points_beside_ours(tmp_path):
+    where = {"series": "clement", "size": 1000}
+    rows = [
+        row("p", "C", rtol=1e-5, seconds=0.1, **where),
+        row("p", "C", "stagnated", rtol=1e-15, residual=3e-15, **where),
+    ]
+    report = {"study": "precision", "published": {"clement": "precision-clement"}}
+    (section,) = load_report(store(tmp_path, rows, solvers=PAIR, report=report)).sections
+    runtime = shown(section.tables[0])
+    assert runtime["C"] == ["1.00 (ended at 3.0e-15)", "0.100"]
+    assert runtime["CTA (paper)"] == ["0.69", "0.33"]
+    points = section.figures[0].numbers.to_numpy().tolist()
+    assert ["GMRES (paper)", 1e-10, 0.79] in points
+    assert ["C", 1e-5, 0.1] in points

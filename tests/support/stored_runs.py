@@ -1,0 +1,37 @@
+"""Run folders written from made-up rows, for testing what is made from rows alone."""
+
+import csv
+from dataclasses import replace
+
+from tribench.experiments._config.model import Config
+from tribench.experiments._row import Row
+from tribench.experiments._run.folder import open_folder
+from tribench.experiments._run.store import history_line
+
+
+def row(problem, solver, status="solved", **columns):
+    usual = {"rows": 5, "cols": 5, "nnz": 9, "rhs": "row-sum", "rtol": 1e-10, "budget": 1000}
+    if status not in ("error", "killed", "unavailable", "not_applicable"):
+        residual = 1e-12 if status == "solved" else 0.5
+        usual |= {"residual": residual, "iterations": 10, "products": 60, "seconds": 1.0}
+    return Row(problem=problem, solver=solver, status=status, **usual | columns)
+
+
+def store(folder, rows, *, solvers=None, histories=None, planned=None, **config):
+    """Write a run folder. `solvers` maps a label to its entry; `histories` a row's index."""
+    solvers = solvers or {r.solver: {"use": r.method or f"mine.py:{r.solver}"} for r in rows}
+    entries = [{"label": label, **entry} for label, entry in solvers.items()]
+    config = Config(name="study", problems=[], solvers=entries, **config)
+    rows = [replace(r, case=i, key=f"key{i}") for i, r in enumerate(rows)]
+    lines = [history_line(f"key{i}", *history) for i, history in (histories or {}).items()]
+    with open_folder(folder) as run:
+        run.begin(config, planned or len(rows), {"seed": 0, "packages": {"numpy": "2.0"}})
+        run.add(rows, lines)
+        run.end()
+    return folder
+
+
+def read_table(folder, name):
+    """A CSV table as {line's label: {heading: text}}."""
+    with (folder / "tables" / f"{name}.csv").open(encoding="utf-8", newline="") as file:
+        return {next(iter(line.values())): line for line in csv.DictReader(file)}
