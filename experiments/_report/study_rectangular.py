@@ -75,8 +75,9 @@ def _tables(run: Run, part: Part) -> Iterator[Table]:
         yield table(
             "match runtime",
             f"Mean seconds to match {run.match}",
-            f"{match_method(run.match)} The mean is over all attempts; in brackets, how many "
-            "succeeded. A minimum-norm method must also close its gap in the norm.",
+            f"{match_method(run.match)} The mean is over the problems where a method got there, "
+            "which are counted in brackets: means with different counts do not compare. A "
+            "minimum-norm method must also close its gap in the norm.",
             _match,
         )
     yield from _routes(part)
@@ -98,8 +99,8 @@ def _products(rows: pd.DataFrame) -> Cell:
 
 def _match(rows: pd.DataFrame) -> Cell:
     tried = rows[rows["match_status"] != ""]
-    remark = f"({tried['match_status'].isin(MATCHED).sum()}/{len(tried)})"
-    return cells.significant(tried["match_seconds"].mean(), remark if len(tried) else "")
+    seconds = tried["match_seconds"][tried["match_status"].isin(MATCHED)]
+    return cells.significant(seconds.mean(), f"({len(seconds)}/{len(tried)})" if len(tried) else "")
 
 
 def _routes(part: Part) -> Iterator[Table]:
