@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import codecs
 from dataclasses import dataclass
+from pathlib import Path
 
 import yaml
 
@@ -56,7 +57,16 @@ class Mistakes:
             raise InputError("\n".join(message for _, message in in_order))
 
 
-def decode(data: bytes, source: str) -> str:
+def read_document(path: Path, mistakes: Mistakes) -> Node:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    return _parse(_decode(data, str(path)), str(path), mistakes)
+
+
+def _decode(data: bytes, source: str) -> str:
     """The text of a file in UTF-8, UTF-16 or UTF-32."""
     if len(data) > MAX_BYTES:
         raise InputError(f"{source}: a config may have at most {MAX_BYTES:,} bytes")
@@ -72,7 +82,7 @@ def decode(data: bytes, source: str) -> str:
         ) from None
 
 
-def parse(text: str, source: str, mistakes: Mistakes, *, lines: bool = True) -> Node:
+def _parse(text: str, source: str, mistakes: Mistakes, *, lines: bool = True) -> Node:
     """The tree of a YAML document."""
     try:
         root = yaml.compose(text, Loader=yaml.BaseLoader)
@@ -106,7 +116,7 @@ def override(root: Node, setting: str, mistakes: Mistakes) -> None:
         else:
             last = len(node.value) - 1
             raise InputError(f"{source}: in place of {key!r}, give a list index from 0 to {last}")
-    vars(node).update(vars(parse(text, source, mistakes, lines=False)))
+    vars(node).update(vars(_parse(text, source, mistakes, lines=False)))
 
 
 def _syntax_message(error: yaml.MarkedYAMLError, source: str, lines: bool) -> str:

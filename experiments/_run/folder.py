@@ -61,9 +61,12 @@ class RunFolder:
         self._append(ROWS, format_rows(rows))
         self.rows.update((row.case, row) for row in rows)
 
-    def end(self) -> None:
+    def end(self, cluster_machines: list[dict[str, Any]]) -> None:
         """Put runs.csv in plan order, and keep as spare only what it does not hold."""
-        rows = {row.case: row for row in read_rows(self.path / ROWS)}
+        if cluster_machines:
+            self._manifest["provenance"]["workers"] = cluster_machines
+            self._save_manifest()
+        rows = self.rows
         self._replace(ROWS, HEADER + format_rows(rows[case] for case in sorted(rows)))
         current = {row.key: row for row in rows.values() if _is_reusable(row)}
         if spare := [row for key, row in self.finished.items() if key not in current]:
@@ -77,7 +80,7 @@ class RunFolder:
         self, config: Config, planned: int, provenance: dict[str, Any] | None
     ) -> None:
         stored = self._manifest.get("provenance", {})
-        provenance = provenance or stored
+        provenance = dict(provenance or stored)
         earlier = [*self._manifest.get("earlier_provenance", []), stored] if self.finished else []
         self._manifest = {
             "format": FORMAT,
@@ -90,6 +93,9 @@ class RunFolder:
                 if record != provenance and record not in earlier[:place]
             ],
         }
+        self._save_manifest()
+
+    def _save_manifest(self) -> None:
         text = json.dumps(self._manifest, indent=1, ensure_ascii=False, default=str)
         self._replace(MANIFEST, text + "\n")
 

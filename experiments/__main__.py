@@ -1,0 +1,6 @@
+"""`python -m tribench.experiments` is the `tribench` command."""
+
+from ._cli import main
+
+if __name__ == "__main__":
+    main(prog_name="tribench")

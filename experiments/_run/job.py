@@ -1,0 +1,214 @@
+"""Running the solvers of one problem: repeats, histories, matching, and the rows that result."""
+
+import statistics
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from .._row import Row
+from .messages import Call, CaseError, Outcome
+from .plan import Problem
+from .solver import Solver
+from .sources import Collected, Recipe
+from .store import history_line
+from .supervisor import Supervisor
+
+LONG_SECONDS = 1.0  # a solve that takes longer is timed once
+
+# Lets a solver meet a residual that it equals but for rounding.
+_MATCH_SLACK = 1 + 1e-9
+
+
+@dataclass(frozen=True)
+class Finished:
+    row: Row
+    history: str = ""  # a line of histories.jsonl
+
+
+Emit = Callable[[Finished], None]
+
+
+@dataclass(frozen=True)
+class Fetch:
+    """Bring a collection's matrix into the cache, to learn the digest that its keys need."""
+
+    source: Collected
+    memory_gb: float
+
+    def perform(self, supervisor: Supervisor, emit: Emit) -> str | CaseError:
+        try:
+            return str(supervisor.ask("fetch", self.source, memory_gb=self.memory_gb))
+        except CaseError as error:
+            return CaseError("unavailable", error.message)
+
+
+@dataclass(frozen=True)
+class Job:
+    """The unfinished cases of one problem."""
+
+    problem: Problem
+    digest: str  # of the matrix
+    keys: dict[str, str]  # of the cases to run, by label
+    match_target: float | None  # known already if the `match` solver's row is finished
+
+    def perform(self, supervisor: Supervisor, emit: Emit) -> None:
+        _Session(self, supervisor, emit).run()
+
+
+@dataclass
+class _Timing:
+    call: Call
+    seconds: list[float]
+
+    def wants_more(self, repeats: int) -> bool:
+        return len(self.seconds) < repeats and self.seconds[0] < LONG_SECONDS
+
+    def cells(self, prefix: str = "") -> dict[str, float]:
+        summaries: dict[str, Any] = {"": statistics.median, "_min": min, "_max": max}
+        # Digits past these are noise, and would double the size of a stored run.
+        return {
+            f"{prefix}seconds{suffix}": float(f"{summary(self.seconds):.5g}")
+            for suffix, summary in summaries.items()
+        }
+
+
+@dataclass
+class _Case:
+    solver: Solver
+    cells: dict[str, Any] = field(default_factory=dict)
+    first: Outcome | None = None
+    main: _Timing | None = None
+    match: _Timing | None = None
+    history: tuple[list[int], list[float]] | None = None
+
+    def fail(self, error: CaseError) -> None:
+        self.cells = {"status": error.status, "message": error.message}
+        self.first = self.main = self.match = self.history = None
+
+    def unfinished(self, repeats: int) -> list[_Timing]:
+        timings = [self.main] if self.match is self.main else [self.main, self.match]
+        return [timing for timing in timings if timing and timing.wants_more(repeats)]
+
+
+class _Session:
+    def __init__(self, job: Job, supervisor: Supervisor, emit: Emit) -> None:
+        self.problem, self.supervisor, self.emit = job.problem, supervisor, emit
+        self.keys, self.match_target = job.keys, job.match_target
+        self.recipe: Recipe = replace(job.problem.recipe, digest=job.digest)
+        self.call = Call(
+            rtol=job.problem.rtol, products=job.problem.products, seconds=job.problem.seconds
+        )
+        self.shape: dict[str, int] = {}
+        self.reference_x: Any = None
+        self.lacks_reference = False
+
+    def run(self) -> None:
+        problem = self.problem
+        every = {label: _Case(solver) for label, solver in problem.solvers.items()}
+        cases = [every[label] for label in self.keys]
+        try:
+            self.shape = self._ask("load", problem.seconds)
+        except CaseError as error:
+            for label, key in self.keys.items():
+                # A file that cannot be read is cheap to try again, perhaps with another extra.
+                key = "" if error.status == "error" else key
+                self.emit(Finished(problem.failed_row(label, error, key)))
+            return
+        if problem.distance_from:  # needed for its x even if its own row is finished
+            self._first_run(every[problem.distance_from])
+        if problem.match and problem.match in self.keys:
+            self._first_run(every[problem.match])
+
+        # Each round runs every solver once, so that a slow spell of the machine falls on all.
+        waiting = []
+        for case in cases:
+            self._first_run(case)
+            self._record_history(case)
+            self._first_match(case)
+            waiting += self._finish_or_keep(case)
+        while waiting:
+            cases, waiting = waiting, []
+            for case in cases:
+                self._repeat(case)
+                waiting += self._finish_or_keep(case)
+
+    def _ask(self, request: str, *arguments: Any, source: str = "") -> Any:
+        return self.supervisor.ask(
+            request, self.recipe, *arguments, memory_gb=self.problem.memory_gb, source=source
+        )
+
+    def _solve(self, solver: Solver, call: Call) -> Outcome:
+        outcome: Outcome = self._ask("solve", solver, call, source=solver.source_digest)
+        return outcome
+
+    def _first_run(self, case: _Case) -> None:
+        if case.cells:
+            return
+        label, problem = case.solver.label, self.problem
+        gives_x = label == problem.distance_from
+        call = replace(self.call, judge=True, return_x=gives_x, reference_x=self.reference_x)
+        try:
+            case.first = self._solve(case.solver, call)
+        except CaseError as error:
+            case.fail(error)
+            is_reference = gives_x or label == problem.match
+            self.lacks_reference |= is_reference and error.status == "unavailable"
+            return
+        case.cells, case.main = case.first.cells, _Timing(self.call, [case.first.seconds])
+        if gives_x and case.first.x is not None:
+            self.reference_x, case.cells["distance"] = case.first.x, 0.0
+        if label == problem.match and label in self.keys:
+            self.match_target = case.cells.get("residual")
+
+    def _record_history(self, case: _Case) -> None:
+        if self.problem.history and case.first and case.first.gives_history:
+            try:
+                case.history = self._solve(case.solver, replace(self.call, history=True)).history
+            except CaseError as error:
+                case.cells.setdefault("message", f"no history: {error.message}")
+
+    def _first_match(self, case: _Case) -> None:
+        residual = case.cells.get("residual")
+        if self.match_target is None or case.first is None or residual is None:
+            return
+        target, cells = self.match_target * _MATCH_SLACK, case.cells
+        cells["match_target"] = self.match_target
+        is_solved, heeds_rtol = cells["status"] == "solved", case.first.heeds_rtol
+        if residual > target and not (is_solved and heeds_rtol):
+            cells["match_status"] = "not_reached"
+            return
+        if not heeds_rtol or (is_solved and residual <= target <= self.call.rtol):
+            # A run to the target would stop just where the main run did.
+            in_time = case.first.seconds <= self.call.seconds
+            case.match, found = case.main, cells | {"status": "solved" if in_time else "time_limit"}
+        else:
+            call = replace(self.call, rtol=target)
+            try:
+                outcome = self._solve(case.solver, replace(call, judge=True))
+            except CaseError as error:
+                cells["match_status"] = error.status
+                return
+            case.match, found = _Timing(call, [outcome.seconds]), outcome.cells
+        for name in ("status", "iterations", "products"):
+            cells[f"match_{name}"] = found.get(name)
+
+    def _repeat(self, case: _Case) -> None:
+        try:
+            for timing in case.unfinished(self.problem.repeats):
+                timing.seconds.append(self._solve(case.solver, timing.call).seconds)
+        except CaseError as error:
+            case.fail(error)
+
+    def _finish_or_keep(self, case: _Case) -> list[_Case]:
+        if case.unfinished(self.problem.repeats):
+            return [case]
+        cells = self.shape | case.cells
+        if case.main:
+            cells |= case.main.cells() | {"repeats": len(case.main.seconds)}
+        if case.match:
+            cells |= case.match.cells("match_")
+        # No plan asks for a marked key, so the row is redone until its reference can run.
+        key = self.keys[case.solver.label] + ("-alone" if self.lacks_reference else "")
+        row = self.problem.row(case.solver.label, key=key, **cells)
+        self.emit(Finished(row, history_line(key, *case.history) if case.history else ""))
+        return []

@@ -1,0 +1,87 @@
+"""The matrices that each problem entry stands for, and their names."""
+
+import inspect
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...datasets._collections import Entry, Selection, select, without_repeats
+from ...generators._registry import FAMILIES
+from .._config.entries import matching_files
+from .._config.load import Experiment
+from .._config.model import ProblemEntry, portable
+from .._errors import InputError
+from .messages import one_line
+from .sources import Collected, Generated, MatrixFile, Source
+
+
+@dataclass(frozen=True)
+class Matrix:
+    source: Source
+    name: str
+    series: str
+    kind: str = ""
+    size: int | None = None
+
+
+def matrices_of(experiment: Experiment) -> list[list[Matrix]]:
+    """A list for each problem entry."""
+    config, listed = experiment.config, []
+    for entry, selected in zip(config.problems, _selections(experiment), strict=True):
+        if entry.generator:
+            listed.append(
+                [_generated(entry, entry.generator, n, config.seed) for n in entry.n or ()]
+            )
+        elif entry.file:
+            paths = matching_files(entry.file, experiment.folder)
+            listed.append([_from_file(path, entry.file, experiment.folder) for path in paths])
+        else:
+            listed.append(
+                [Matrix(Collected(one), one.id, one.collection, one.kind) for one in selected]
+            )
+    return listed
+
+
+def collection_entries(experiment: Experiment) -> list[Entry]:
+    """Each matrix that a config takes from a collection, once."""
+    return list(dict.fromkeys(entry for entries in _selections(experiment) for entry in entries))
+
+
+def _selections(experiment: Experiment) -> list[list[Entry]]:
+    """For each problem entry, what it selects. A matrix in both collections counts once."""
+    selections, mistakes = [], []
+    for entry, place in zip(experiment.config.problems, experiment.places, strict=True):
+        try:
+            selections.append(_select(entry))
+        except ValueError as error:
+            mistakes.append(f"{place}: {error}")
+    if mistakes:
+        raise InputError("\n".join(mistakes))
+    kept = set(without_repeats(entry for entries in selections for entry in entries))
+    return [[entry for entry in entries if entry in kept] for entries in selections]
+
+
+def _select(entry: ProblemEntry) -> list[Entry]:
+    if entry.suitesparse is not None:
+        selected = select("suitesparse", Selection(**entry.suitesparse))
+    elif entry.matrixmarket is not None:
+        selected = select("matrixmarket", Selection(**entry.matrixmarket))
+    else:
+        return []
+    if not selected:
+        raise InputError("no matrix of the collection meets all of these conditions")
+    return selected
+
+
+def _generated(entry: ProblemEntry, family: str, n: int, seed: int) -> Matrix:
+    given = entry.parameters
+    shown = ", ".join(f"{key}={str(value).removesuffix('.0')}" for key, value in given.items())
+    if "seed" in inspect.signature(FAMILIES[family]).parameters:
+        given = {"seed": seed} | given
+    name = f"{family}-{n} ({shown})" if shown else f"{family}-{n}"
+    series = f"{family} ({shown})" if shown else family
+    return Matrix(Generated(family, n, tuple(sorted(given.items()))), name, series, family, n)
+
+
+def _from_file(path: Path, pattern: str, folder: Path) -> Matrix:
+    name = path.relative_to(folder).as_posix() if path.is_relative_to(folder) else path.name
+    return Matrix(MatrixFile(path.resolve()), one_line(name), portable(pattern))

@@ -1,0 +1,69 @@
+"""What passes between a supervisor and its worker process."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+SETUP_SECONDS = 600.0
+_FOLDERS = re.compile(r"""(?<![\w:/.)\]])(?:file://)?/(?:[^\s/'"]+/)+""")
+_LONGEST_MESSAGE = 400
+
+
+class CaseError(Exception):
+    """A case gave no x: `status` is error, killed, unavailable or not_applicable."""
+
+    def __init__(self, status: str, message: str) -> None:
+        super().__init__(status, message)
+        self.status, self.message = status, message
+
+
+@dataclass(frozen=True)
+class Phase:
+    """What the worker is about to do, and how long that may take before it is killed."""
+
+    doing: str
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Reply:
+    value: Any  # a CaseError if the request failed
+    peak_bytes: int  # the worker's peak memory, if this request raised it; else 0
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Call:
+    """One run of a solver."""
+
+    rtol: float
+    products: int
+    seconds: float
+    judge: bool = False  # check x, and fill in the cells
+    history: bool = False
+    return_x: bool = False
+    reference_x: Any = None
+
+
+@dataclass(eq=False)
+class Outcome:
+    seconds: float
+    cells: dict[str, Any] = field(default_factory=dict)
+    heeds_rtol: bool = False
+    gives_history: bool = False
+    history: tuple[list[int], list[float]] | None = None
+    x: Any = None
+
+
+def one_line(text: str) -> str:
+    """Text that is fit for a cell: one line, in valid Unicode."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def storable(message: str, *folders: Path) -> str:
+    """A message as it goes into a row: short, on one line, and without this machine's folders."""
+    message = message[: 10 * _LONGEST_MESSAGE]
+    for folder in folders:  # named as well, since they may hold spaces
+        if " " in str(folder):
+            message = message.replace(f"{folder}/", "")
+    return " ".join(one_line(_FOLDERS.sub("", message)).split())[:_LONGEST_MESSAGE]

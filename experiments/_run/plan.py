@@ -1,0 +1,167 @@
+"""From a config to its cases: each solver on each problem."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from .._config import user_code
+from .._config.load import Experiment
+from .._config.model import Config, ProblemEntry, SolverEntry
+from .._config.registry import BUILT_IN
+from .._row import Row
+from . import digests
+from .matrices import Matrix, matrices_of
+from .messages import CaseError
+from .solver import Solver, source_digest
+from .sources import Recipe
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """One system at one tolerance, with the solvers that are to run on it."""
+
+    name: str
+    series: str
+    kind: str
+    size: int | None
+    recipe: Recipe
+    rtol: float
+    products: int
+    seconds: float
+    memory_gb: float
+    repeats: int
+    history: bool
+    solvers: dict[str, Solver]
+    match: str | None
+    distance_from: str | None
+    first_case: int = 0
+
+    @cached_property
+    def cases(self) -> dict[str, int]:
+        """The place in the plan of each solver's row."""
+        return {label: self.first_case + place for place, label in enumerate(self.solvers)}
+
+    def keys(self, matrix_digest: str) -> dict[str, str]:
+        """For each solver, a digest of all that determines its row. Names play no part."""
+        recipe = self.recipe
+        shared = digests.of_values(
+            (matrix_digest, recipe.transpose, recipe.bounds, recipe.rhs, recipe.seed),
+            digests.of_source("generators", "_right_hand_sides.py"),
+            (self.rtol, self.products, self.seconds, self.memory_gb, self.repeats, self.history),
+            [label and self.solvers[label].digest for label in (self.match, self.distance_from)],
+        )
+        return {
+            label: digests.of_values(shared, solver.digest)
+            for label, solver in self.solvers.items()
+        }
+
+    def row(self, label: str, **cells: Any) -> Row:
+        """A row with these cells, under the names that the present config gives."""
+        solver = self.solvers[label]
+        names = {
+            "problem": self.name,
+            "series": self.series,
+            "kind": self.kind,
+            "size": self.size,
+            "rhs": self.recipe.rhs,
+            "rtol": self.rtol,
+            "budget": self.products,
+            "solver": label,
+            "method": solver.method,
+            "threads": solver.threads,
+            "case": self.cases[label],
+        }
+        return Row(**(self.recipe.listed_shape() | cells | names))
+
+    def failed_row(self, label: str, error: CaseError, key: str = "") -> Row:
+        return self.row(label, status=error.status, message=error.message, key=key)
+
+
+def plan(experiment: Experiment) -> list[Problem]:
+    """The problems in the config's order. Needs a collection's index, but none of its matrices."""
+    config = experiment.config
+    solvers = [_solver(entry, experiment) for entry in config.solvers]
+    candidates = (
+        problem
+        for entry, matrices in zip(config.problems, matrices_of(experiment), strict=True)
+        for matrix in matrices
+        for problem in _problems(config, entry, matrix, solvers)
+    )
+    problems, cases = [], 0
+    for problem in _named_uniquely(candidates):
+        problems.append(replace(problem, first_case=cases))
+        cases += len(problem.solvers)
+    return problems
+
+
+def _solver(entry: SolverEntry, experiment: Experiment) -> Solver:
+    code = None if entry.use in BUILT_IN else user_code.locate(entry.use, experiment.folder)
+    source = source_digest(entry.use, code, entry.equilibrate)
+    threads = entry.threads or experiment.config.threads
+    return Solver(
+        label=entry.label,
+        method=entry.method,
+        code=code,
+        source_digest=source,
+        options=entry.options,
+        equilibrate=entry.equilibrate,
+        threads=threads,
+        digest=digests.of_values(source, entry.options, entry.equilibrate, threads),
+    )
+
+
+def _problems(
+    config: Config, entry: ProblemEntry, matrix: Matrix, solvers: list[Solver]
+) -> Iterator[Problem]:
+    products, seconds, memory_gb = config.limits_of(entry)
+    chosen = {one.label: one for one in solvers if not entry.solvers or one.label in entry.solvers}
+    for rhs, rtol in itertools.product(entry.rhs or config.rhs, entry.rtol or config.rtol):
+        yield Problem(
+            name=matrix.name + " (transposed)" * entry.transpose,
+            series=entry.series or matrix.series,
+            kind=matrix.kind,
+            size=matrix.size,
+            recipe=Recipe(
+                source=matrix.source,
+                transpose=entry.transpose,
+                bounds=entry.bounds,
+                rhs=rhs,
+                seed=config.seed,
+                max_bytes=int(memory_gb * 1e9),
+            ),
+            rtol=rtol,
+            products=products,
+            seconds=seconds,
+            memory_gb=memory_gb,
+            repeats=config.repeats,
+            history=config.history if entry.history is None else entry.history,
+            solvers=chosen,
+            match=config.match if config.match in chosen else None,
+            distance_from=config.distance_from if config.distance_from in chosen else None,
+        )
+
+
+def _named_uniquely(problems: Iterator[Problem]) -> Iterator[Problem]:
+    """Drop a problem that is listed twice, and number different ones that have the same name.
+
+    Entries that give one system to different solvers, say under different limits, share its name.
+    """
+    holders: dict[tuple[str, str, float], list[Problem]] = {}
+    for problem in problems:
+        for number in itertools.count(1):
+            name = problem.name if number == 1 else f"{problem.name} #{number}"
+            others = holders.setdefault((name, problem.recipe.rhs, problem.rtol), [])
+            if problem in others:
+                break
+            if all(_may_share_a_name(problem, other) for other in others):
+                others.append(problem)
+                yield replace(problem, name=name)
+                break
+
+
+def _may_share_a_name(one: Problem, other: Problem) -> bool:
+    is_same_system = replace(one.recipe, max_bytes=0) == replace(other.recipe, max_bytes=0)
+    is_same_series = one.series == other.series
+    return is_same_system and is_same_series and one.solvers.keys().isdisjoint(other.solvers)

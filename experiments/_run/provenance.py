@@ -1,0 +1,83 @@
+"""The software and the machine that a run's numbers came from."""
+
+import contextlib
+import json
+import platform
+import subprocess
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import psutil
+import scipy.linalg  # noqa: F401  (loads SciPy's own BLAS, so that it is listed)
+from threadpoolctl import threadpool_info
+
+from .._config.model import Config
+
+_PACKAGES = ("tribench", "numpy", "scipy", "numba", "llvmlite", "sparseqr", "petsc4py")
+
+
+def describe_run(config: Config, jobs: int | None) -> dict[str, Any]:
+    """`jobs` is None on a cluster."""
+    return {
+        "seed": config.seed,
+        "commit": _commit(),
+        "threads": config.threads,
+        "jobs": jobs,
+        **describe_machine(),
+    }
+
+
+@cache
+def describe_machine() -> dict[str, Any]:
+    packages = {"python": platform.python_version()}
+    for name in _PACKAGES:
+        with contextlib.suppress(metadata.PackageNotFoundError):
+            packages[name] = metadata.version(name)
+    libraries = {
+        " ".join(
+            str(pool[part])
+            for part in ("internal_api", "version", "architecture")
+            if pool.get(part)
+        )
+        for pool in threadpool_info()
+        if pool["user_api"] == "blas"
+    }
+    return {
+        "packages": packages,
+        "cpu": _cpu(),
+        "cores": psutil.cpu_count(),
+        "system": f"{platform.system()} {platform.machine()}",
+        "blas": ", ".join(sorted(libraries)) or "unknown",
+    }
+
+
+def _cpu() -> str:
+    with contextlib.suppress(OSError):
+        for line in Path("/proc/cpuinfo").read_text().splitlines():
+            if line.startswith("model name"):
+                return line.partition(":")[2].strip()
+    return _output("sysctl", "-n", "machdep.cpu.brand_string") or platform.machine()
+
+
+def _commit() -> str | None:
+    """Of tribench itself: its checkout, or the git URL that it was installed from."""
+    checkout = Path(__file__).resolve().parents[2]
+    if (checkout / ".git").exists():
+        git = ("git", "--no-optional-locks", "-C", str(checkout))
+        commit = _output(*git, "rev-parse", "HEAD")
+        edits = _output(*git, "status", "--porcelain", "--untracked-files=no", "--", ":!results")
+        return commit and commit + ("-dirty" if edits else "")
+    with contextlib.suppress(metadata.PackageNotFoundError, KeyError, ValueError):
+        origin = json.loads(metadata.distribution("tribench").read_text("direct_url.json") or "{}")
+        return str(origin["vcs_info"]["commit_id"])
+    return None
+
+
+def _output(*command: str) -> str | None:
+    try:
+        done = subprocess.run(command, capture_output=True, text=True, timeout=10, check=True)
+    except (OSError, subprocess.SubprocessError):
+        return None
+    return done.stdout.strip()

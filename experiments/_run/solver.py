@@ -1,0 +1,108 @@
+"""A solver as the plan describes it, and its function once a worker has imported it."""
+
+import importlib
+import inspect
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from .._config import registry, user_code
+from .._config.user_code import UserCode
+from . import digests
+from .messages import CaseError
+
+_user_folders: set[Path] = set()
+
+
+@dataclass(frozen=True)
+class Solver:
+    label: str
+    method: str
+    code: UserCode | None  # None for a built-in solver
+    source_digest: str
+    options: dict[str, Any]
+    equilibrate: bool
+    threads: int
+    digest: str  # of everything above that can change a result
+
+    @property
+    def is_direct(self) -> bool:
+        return self.code is None and self.method in registry.DIRECT
+
+
+@dataclass(frozen=True)
+class Imported:
+    function: Callable[..., Any]
+    accepts: frozenset[str]  # those of the harness's options that the function takes
+
+
+def source_digest(method: str, code: UserCode | None, equilibrate: bool) -> str:
+    ours = (digests.of_source("solvers"), digests.of_source("baselines"))
+    if code is None:
+        return digests.of_values(method, ours)
+    return digests.of_values(user_code.source_digest(code), equilibrate and ours)
+
+
+def import_solver(solver: Solver) -> Imported:
+    """Import a solver's function. Only a worker may call this."""
+    if source_digest(solver.method, solver.code, solver.equilibrate) != solver.source_digest:
+        raise CaseError(
+            "unavailable",
+            f"the source of {solver.method} is not what it was when and where the run started",
+        )
+    if solver.code is None:
+        function = registry.built_in(solver.method)
+    else:
+        function = getattr(_import_module(solver.code), solver.code.function)
+    accepts = _accepted_options(function, is_built_in=solver.code is None)
+    if solver.equilibrate:
+        from ...solvers import equilibrated
+
+        function = equilibrated(function)
+    return Imported(function, accepts)
+
+
+def _accepted_options(function: Callable[..., Any], is_built_in: bool) -> frozenset[str]:
+    try:
+        parameters = inspect.signature(function).parameters
+    except ValueError:  # compiled functions may have no signature
+        return frozenset()
+    offered = frozenset(registry.PASSED_BY_HARNESS)
+    accepted = offered & parameters.keys()
+    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
+        accepted |= offered - {"lower", "upper"} if is_built_in else offered
+    return frozenset(accepted)
+
+
+def _import_module(code: UserCode) -> ModuleType:
+    # Python's bytecode cache misses an edit made within a second that keeps the file's size.
+    sys.dont_write_bytecode = True
+    if str(code.root) not in sys.path or code.root in _user_folders:
+        _look_first_in(code.root)
+    return importlib.import_module(code.module) if code.module else _import_file(code.path)
+
+
+def _look_first_in(folder: Path) -> None:
+    """Put a folder first on the path, and forget same-named modules of another solver's."""
+    for path in folder.glob("*.py"):
+        loaded = getattr(sys.modules.get(path.stem), "__file__", None)
+        if loaded and Path(loaded).parent in _user_folders - {folder}:
+            del sys.modules[path.stem]
+    _user_folders.add(folder)
+    sys.path.insert(0, str(folder))
+
+
+@cache
+def _import_file(path: Path) -> ModuleType:
+    # Under its own name where that is free, so that pickle and multiprocessing can find it.
+    name = path.stem
+    if name in sys.modules or "." in name:
+        name = f"_tribench_user_{digests.of_values(path)}"
+    module = sys.modules[name] = ModuleType(name)
+    module.__file__ = str(path)
+    exec(compile(path.read_bytes(), path, "exec", dont_inherit=True), vars(module))
+    return module

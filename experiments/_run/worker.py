@@ -1,0 +1,202 @@
+"""The process in which matrices are loaded and solvers run. It obeys one request at a time."""
+
+import contextlib
+import gc
+import os
+import resource
+import signal
+import sys
+import time
+import traceback
+import warnings
+from dataclasses import replace
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from threadpoolctl import ThreadpoolController
+
+from ...datasets import MatrixFileError, UnavailableError
+from ...solvers._core.result import NotApplicableError, Result
+from .clock import Clock
+from .judge import judge, solution_of, thinned_history
+from .messages import SETUP_SECONDS, Call, CaseError, Outcome, Reply, storable
+from .solver import Imported, Solver, import_solver
+from .sources import Collected, Recipe
+from .supervisor import IMPORTING
+from .system import LinearSystem, SystemCache
+
+_IMPORT_SECONDS = 60.0
+_FIRST_CALL_SECONDS = 10.0  # what a user's solver may spend on getting ready
+_WARM_UP_PRODUCTS = 10
+
+
+class Worker:
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._systems = SystemCache()
+        self._imported: dict[str, Imported] = {}
+        self._warm: dict[str, Any] = {}  # for each solver, what it was last made ready for
+        self._thread_pools = ThreadpoolController()
+
+    def start(self) -> None:
+        gc.freeze()  # so that a collection during a solve does not walk all of Numba and SciPy
+
+    def fetch(self, source: Collected) -> str:
+        return source.fetch(lambda *_: self._clock.begin("downloading", SETUP_SECONDS))
+
+    def load(self, recipe: Recipe, seconds: float) -> dict[str, int]:
+        self._clock.begin("loading the problem", _setup_seconds(seconds))
+        return self._systems.shape(recipe)
+
+    def solve(self, recipe: Recipe, solver: Solver, call: Call) -> Outcome:
+        if not self._systems.holds(recipe):
+            self.load(recipe, call.seconds)
+        system = self._systems.system(recipe)
+        imported = self._import(solver, call)
+        if system.bounds and not imported.accepts >= system.bounds.keys():
+            raise NotApplicableError(f"{solver.method} takes no bounds")
+        self._thread_pools.limit(limits=solver.threads)
+        returned, seconds = self._run_warm(recipe, system, solver, call)
+
+        self._clock.begin("checking the solution", _setup_seconds(call.seconds))
+        outcome = Outcome(seconds, heeds_rtol="rtol" in imported.accepts and not solver.is_direct)
+        if call.judge:
+            self._thread_pools.limit(limits=solver.threads)
+            outcome.cells = judge(returned, seconds, system, solver, call)
+            counts_products = outcome.cells.get("products") is not None
+            outcome.gives_history = counts_products and "history" in imported.accepts
+        if call.history and isinstance(returned, Result):
+            outcome.history = thinned_history(returned.history)
+        if call.return_x:
+            outcome.x = solution_of(returned, system)
+        return outcome
+
+    def _import(self, solver: Solver, call: Call) -> Imported:
+        if solver.digest not in self._imported:
+            self._clock.begin(IMPORTING, max(_IMPORT_SECONDS, call.seconds))
+            self._imported[solver.digest] = import_solver(solver)
+            self._thread_pools = ThreadpoolController()
+            self._clock.begin("preparing", SETUP_SECONDS)
+        return self._imported[solver.digest]
+
+    def _run_warm(
+        self, recipe: Recipe, system: LinearSystem, solver: Solver, call: Call
+    ) -> tuple[Any, float]:
+        """Time a solver, leaving out what it does only the first time."""
+        # Our kernels depend on the structure of A; other code, at most on its type.
+        by_structure = solver.code is None and not solver.is_direct
+        need = (recipe.source, recipe.transpose) if by_structure else type(system.A)
+        is_cold = self._warm.get(solver.digest) != need
+        allowance = _FIRST_CALL_SECONDS if is_cold and solver.code else 0.0
+        if is_cold and not solver.code:
+            stand_in = _tiny_like(system) if solver.is_direct else system
+            short = replace(call, products=min(_WARM_UP_PRODUCTS, call.products), history=False)
+            with contextlib.suppress(Exception):  # the real run will say what is wrong
+                self._run(stand_in, solver, short, _setup_seconds(call.seconds), "warming up")
+            if solver.is_direct or solver.method == "petsc":
+                self._thread_pools = ThreadpoolController()  # they load libraries of their own
+                self._thread_pools.limit(limits=solver.threads)
+        returned, seconds = self._run(system, solver, call, allowance)
+        self._warm[solver.digest] = need
+        # A first call that outlasts the allowance is a long solve, and is not made twice.
+        if seconds < allowance or self._clock.compile_seconds > 0.01 * seconds:
+            del returned
+            returned, seconds = self._run(system, solver, call, 0.0)
+        return returned, seconds
+
+    def _run(
+        self,
+        system: LinearSystem,
+        solver: Solver,
+        call: Call,
+        allowance: float,
+        doing: str = "solving",
+    ) -> tuple[Any, float]:
+        imported = self._imported[solver.digest]
+        if solver.code:
+            self._clock.begin("copying the problem", SETUP_SECONDS)
+            system = system.copy()
+        offered = {
+            "rtol": call.rtol,
+            "atol": 0.0,
+            "max_products": call.products,
+            "time_limit": call.seconds,
+            "history": call.history,
+            "threads": solver.threads,
+            **system.bounds,
+        }
+        options = {key: value for key, value in offered.items() if key in imported.accepts}
+        options |= solver.options
+        grace = 2 + 0.1 * call.seconds
+        # Both contexts also undo whatever a solver changes in these settings.
+        with warnings.catch_warnings(action=None if solver.code else "ignore"), np.errstate():
+            self._clock.begin(doing, call.seconds + grace + allowance)
+            began = time.perf_counter()
+            returned = imported.function(system.A, system.b, **options)
+            seconds = time.perf_counter() - began
+        if not self._clock.is_in_worker:
+            os._exit(0)
+        return returned, seconds
+
+
+def _setup_seconds(limit: float) -> float:
+    return max(SETUP_SECONDS, 10 * limit)
+
+
+def _tiny_like(system: LinearSystem) -> LinearSystem:
+    """A stand-in on which a direct method loads its libraries without factorising A twice."""
+    A = np.array([[2.0, 1.0], [1.0, 2.0]])
+    return LinearSystem(sparse.csr_array(A) if sparse.issparse(system.A) else A, np.ones(2), {})
+
+
+def _as_failure(error: BaseException, arguments: tuple[Any, ...]) -> CaseError:
+    code = next((item.code for item in arguments if isinstance(item, Solver)), None)
+    status, message = "error", f"{type(error).__name__}: {error}".removesuffix(": ")
+    if isinstance(error, CaseError):
+        status, message = error.status, error.message
+    elif isinstance(error, NotApplicableError):
+        status, message = "not_applicable", str(error)
+    elif isinstance(error, ImportError | UnavailableError):
+        status, message = "unavailable", str(error)
+    elif isinstance(error, MatrixFileError):
+        message = str(error)
+    elif isinstance(error, MemoryError):
+        status, message = "killed", f"out of memory ({message})"
+    elif code:
+        frames = traceback.extract_tb(error.__traceback__)
+        if lines := [frame.lineno for frame in frames if frame.filename == str(code.path)]:
+            message = f"{code.path.name}, line {lines[-1]}: {message}"
+    paths = [getattr(item.source, "path", None) for item in arguments if isinstance(item, Recipe)]
+    folders = [path.parent for path in (*paths, code and code.path) if isinstance(path, Path)]
+    return CaseError(status, storable(message, *folders))
+
+
+def _peak_bytes() -> int:
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak if sys.platform == "darwin" else peak * 1024
+
+
+def serve(connection: Connection) -> None:
+    os.set_inheritable(connection.fileno(), False)
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    signal.signal(signal.SIGTTOU, signal.SIG_IGN)  # we print from a background process group
+    clock = Clock(connection)
+    worker = Worker(clock)
+    while True:
+        request, arguments = connection.recv()
+        peak = _peak_bytes()
+        try:
+            value = getattr(worker, request)(*arguments)
+        except BaseException as error:  # sys.exit() in a solver ends only its case
+            if not clock.is_in_worker:
+                os._exit(1)
+            value = _as_failure(error, arguments)
+        clock.send(Reply(value, _peak_bytes() if _peak_bytes() > peak else 0))
+
+
+if __name__ == "__main__":
+    with contextlib.suppress(EOFError, ConnectionError):
+        serve(Connection(int(sys.argv.pop())))

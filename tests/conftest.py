@@ -1,0 +1,15 @@
+import pytest
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _no_real_collections(tmp_path_factory):
+    """Keep every test away from the collections' sites and from the user's cache of matrices."""
+    scratch = tmp_path_factory.mktemp("collections")
+    (scratch / "empty-mirror").mkdir()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TRIBENCH_SUITESPARSE_URL", str(scratch / "empty-mirror"))
+        patch.setenv("TRIBENCH_MATRIXMARKET_URL", str(scratch / "empty-mirror"))
+        patch.setenv("TRIBENCH_CACHE", str(scratch / "cache"))
+        patch.delenv("TRIBENCH_CACHE_GB", raising=False)
+        patch.delenv("TRIBENCH_DEBUG", raising=False)
+        yield
