@@ -75,10 +75,13 @@ def _character(c: str) -> str:
 
 def latex(table: Table) -> str:
     """A float scaled down to the line width if need be, or a longtable when it needs pages."""
-    width = len(table.columns) + 1
-    last = r"p{0.5\linewidth}" if table.prose else "r"
-    alignment = "l" + ("l" if table.prose else "r") * (width - 2) + last
-    head = [r"\toprule", _row(map(escape, [table.stub, *table.columns]))]
+    # A cell takes two columns, so that numbers line up whatever remarks follow them.
+    count = len(table.columns)
+    width = 2 * count + 1
+    kinds = ["l"] * (count - 1) + [r"p{0.45\linewidth}"] if table.prose else ["r"] * count
+    alignment = "l" + "".join(kind + r"@{\,}l" for kind in kinds)
+    headings = (f"{_heading(lines)} &" for lines in table.headings())
+    head = [r"\toprule", _row([escape(table.stub), *headings])]
     body = []
     for group, lines in table.groups():
         body.append(r"\midrule")
@@ -119,6 +122,11 @@ def _row(cells: Iterable[str]) -> str:
     return " & ".join(cells) + r" \\"
 
 
+def _heading(lines: list[str]) -> str:
+    text = r"\\".join(map(escape, lines))
+    return f"\\begin{{tabular}}[b]{{@{{}}r@{{}}}}{text}\\end{{tabular}}" if len(lines) > 1 else text
+
+
 def _cell(cell: Cell) -> str:
     remark = f" {{\\scriptsize {escape(cell.remark)}}}" if cell.remark else ""
-    return escape(cell.text) + remark
+    return f"{escape(cell.text)} &{remark}"

@@ -23,33 +23,30 @@ def paragraph(text: str) -> str:
 
 def terminal(table: Table) -> str:
     """The title and the aligned grid; the caller decides which notes are still news."""
-    columns = [
+    headings = [[table.stub], *table.headings()]
+    depth = max(map(len, headings))
+    stub, *headings = ([""] * (depth - len(heading)) + heading for heading in headings)
+    labels = [Cell(("  " if line.group else "") + line.label) for line in table.lines]
+    columns = [_aligned(stub, labels, prose=True)] + [
         _aligned(heading, [line.cells[i] for line in table.lines], table.prose)
-        for i, heading in enumerate(table.columns)
+        for i, heading in enumerate(headings)
     ]
-    labels = [table.stub, *(("  " if line.group else "") + line.label for line in table.lines)]
-    width = max(map(len, labels))
-    header, *body = (
-        printable("   ".join([label.ljust(width), *cells])).rstrip()
-        for label, *cells in zip(labels, *columns, strict=True)
-    )
-    rule = "─" * min(max(map(len, [header, *body])), 2 * PARAGRAPH_WIDTH)
-    out, remaining = [printable(table.title), rule, header, rule], iter(body)
+    grid = [printable("   ".join(texts)).rstrip() for texts in zip(*columns, strict=True)]
+    rule = "─" * min(max(map(len, grid)), 2 * PARAGRAPH_WIDTH)
+    out, body = [printable(table.title), rule, *grid[:depth], rule], iter(grid[depth:])
     for group, lines in table.groups():
         out += [printable(group)] if group else []
-        out += [next(remaining) for _ in lines]
+        out += [next(body) for _ in lines]
     return "\n".join([*out, rule])
 
 
-def _aligned(heading: str, cells: Sequence[Cell], prose: bool) -> list[str]:
+def _aligned(heading: Sequence[str], cells: Sequence[Cell], prose: bool) -> list[str]:
     """A column's heading and cells at one width: numbers flush right, their remarks after."""
-    if prose:
-        texts = [heading, *map(str, cells)]
-    else:
-        numbers = max([len(heading), *(len(cell.text) for cell in cells)])
-        texts = [heading.rjust(numbers), *(f"{c.text:>{numbers}} {c.remark}" for c in cells)]
-    width = max(len(text.rstrip()) for text in texts)
-    return [text.rstrip().ljust(width) for text in texts]
+    cells = [*map(Cell, heading), *cells]
+    numbers = 0 if prose else max(len(cell.text) for cell in cells)
+    texts = [f"{cell.text.rjust(numbers)} {cell.remark}".rstrip() for cell in cells]
+    width = max(map(len, texts))
+    return [text.ljust(width) for text in texts]
 
 
 def markdown(table: Table) -> str:

@@ -30,7 +30,9 @@ class Column:
 
     def cell(self, solver: str) -> Cell:
         own = self.rows[self.rows["solver"] == solver]
-        return Cell(cells.MISSING) if own.empty else self.measure(own)
+        if own.empty:
+            return Cell(cells.MISSING)
+        return Cell("unavailable") if (own["status"] == "unavailable").all() else self.measure(own)
 
 
 def solver_table(

@@ -41,6 +41,7 @@ def _figures(run: Run, rows: pd.DataFrame, scale: Literal["linear", "symlog"]) -
             Axis("relative residual", "log"),
             name=f"history {words}",
             title=f"Residual history: {words}",
+            subject=words,
             method=(
                 "From a separate, untimed run. Between checks of the true residual, a curve shows "
                 "the value that the method itself tracks. An exact zero lies on the lower edge."

@@ -11,6 +11,7 @@ from .run import NO_ANSWER
 
 # On an inconsistent system the least residual is the target, and only rounding says who is below.
 MATCHED = ("solved", "least_squares")
+NOT_REACHED = "Where the target was not reached, brackets hold the residual of the main run."
 
 
 def match_method(reference: str) -> str:
@@ -31,7 +32,9 @@ def match_measures(reference: str) -> dict[str, tuple[str, RowMeasure]]:
                 return measure(row)
             if not status:
                 return Cell(cells.MISSING)
-            return Cell(status if status in NO_ANSWER else "not reached")
+            if status in NO_ANSWER:
+                return Cell(status)
+            return Cell("not reached", remark=f"({row['residual']:.1e})")
 
         return cell
 

@@ -1,5 +1,6 @@
 """A report as data: sections of tables and figures, before any file format is chosen."""
 
+import textwrap
 from dataclasses import dataclass, field
 from itertools import groupby
 
@@ -46,6 +47,12 @@ class Table:
     lines: tuple[Line, ...]
     notes: tuple[str, ...] = ()
     prose: bool = False
+
+    def headings(self) -> list[list[str]]:
+        """The lines of each column's heading: several, if they would make the table too wide."""
+        if sum(map(len, self.columns)) <= 80:
+            return [[heading] for heading in self.columns]
+        return [textwrap.wrap(heading, 12, break_long_words=False) for heading in self.columns]
 
     def groups(self) -> list[tuple[str, list[Line]]]:
         return [(name, list(lines)) for name, lines in groupby(self.lines, lambda x: x.group)]

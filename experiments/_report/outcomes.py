@@ -16,6 +16,7 @@ _STATUS_ORDER = (
     "iteration_limit",
     "time_limit",
     "not_applicable",
+    "unavailable",
     "killed",
     "error",
 )
@@ -31,6 +32,12 @@ def coverage(run: Run) -> str:
         f"This run is unfinished: {len(run.rows):,} of {run.planned:,} cases are stored. "
         f"Problems: {stored:,} selected and reached so far, {counts}."
     )
+
+
+def summary(run: Run) -> str:
+    """The coverage, with the first cause of a problem being unavailable."""
+    causes = run.rows["message"].drop(run.available.index)
+    return coverage(run) + (f" For example: {causes.iloc[0]}" if len(causes) else "")
 
 
 def status_table(run: Run, part: Part) -> Table:
@@ -80,8 +87,8 @@ def claims_table(run: Run, part: Part) -> Table:
 
 
 def failure_table(run: Run) -> Table | None:
-    """Errors and killed runs, one line for each solver and cause."""
-    failed = run.rows[run.rows["status"].isin(("error", "killed"))]
+    """Errors, killed runs and missing solvers, one line for each solver and cause."""
+    failed = run.available[run.available["status"].isin(("error", "killed", "unavailable"))]
     lines = []
     for _, same in failed.groupby(["solver", "status", "message"], sort=False):
         first = same.iloc[0]
@@ -93,7 +100,7 @@ def failure_table(run: Run) -> Table | None:
     hidden = len(lines) - FAILURES_SHOWN
     return Table(
         name="failures",
-        title="Errors and killed runs",
+        title="Runs that gave no answer",
         method="These count as unsolved in every table. runs.csv has each message in full.",
         columns=("Problem", "Status", "Cause"),
         lines=tuple(lines[:FAILURES_SHOWN]),

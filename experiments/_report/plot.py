@@ -1,7 +1,6 @@
 """Drawing: the house style, reproducible PNG and PDF files, and plots of curves."""
 
 import io
-import textwrap
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -58,9 +57,9 @@ def render(
         draw(canvas)
         canvas.savefig(raster, format="png", dpi=220, pil_kwargs={"compress_level": 0})
         canvas.savefig(pdf, format="pdf", metadata={"CreationDate": None, "Creator": "tribench"})
-    # A palette makes the file a quarter of the size.
+    # A palette makes the file a third of the size.
     pixels = Image.open(raster).convert("RGB")
-    pixels.quantize(128, Image.Quantize.MAXCOVERAGE).save(png, "png", dpi=(220, 220))
+    pixels.quantize(256, Image.Quantize.MEDIANCUT).save(png, "png", dpi=(220, 220))
     return Figure(
         name=name,
         title=title,
@@ -99,16 +98,20 @@ def plot_curves(
     name: str,
     title: str,
     method: str,
+    subject: str,
     steps: bool = False,
 ) -> Figure:
-    """A column-wide plot with its legend beneath. On a log y axis, zeros lie on the lower edge."""
-    labels = [textwrap.shorten(printable(c.label), 200, placeholder="…") for c in curves]
-    labels = [label if len(label) <= 52 else label[:51] + "…" for label in labels]
+    """A column-wide plot, with `subject` above it and its legend beneath.
+
+    On a logarithmic y axis, zeros lie on the lower edge.
+    """
+    labels = [_shortened(curve.label) for curve in curves]
     columns = 2 if max(map(len, labels)) <= 26 else 1
     legend_inches = 0.145 * -(-len(labels) // columns)
 
     def draw(canvas: matplotlib.figure.Figure) -> None:
         axes = canvas.add_subplot()
+        axes.set_title(_shortened(subject), pad=3)
         _set_axes(axes, x, y)
         floor = _floor(curves) if y.scale == "log" else -np.inf
         handles = [
@@ -140,7 +143,7 @@ def plot_curves(
     numbers = pd.concat(
         pd.DataFrame({"solver": c.label, x.label: c.x, y.label: c.y}) for c in curves
     )
-    size = (COLUMN_INCHES, 2.5 + legend_inches)
+    size = (COLUMN_INCHES, 2.65 + legend_inches)
     return render(draw, name=name, title=title, method=method, size=size, numbers=numbers)
 
 
@@ -175,19 +178,17 @@ def _draw_curve(axes: Axes, curve: Curve, floor: float, *, phase: float, steps: 
         "markerfacecolor": "white" if style.hollow else style.colour,
         "markeredgewidth": 0.8 if style.hollow else 0.3,
     }
-    marked = _marked_points(axes, curve.x, phase)
+    # Markers lie at even distances along the line. `phase` keeps those of equal curves apart.
+    spacing = (0.04 + 0.25 * phase, 0.25) if len(y) > 5 else None
     drawstyle = "steps-post" if steps else "default"
-    (line,) = axes.plot(curve.x, y, markevery=marked, drawstyle=drawstyle, **look)
+    (line,) = axes.plot(curve.x, y, markevery=spacing, drawstyle=drawstyle, **look)
+    axes.plot(curve.x[-1:], y[-1:], **look)
     if curve.crossed is not None:
         at = curve.crossed
         axes.plot(curve.x[at], y[at], "kx", markersize=8, markeredgewidth=0.7)
     return line
 
 
-def _marked_points(axes: Axes, x: NDArray[Any], phase: float) -> list[int]:
-    """A few points spread along the axis, and the last. `phase` keeps equal curves apart."""
-    if len(x) <= 5:
-        return list(range(len(x)))
-    along = axes.xaxis.get_transform().transform(x.astype(float))
-    wanted = along[0] + (along[-1] - along[0]) * (np.arange(4) + 0.2 + 0.7 * phase) / 4
-    return sorted({*np.searchsorted(along, wanted).clip(max=len(x) - 1).tolist(), len(x) - 1})
+def _shortened(text: str) -> str:
+    """What fits across a column."""
+    return printable(text if len(text) <= 52 else text[:51] + "…")

@@ -49,6 +49,7 @@ def profile_figures(run: Run, part: Part) -> Iterator[Figure]:
             Axis("share of problems solved", limits=(-0.02, 1.02)),
             name=part.name(f"profile {name}"),
             title=part.title(f"Performance profile by {name}"),
+            subject=", ".join(filter(None, [f"{len(ratios):,} problems", part.words])),
             method=(
                 f"The share of all {len(ratios):,} problems that a solver solved within a given "
                 f"factor of the best {name} among those that solved it. Only verified successes "

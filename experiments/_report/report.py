@@ -12,7 +12,7 @@ import pandas as pd
 
 from .._run.store import StoredRun, read_run
 from .model import Section
-from .outcomes import coverage, failure_table
+from .outcomes import failure_table, summary
 from .run import Run
 from .settings import STUDIES
 from .style import style_of
@@ -49,7 +49,7 @@ def load_report(folder: Path) -> Report:
     return Report(
         name=run.name,
         title=stored.config.title or run.name,
-        summary=(*run.settings.notes, coverage(run)),
+        summary=(*run.settings.notes, summary(run)),
         sections=tuple(_with_file_names(s for s in sections if s.tables or s.figures)),
         provenance=stored.provenance,
         rows=run.rows,

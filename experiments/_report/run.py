@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -40,9 +41,11 @@ class Run:
     match: str | None = None
     distance_from: str | None = None
 
-    @property
+    @cached_property
     def available(self) -> pd.DataFrame:
-        return self.rows[self.rows["status"] != "unavailable"]
+        """The rows of the problems that could be had, with any solver that could not."""
+        problems = self.rows["problem"]
+        return self.rows[problems.isin(problems[self.rows["status"] != "unavailable"])]
 
     def solvers(self, rows: pd.DataFrame) -> list[str]:
         """The labels that occur in `rows`, group by group."""

@@ -29,6 +29,7 @@ def sections(run: Run) -> Iterator[Section]:
 def _two_cases(run: Run, part: Part) -> Iterator[Table]:
     """CTA as published against GMRES(5), where GMRES fails and where it converges."""
     square = part.rows[part.rows["rows"] == part.rows["cols"]].set_index("problem")
+    square = square[square["status"] != "unavailable"]
     cta, gmres = (square[square["solver"] == run.label_of(name)] for name in ("cta", "gmres"))
     cta, gmres = cta.align(gmres, join="inner", axis=0)
     if cta.empty:
@@ -65,7 +66,7 @@ def _two_cases(run: Run, part: Part) -> Iterator[Table]:
         name=part.name("two cases"),
         title=part.title("CTA as published against GMRES(5), in the paper's two cases"),
         method=(
-            f"Over the {len(cta):,} square matrices that both were run on. To converge is to end "
+            f"Over the square matrices that both were run on. To converge is to end "
             f"with a residual of at most {cells.tolerance(limit)}. Ratios are geometric means, "
             "over the matrices where both figures are positive; residuals are medians. Only where "
             "both converge do the ratios compare equal accuracy: a run that fails spends its "

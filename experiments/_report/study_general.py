@@ -8,7 +8,7 @@ import pandas as pd
 from . import cells
 from .grid import TIMING, Column, RowMeasure, median, row_measures, single, solver_table
 from .histories import history_figures
-from .match import match_measures, match_method
+from .match import NOT_REACHED, match_measures, match_method
 from .model import Cell, Line, Section, Table
 from .outcomes import claims_table, status_table
 from .profiles import profile_figures
@@ -77,7 +77,7 @@ def _problem_tables(run: Run, part: Part) -> Iterator[Table]:
     yield table("quality", "Relative residual", method, shown["residual"])
     if run.match:
         for name, (title, measure) in match_measures(run.match).items():
-            yield table(name, title, match_method(run.match), measure)
+            yield table(name, title, f"{match_method(run.match)} {NOT_REACHED}", measure)
     if run.distance_from:
         title = f"Distance from the x of {run.distance_from}"
         method = "The norm of the difference, over the norm of that x."

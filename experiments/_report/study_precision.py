@@ -77,6 +77,7 @@ def _figure(run: Run, part: Part, paper: pd.DataFrame) -> Iterator[Figure]:
         Axis("seconds", "log"),
         name=part.name("precision"),
         title=part.title("Runtime against precision"),
+        subject=part.words,
         method=(
             "A crossed-out point missed its tolerance, so its time is only what the attempt cost. "
             "Dotted lines are the paper's, from MATLAB on unnamed hardware: compare slopes and "

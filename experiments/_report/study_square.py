@@ -10,7 +10,7 @@ import pandas as pd
 from . import cells, published
 from .grid import TIMING, Column, RowMeasure, row_measures, single, solver_table
 from .histories import history_figures
-from .match import match_measures, match_method
+from .match import NOT_REACHED, match_measures, match_method
 from .model import Line, Section, Table
 from .run import Part, Run, parts
 
@@ -82,7 +82,7 @@ def _tables(run: Run, part: Part) -> Iterator[Table]:
         targets = tuple(cells.scientific(rows["match_target"].max()) for rows in problems)
         target = Line(f"Residual of {run.match}", targets, "Target")
         for name, (title, measure) in match_measures(run.match).items():
-            matched = table(name, title, match_method(run.match), measure, [target])
+            matched = table(name, title, match_method(run.match), measure, [target], NOT_REACHED)
             yield replace(matched, notes=matched.notes[1:])  # rtol and NC do not apply here
 
 
@@ -100,9 +100,11 @@ def _headings(problems: Sequence[pd.DataFrame]) -> list[str]:
 
 def _conditions(rows: pd.DataFrame, limit: float) -> str:
     first = rows.iloc[0]
+    is_even = rows.groupby("problem")["budget"].nunique().max() == 1
     text = (
-        f"Right-hand side: {first['rhs']}. Every solver has rtol {cells.tolerance(first['rtol'])} "
-        f"and the same budget. NC: the run ended with a residual above {cells.tolerance(limit)}."
+        f"Right-hand side: {first['rhs']}. Every solver has rtol {cells.tolerance(first['rtol'])}"
+        f"{' and the same budget' if is_even else ', but their budgets differ'}. "
+        f"NC: the run ended with a residual above {cells.tolerance(limit)}."
     )
     if (rows["size"] - rows["rows"]).abs().max() > 0:
         text += " A grid has a square number of points: n is the real order, beside the size asked."

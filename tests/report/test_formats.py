@@ -76,6 +76,7 @@ def test_latex_compiles_and_prints_the_labels(tmp_path):
         "short": TABLE,
         "long": replace(TABLE, lines=tuple(replace(x, group="") for x in TABLE.lines) * 8),
         "prose": replace(TABLE, prose=True),
+        "wide": replace(TABLE, columns=("[a long heading] " * 4, "* and another " * 4)),
     }
     for name, table in tables.items():
         (tmp_path / f"{name}.tex").write_text(as_latex.latex(table), "ascii")

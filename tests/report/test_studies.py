@@ -42,7 +42,7 @@ def test_square_tables_show_nc_real_orders_and_the_paper(tmp_path):
     ]
     assert found["quality"].lines[-1].group == "The paper's own figures (Table 12)"
     assert shown(found["runtime"])["G"] == ["1.00 ±10%", "killed"]
-    assert shown(found["match-products"])["C"] == ["not reached", "7"]
+    assert shown(found["match-products"])["C"] == ["not reached (2.0e-04)", "7"]
     assert shown(found["failures"]) == {"G": ["large", "killed", "out of memory"]}
 
 
@@ -157,3 +157,18 @@ def test_precision_puts_the_papers_points_beside_ours(tmp_path):
     points = section.figures[0].numbers.to_numpy().tolist()
     assert ["GMRES (paper)", 1e-10, 0.79] in points
     assert ["C", 1e-5, 0.1] in points
+
+
+def test_a_missing_solver_stays_in_the_tables_and_a_missing_problem_does_not(tmp_path):
+    rows = [
+        row("a", "P"),
+        row("a", "Q", "unavailable", message="install the extra"),
+        *(row("b", solver, "unavailable", message="no such matrix") for solver in "PQ"),
+    ]
+    found = tables(store(tmp_path, rows))
+    assert shown(found["runtime"]) == {"a": ["1.00", "unavailable"]}
+    assert shown(found["summary"])["Q"][0] == "unavailable"
+    assert shown(found["failures"]) == {"Q": ["a", "unavailable", "install the extra"]}
+    assert load_report(tmp_path).summary == (
+        "Problems: 2 selected, 1 run, 1 unavailable. For example: no such matrix",
+    )
