@@ -3,6 +3,10 @@
 from ._core.certificate import Certificate
 from ._core.result import History, NotApplicableError, Result, Status
 from ._cta import cta
+from ._hybrid import hybrid
+from ._solve.solve import solve
+from ._ta import ta
+from ._ta_min_norm import ta_min_norm
 
 __all__ = [
     "Certificate",
@@ -11,4 +15,8 @@ __all__ = [
     "Result",
     "Status",
     "cta",
+    "hybrid",
+    "solve",
+    "ta",
+    "ta_min_norm",
 ]

@@ -8,13 +8,14 @@ from ._core.refinement import Begin, Round
 from ._core.session import Session
 from ._kernels.operator import Operator
 from ._kernels.types import Indices, Vector
-from ._kernels.vectors import workspace
+from ._kernels.vectors import aligned_table, workspace
 from ._recurrences.cgls import cgls
 from ._recurrences.minres import minres
 
 FULL_ORDER = np.array([0])
 PAPERS_CYCLE = (1, 2, 3, 4, 5, 4, 3, 2)
 NO_VECTOR = np.empty(0)
+_NO_MEMORY = (np.empty((0, 0)), NO_VECTOR)
 
 # On an inconsistent system the Lanczos form gets Ar down to about √eps, and then x blows up.
 LANCZOS_WATCH = 1e-5
@@ -23,11 +24,17 @@ Apply = Callable[[Operator, Indices, Vector, Vector], Iterator[None]]
 """apply(A, orders, x, r) starts a loop of F_t on r, whose steps are added to x."""
 
 
-def normal_maps(session: Session, dual: Vector = NO_VECTOR) -> Apply:
-    """F_t for H = AAᵀ. Whenever x gains Aᵀw, `dual` gains w."""
+def normal_maps(session: Session, dual: Vector = NO_VECTOR, remembered: int = 0) -> Apply:
+    """F_t for H = AAᵀ. Whenever x gains Aᵀw, `dual` gains w.
+
+    With `remembered`, a loop reorthogonalises, and ends after that many steps.
+    """
     rows, columns = session.system.A.shape
     work = tuple(workspace(columns, columns, rows, len(dual)))
-    return lambda A, orders, x, r: session.launch(cgls, A, orders, x, r, dual, work)
+    memory = (
+        (aligned_table(remembered, columns), np.zeros(remembered)) if remembered else _NO_MEMORY
+    )
+    return lambda A, orders, x, r: session.launch(cgls, A, orders, x, r, dual, work, memory)
 
 
 def symmetric_maps(session: Session) -> Apply:

@@ -14,7 +14,7 @@ MatrixLike: TypeAlias = Any
 
 
 def _as_numbers(name: str, value: Any) -> NDArray[Any]:
-    if np.ma.is_masked(value):
+    if isinstance(value, np.ndarray) and hasattr(value, "mask") and value.mask.any():
         raise ValueError(f"{name} has masked entries")
     try:
         array = np.asarray(value)
@@ -57,12 +57,11 @@ def is_complex(*values: Any) -> bool:
 
 def norm(vector: Vector) -> float:
     """The 2-norm, without overflow or underflow."""
-    with np.errstate(all="ignore"):
-        squares = float(vector.dot(vector))
-        if 1e-280 < squares < math.inf:
-            return math.sqrt(squares)
-        largest = float(np.abs(vector).max(initial=0.0))
-        return largest * norm(vector / largest) if 0 < largest < math.inf else largest
+    squares = float(np.vdot(vector, vector))  # unlike `dot`, it does not warn of overflow
+    if 1e-280 < squares < math.inf:
+        return math.sqrt(squares)
+    largest = float(np.abs(vector).max(initial=0.0))
+    return largest * norm(vector / largest) if 0 < largest < math.inf else largest
 
 
 def scaling_exponent(magnitude: float) -> int:

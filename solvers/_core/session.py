@@ -1,8 +1,11 @@
 """One solve: its limits, its clock, its history, the best point so far, and its one exit."""
 
+import copy
 import math
 import time
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from types import GeneratorType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -74,6 +77,23 @@ class Session:
         has_iterations = self.dials.iterations < self.dials.maxiter
         return not self.timed_out and has_iterations and affords(self.meter, products)
 
+    @contextmanager
+    def spending_at_most(self, products: int) -> Iterator[None]:
+        budget = self.dials.budget
+        self.dials.budget = min(budget, self.dials.products + products)
+        try:
+            yield
+        finally:
+            self.dials.budget = 0 if self.timed_out else budget
+
+    def aside(self, system: System, rtol: float) -> "Session":
+        """A session for another system on the same meter and clock, which no one observes."""
+        side = copy.copy(self)
+        side.system, side.judge = system, Judge(system, Settings(rtol=rtol))
+        side.start = side.best = side._starting_point(None)
+        side.claimed = side._is_observed = False
+        return side
+
     def seconds_left(self) -> float:
         return max(self._deadline - time.perf_counter(), 0.0)
 
@@ -115,6 +135,8 @@ class Session:
         self.observe()
 
     def _advance(self, steps: Iterator[None]) -> bool:
+        if not isinstance(steps, GeneratorType):
+            return next(steps, False) is None
         # Uncompiled loops meet overflow and 0/0 as silently as compiled ones: the exit judges.
         with np.errstate(all="ignore"), team_of(self.threads):
             return next(steps, False) is None
@@ -128,9 +150,9 @@ class Session:
         if self.settings.callback is not None:
             self.settings.callback(self.system.outward((current or self._current)()))
 
-    def inspect(self, x: Vector) -> Point:
+    def inspect(self, x: Vector, dual: Vector | None = None) -> Point:
         """Measure x, for two products, and keep it if it is the best so far. x must not change."""
-        point = self.judge.measure(x)
+        point = self.judge.measure(x, dual)
         is_answer = self.judge.status(point, claimed=self.claimed) is not None
         is_no_worse = point.residual <= self.start.residual
         if is_answer or (is_no_worse and self.judge.is_better(point, self.best)):

@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._kernels.csr import read_only
 from .._kernels.meter import new_meter
+from .._kernels.survey import largest_magnitude
 from .._kernels.types import Vector
 from .inputs import (
     MatrixLike,
@@ -16,7 +18,7 @@ from .inputs import (
     scaling_exponent,
     times_power_of_two,
 )
-from .matrix import prepare
+from .matrix import Matrix, prepare
 from .real_form import complex_vector, real_matrix, real_vector
 
 
@@ -37,13 +39,21 @@ class System:
         self.A = prepare(real_matrix(matrix) if self.is_complex else matrix, new_meter())
 
         real_rhs = self.inward_y(rhs)
-        self.b_exponent = scaling_exponent(float(np.abs(real_rhs).max(initial=0.0)))
-        if not real_rhs.any():
-            self.b_exponent = self.A.exponent  # b = 0 has no scale, so x keeps its own
+        largest = largest_magnitude(read_only(real_rhs))
+        # b = 0 has no scale, so x then keeps its own.
+        self.b_exponent = scaling_exponent(largest) if largest else self.A.exponent
         self.x_exponent = self.b_exponent - self.A.exponent
         self.b: Vector = times_power_of_two(real_rhs, -self.b_exponent)
         self.b_norm = norm(self.b)
         self.x0 = None if start is None else self.inward(start)
+
+    @classmethod
+    def of(cls, A: Matrix, b: Vector) -> "System":
+        """A system that is already in our terms."""
+        system = cls.__new__(cls)
+        system.A, system.b, system.b_norm, system.x0 = A, b, norm(b), None
+        system.is_complex, system.b_exponent, system.x_exponent = False, 0, 0
+        return system
 
     def inward_y(self, y: NDArray[Any]) -> Vector:
         return real_vector(y) if self.is_complex else np.array(y, dtype=np.float64)

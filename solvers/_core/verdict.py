@@ -30,6 +30,7 @@ class Point:
     r: Vector
     residual: float  # ‖r‖
     normal: float  # ‖Aᵀr‖/‖r‖; NaN where it was not measured
+    dual: Vector | None = None  # a y with x = Aᵀy, where one is kept
 
 
 class Judge:
@@ -37,6 +38,7 @@ class Judge:
 
     def __init__(self, system: System, settings: Settings, bounds: Bounds | None = None) -> None:
         self.system, self.bounds, self.normal_rtol = system, bounds, settings.normal_rtol
+        self.accepts_least_squares = True
         self.reference = system.b_norm
         if bounds is not None:
             nearest = bounds.clip(np.zeros(system.A.shape[1]))
@@ -45,16 +47,17 @@ class Judge:
         atol = float(times_power_of_two(settings.atol, -system.b_exponent))
         self.tolerance = max(atol, settings.rtol * self.reference)
 
-    def measure(self, x: Vector, *, with_normal: bool = True) -> Point:
+    def measure(self, x: Vector, dual: Vector | None = None, *, with_normal: bool = True) -> Point:
         """The true residual of x, for at most two products. The point keeps x: do not change it."""
         A, b = self.system.A, self.system.b
         x = self.system.representable(x)
+        length = norm(x)
         with np.errstate(all="ignore"):
-            r = b - A.times(x) if x.any() else b
+            r = b - A.times(x) if length else b
         residual = norm(r)
-        if not (math.isfinite(residual) and np.isfinite(x).all()):
+        if not math.isfinite(residual + length):
             return Point(x, r, math.inf, math.nan)
-        point = Point(x, r, residual, math.nan if residual else 0.0)
+        point = Point(x, r, residual, math.nan if residual else 0.0, dual)
         return self.with_normal(point) if with_normal else point
 
     def with_normal(self, point: Point) -> Point:
@@ -67,7 +70,7 @@ class Judge:
             if A.has_transpose:
                 raise
             return point
-        return Point(point.x, point.r, point.residual, normal)
+        return Point(point.x, point.r, point.residual, normal, point.dual)
 
     def status(self, point: Point, *, claimed: bool = True) -> Status | None:
         """`solved`, `least_squares`, or None if neither holds.
@@ -79,6 +82,8 @@ class Judge:
             return None
         if point.residual <= self.tolerance:
             return Status.SOLVED
+        if not self.accepts_least_squares or math.isnan(point.normal):
+            return None
         size = self.system.A.norm
         level = EPS * (size * norm(point.x) + self.system.b_norm)
         allowed = max(self.normal_rtol * point.residual, _NEGLIGIBLE * level if claimed else 0.0)
@@ -86,14 +91,16 @@ class Judge:
             return Status.LEAST_SQUARES
         return None
 
+    def noise(self, point: Point) -> float:
+        """The rounding error to expect in the residual."""
+        return EPS * (self.system.A.spread_of(point.x) + self.system.b_norm)
+
     def is_better(self, point: Point, other: Point) -> bool:
         """Whether `point` has the smaller residual, or within rounding, the smaller Aᵀr."""
         if point.residual < 0.5 * other.residual or not math.isfinite(point.residual):
             return math.isfinite(point.residual)
         # A huge x can show a small residual by the luck of rounding, so its noise counts against it.
-        noise, other_noise = (
-            EPS * (self.system.A.spread_of(p.x) + self.system.b_norm) for p in (point, other)
-        )
+        noise, other_noise = self.noise(point), self.noise(other)
         gain = (other.residual + other_noise) - (point.residual + noise)
         is_tie = abs(gain) <= 4 * min(noise, other_noise) < other.residual / _FAR_ABOVE
         return point.normal < other.normal if is_tie and other.normal >= 0 else gain > 0

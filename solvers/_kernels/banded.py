@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .csr import Csr
+from .csr import Csr, row_of
 from .jit import kernel
 from .lanes import fma, load, spread, store, total
 from .team import share
@@ -42,7 +42,7 @@ def _find_diagonals(A: Csr, slots: Indices, most: int) -> int:
     """Mark the diagonals in use and count them, giving up past `most`."""
     count = 0
     for i in range(A.rows):
-        for k in range(A.starts[i], A.starts[i + 1]):
+        for k in row_of(A, i):
             diagonal = A.indices[k] - i + A.rows
             count += 1 - slots[diagonal]
             slots[diagonal] = 1
@@ -54,7 +54,7 @@ def _find_diagonals(A: Csr, slots: Indices, most: int) -> int:
 @kernel
 def _fill(A: Csr, slots: Indices, values: Vector) -> None:
     for i in range(A.rows):
-        for k in range(A.starts[i], A.starts[i + 1]):
+        for k in row_of(A, i):
             values[slots[A.indices[k] - i + A.rows] + i] = A.values[k]
 
 

@@ -1,17 +1,20 @@
 """The record through which a running loop and its session talk to each other."""
 
+import ctypes
 import math
-from typing import Any, Protocol, TypeAlias, get_type_hints
+from typing import Any, TypeAlias, get_type_hints
 
 import numpy as np
+from numba import from_dtype
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from .jit import jitable
+from .jit import compiled_as, jitable
 
 UNLIMITED = 2**62
 
 
-class Dials(Protocol):
+class Dials(ctypes.Structure):
     # Written by the loop.
     products: int
     iterations: int
@@ -31,23 +34,36 @@ class Dials(Protocol):
     observed: bool  # pause after every iteration
 
 
-# An array of one record. A compiled generator keeps a copy of any bare record that it holds
-# across a yield, so loops hold the array, and reach the record through the functions below.
-Meter: TypeAlias = NDArray[Any]
+_C_TYPES = {int: ctypes.c_int64, float: ctypes.c_double, bool: ctypes.c_bool}
+Dials._fields_ = [(name, _C_TYPES[kind]) for name, kind in get_type_hints(Dials).items()]
 
-_RECORD = np.dtype((np.record, list(get_type_hints(Dials).items())), align=True)
-_FRESH = np.zeros(1, _RECORD)
-_FRESH[["budget", "maxiter", "pause_at", "lowest_normal"]] = (*[UNLIMITED] * 3, math.inf)
+# The memory of one `Dials`. A compiled generator keeps a copy of any record that it holds across
+# a yield, so loops hold the array, and reach the record through the functions below.
+Meter: TypeAlias = NDArray[np.int64]
+
+_FRESH = np.frombuffer(
+    Dials(budget=UNLIMITED, maxiter=UNLIMITED, pause_at=UNLIMITED, lowest_normal=math.inf), np.int64
+)
 
 
 def new_meter() -> Meter:
     return _FRESH.copy()
 
 
-@jitable
+@intrinsic
+def _as_record(_: Any, meter: Any) -> Any:
+    record = from_dtype(np.dtype(Dials))
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(meter)(context, builder, values[0]).data
+        return builder.bitcast(data, context.get_value_type(record))
+
+    return record(meter), lower
+
+
+@compiled_as(lambda meter_type: lambda meter: _as_record(meter))  # type: ignore[call-arg]
 def dials(meter: Meter) -> Dials:
-    record: Dials = meter[0]
-    return record
+    return Dials.from_buffer(meter)
 
 
 @jitable
@@ -91,4 +107,4 @@ def report(meter: Meter, residual: float, normal: float, complete: bool, cost: i
     if complete or ends:
         state.iterations += 1
     state.halted = ends or state.iterations >= state.maxiter
-    return is_due(meter) or normal < state.normal_watch or (complete and state.observed)
+    return ends or is_due(meter) or normal < state.normal_watch or (complete and state.observed)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .csr import Csr
+from .csr import Csr, row_of
 from .jit import kernel
 from .lanes import fma, gather, load, scatter, spread, total
 from .types import Indices, Vector
@@ -91,7 +91,7 @@ def _fill(A: Csr, sliced: Sliced) -> None:
         height = sliced.heads[s + 1] - sliced.heads[s]
         for lane in range(height):
             i, place = sliced.rows[sliced.heads[s] + lane], sliced.starts[s] + lane
-            for k in range(A.starts[i], A.starts[i + 1]):
+            for k in row_of(A, i):
                 sliced.values[place], sliced.indices[place] = A.values[k], A.indices[k]
                 place += height
 

@@ -2,7 +2,7 @@
 
 import math
 
-from .csr import Csr
+from .csr import Csr, column_at, row_of
 from .jit import jitable, kernel
 from .types import EPS, Indices, Table, Vector
 
@@ -33,20 +33,27 @@ def is_well_formed(A: Csr) -> bool:
     return bool(fits)
 
 
+@jitable
+def _largest_stretch(row_squares: Vector, column_squares: Vector, image_of_ones: float) -> float:
+    """The most that A or Aᵀ lengthens a coordinate vector, or A the vector of ones."""
+    squares = max(largest_magnitude(row_squares), largest_magnitude(column_squares))
+    return math.sqrt(max(squares, image_of_ones / max(len(column_squares), 1)))
+
+
 @kernel
 def sparse_squares(A: Csr, row_squares: Vector, column_squares: Vector) -> float:
-    """Add up the squares of each row and column. Returns ‖A·1‖²."""
+    """Add up the squares of each row and column. Returns an estimate of ‖A‖₂ from below."""
     image = 0.0
     for i in range(A.rows):
         squares = row_sum = 0.0
-        for k in range(A.starts[i], A.starts[i + 1]):
+        for k in row_of(A, i):
             value = A.values[k]
             row_sum += value
             squares += value * value
-            column_squares[A.indices[k]] += value * value
+            column_squares[column_at(A, k)] += value * value
         row_squares[i] = squares
         image += row_sum * row_sum
-    return image
+    return _largest_stretch(row_squares, column_squares, image)
 
 
 @kernel
@@ -61,7 +68,7 @@ def dense_squares(A: Table, row_squares: Vector, column_squares: Vector) -> floa
             column_squares[j] += row[j] * row[j]
         row_squares[i] = squares
         image += row_sum * row_sum
-    return image
+    return _largest_stretch(row_squares, column_squares, image)
 
 
 @jitable
@@ -73,7 +80,7 @@ def _differ(a: float, b: float, row_squares: Vector, i: int, j: int) -> bool:
 def is_sparse_symmetric(A: Csr, row_squares: Vector, cursors: Indices) -> bool:
     """`cursors` starts as a copy of the row starts: column i of each row is then met in order."""
     for i in range(A.rows):
-        for k in range(A.starts[i], A.starts[i + 1]):
+        for k in row_of(A, i):
             j = A.indices[k]
             place, end = cursors[j], A.starts[j + 1]
             while place < end and A.indices[place] < i:

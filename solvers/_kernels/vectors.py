@@ -1,6 +1,8 @@
 """Passes over vectors. Each returns the sum that its caller would otherwise need a pass for."""
 
+import ctypes
 import functools
+import itertools
 from typing import Any, cast
 
 import numpy as np
@@ -41,7 +43,7 @@ def elementwise(loop: F) -> F:
 def aligned_zeros(size: int) -> Vector:
     """Zeros that start on a cache line, where wide loads cost half as much."""
     block = np.zeros(size + _LINE)
-    skip = -block.__array_interface__["data"][0] // block.itemsize % _LINE
+    skip = -ctypes.addressof(ctypes.c_char.from_buffer(block)) // block.itemsize % _LINE
     return block[skip : skip + size]
 
 
@@ -57,12 +59,9 @@ def aligned_table(count: int, length: int) -> Table:
 
 def workspace(*lengths: int) -> list[Vector]:
     """Aligned zero vectors of the given lengths, from one allocation."""
-    block = aligned_zeros(sum(map(padded, lengths)))
-    vectors, start = [], 0
-    for length in lengths:
-        vectors.append(block[start : start + length])
-        start += padded(length)
-    return vectors
+    starts = list(itertools.accumulate(map(padded, lengths), initial=0))
+    block = aligned_zeros(starts.pop())
+    return [block[start : start + length] for start, length in zip(starts, lengths, strict=True)]
 
 
 @elementwise

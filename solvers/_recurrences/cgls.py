@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator
 
-from .._kernels.jit import kernel
+from .._kernels.basis import combine, project
+from .._kernels.jit import jitable, kernel
 from .._kernels.meter import dials, is_running, note, report
 from .._kernels.operator import Operator, descend, multiply_transposed
-from .._kernels.types import Indices, Vector
+from .._kernels.types import Indices, Table, Vector
 from .._kernels.vectors import axpby, axpy, dot, elementwise
 
 
@@ -22,6 +23,22 @@ def _advance(alpha: float, beta: float, s: Vector, p: Vector, x: Vector) -> floa
     return slope
 
 
+@jitable
+def _orthogonalise(memory: tuple[Table, Vector], count: int, s: Vector, squares: float) -> float:
+    """Clear s of the first `count` rows of the basis, and add it as the next. Returns ‖s‖²."""
+    basis, weights = memory
+    for _ in range(2 if count else 0):
+        project(basis, count, s, weights)
+        for j in range(count):
+            weights[j] = -weights[j]
+        before, squares = squares, combine(basis, count, weights, 1.0, s)
+        if squares > 0.5 * before:
+            break
+    if count < len(basis) and squares > 0:
+        axpby(1 / math.sqrt(squares), s, 0.0, basis[count, : len(s)])
+    return squares
+
+
 @kernel
 def cgls(
     A: Operator,
@@ -30,17 +47,21 @@ def cgls(
     r: Vector,
     w: Vector,
     work: tuple[Vector, Vector, Vector, Vector],
+    memory: tuple[Table, Vector],
 ) -> Iterator[None]:
     """Apply F_t to r for each t of `orders` in turn, round and round, adding the steps to x.
 
     An order of 0 stands for the full order: one recurrence, each step of which is an iteration.
-    Unless w is empty, it takes the steps whose images under Aᵀ are those of x.
+    Unless w is empty, it takes the steps whose images under Aᵀ are those of x. Unless `memory`
+    is empty, the gradients are kept orthogonal in it, and the loop ends when it is full.
     """
     meter = A.meter
     p, s, q, u = work  # p = Aᵀu
     gamma, rho = multiply_transposed(A, r, s), dot(r, r)
     if rho == 0 or note(meter, math.sqrt(rho), math.sqrt(gamma / rho)):
         return
+    if len(memory[0]):
+        _orthogonalise(memory, 0, s, gamma)
     slope, beta, step = _advance(0.0, 0.0, s, p, x), 0.0, 0
     order = orders[dials(meter).iterations % len(orders)]
     while is_running(meter):
@@ -50,11 +71,15 @@ def cgls(
         if len(w):
             axpy(alpha, u, w)
         step += 1
+        normal = math.sqrt(next_gamma / rho) if rho > 0 else 0.0
+        if len(memory[0]):
+            next_gamma = _orthogonalise(memory, step, s, next_gamma)
         restarts = step == order
         beta, gamma = 0.0 if restarts else next_gamma / gamma, next_gamma
         slope = _advance(alpha, beta, s, p, x)
-        normal = math.sqrt(gamma / rho) if rho > 0 else 0.0
         if report(meter, math.sqrt(rho), normal, restarts or order == 0, 2):
             yield
+        if gamma == 0 or step == len(memory[0]):
+            return
         if restarts:
             order, step = orders[dials(meter).iterations % len(orders)], 0

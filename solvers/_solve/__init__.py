@@ -1,0 +1,1 @@
+"""`solve`: our one method for any matrix, built from full-order CTA."""

@@ -1,0 +1,98 @@
+"""The system as a loop sees it: L·A·R, for scalings or preconditioners L and R.
+
+L changes which x minimises the residual of an inconsistent system, and R changes which solution
+is the shortest. So each question is asked only in frames that leave it alone.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._core.inputs import norm
+from .._core.matrix import Matrix, StoredMatrix
+from .._kernels.operator import Implicit, Operator
+from .._kernels.types import Vector
+from .._scaling import Scales, unit_norm_scale
+
+_Map = Callable[[Vector], Vector]
+
+_WORTH_SCALING = 2.0  # a ratio between scale factors below which a scaled copy does not pay
+# A column this much shorter than the longest, squared, is left alone: scaled up, it could make x
+# so large that rounding hides whether the system is consistent.
+_NEGLIGIBLE_COLUMN = 1e-16
+
+
+def _unchanged(vector: Vector) -> Vector:
+    return vector
+
+
+@dataclass(frozen=True)
+class Frame:
+    name: str
+    operator: Callable[[bool], Operator]  # of L·A·R, given whether its transpose is needed
+    shape: tuple[int, int]
+    left: _Map = _unchanged
+    left_transposed: _Map = _unchanged
+    right: _Map = _unchanged
+
+    @property
+    def keeps_least_squares(self) -> bool:
+        return self.left is _unchanged
+
+    @property
+    def is_plain(self) -> bool:
+        return self.left is self.right is _unchanged
+
+
+def plain(A: Matrix) -> Frame:
+    return Frame("unscaled", lambda transposed: A.operator(transposed=transposed), A.shape)
+
+
+def scaled(A: StoredMatrix, name: str, scales: Scales) -> Frame:
+    rows, columns = (_if_uneven(scale) for scale in scales[:2])
+    if rows is None and columns is None:
+        return plain(A)
+    matrix = A.scaled(
+        np.ones(A.shape[0]) if rows is None else rows,
+        np.ones(A.shape[1]) if columns is None else columns,
+    )
+    left = _unchanged if rows is None else rows.__mul__
+    right = _unchanged if columns is None else columns.__mul__
+    return Frame(name, plain(matrix).operator, A.shape, left, left, right)
+
+
+def rows_scaled(A: Matrix) -> Frame:
+    if not isinstance(A, StoredMatrix):
+        return plain(A)
+    return scaled(A, "rows scaled", Scales(unit_norm_scale(A.row_squares), np.ones(1)))
+
+
+def columns_scaled(A: Matrix) -> Frame:
+    if not isinstance(A, StoredMatrix):
+        return plain(A)
+    longest = A.column_squares.max()
+    squares = np.where(A.column_squares > _NEGLIGIBLE_COLUMN * longest, A.column_squares, longest)
+    return scaled(A, "columns scaled", Scales(np.ones(1), unit_norm_scale(squares)))
+
+
+def preconditioned(A: Matrix, M: Matrix) -> Frame:
+    """A·M, or M·A where only that fits."""
+    on_right = M.shape[0] == A.shape[1]
+    outer, inner = (A, M) if on_right else (M, A)
+    shape = outer.shape[0], inner.shape[1]
+    forward = Implicit(lambda v: outer.apply(inner.apply(v)))
+    backward = Implicit(lambda u: inner.apply_transposed(outer.apply_transposed(u)))
+
+    def operator(transposed: bool) -> Operator:
+        probe = np.random.default_rng(0).standard_normal(shape[1])
+        size = norm(outer.times(inner.times(probe))) / norm(probe)
+        return Operator(forward, backward, size, A.meter)
+
+    if on_right:
+        return Frame("preconditioned", operator, shape, right=M.apply)
+    return Frame("preconditioned", operator, shape, M.apply, M.apply_transposed)
+
+
+def _if_uneven(scale: Vector) -> Vector | None:
+    return scale if scale.max() > _WORTH_SCALING * scale.min() else None

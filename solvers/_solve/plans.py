@@ -1,0 +1,138 @@
+"""Which courses to take, in which order. Every choice rests on a property of the matrix."""
+
+import dataclasses
+
+from .._core.matrix import ImplicitMatrix, Matrix, StoredMatrix
+from .._core.system import System
+from .._kernels.types import EPS
+from .._scaling import balancing_scales
+from . import courses, frames
+from .frames import Frame
+from .route import Route
+
+_FIRST_TRY = 5000  # products, before it is worth equilibrating thoroughly
+_THOROUGH_SWEEPS = 60
+_LONGEST_CYCLE = 200  # of Arnoldi steps, each of which costs more than the last
+_NEARLY_SOLVED = 1e-6  # a relative residual that is worth building on in another frame
+# The error in x is the residual times the condition number, and the certificate feels the
+# residual likewise. So the shortest solution is driven to rounding level, whatever `rtol` is.
+_SHORTEST_RTOL = 8 * EPS
+_PROOF_RTOL = 1e-8
+
+
+def find_solution(route: Route, preconditioner: Matrix | None) -> None:
+    """Any solution, or else any least-squares solution."""
+    session, A = route.session, route.session.system.A
+    if preconditioner is not None:
+        _follow_preconditioned(route, preconditioner)
+    if A.shape[0] > A.shape[1] and not route.is_done:
+        # A tall system is likely to be inconsistent, so its rows keep their weights at first.
+        course = courses.normal(frames.columns_scaled(A))
+        if route.has_room_for_basis(course):
+            route.persist(course)
+        else:
+            route.follow(course, is_impatient=True)
+    _assume_consistent(route)
+    if route.is_done or not _has_transpose(A):
+        return
+    if session.best.residual > _NEARLY_SOLVED * session.start.residual:
+        route.start_over()
+    frame = frames.columns_scaled(A)
+    route.persist(courses.normal(frame))
+    if not frame.is_plain:
+        route.start_over()
+        route.persist(courses.normal(frames.plain(A)))
+
+
+def find_shortest(route: Route, preconditioner: Matrix | None) -> None:
+    """A⁺b, with a dual y such that x = Aᵀy."""
+    session, A = route.session, route.session.system.A
+    if session.system.b_norm == 0:
+        return
+    session.judge.tolerance = min(session.judge.tolerance, _SHORTEST_RTOL * session.system.b_norm)
+    route.is_done = False
+    if A.shape[0] >= A.shape[1] and isinstance(A, StoredMatrix) or _is_on_right(A, preconditioner):
+        route.is_done = session.is_answered()
+        find_solution(route, preconditioner)
+        route.conclude()
+        route.is_done = route.is_done and _prove_unique(route, preconditioner)
+    if route.is_done:
+        return
+    # From x = 0, and with R = I, every iterate lies in the row space.
+    route.start_over(with_dual=True)
+    if preconditioner is not None and not _is_on_right(A, preconditioner):
+        route.follow(courses.normal(frames.preconditioned(A, preconditioner), keeps_dual=True))
+    for make_frame in (frames.rows_scaled, frames.plain):
+        if not route.is_done:
+            route.persist(courses.normal(make_frame(A), keeps_dual=True))
+
+
+def _assume_consistent(route: Route) -> None:
+    """Scale both sides, which is the fastest way to a solution if there is one."""
+    if route.is_done:
+        return
+    A = route.session.system.A
+    is_symmetric, is_square = A.is_symmetric(), A.shape[0] == A.shape[1]
+    course_in = courses.symmetric if is_symmetric else courses.normal
+    if not isinstance(A, StoredMatrix):
+        if is_square and not is_symmetric and not _has_transpose(A):
+            route.follow(courses.by_arnoldi(frames.plain(A), _cycle_length(route, A.shape[0])))
+        else:
+            route.persist(course_in(frames.plain(A)))
+        return
+    scales = balancing_scales(A, is_symmetric)
+    frame = frames.scaled(A, "equilibrated", scales)
+    if is_square and not scales.is_settled:
+        if not route.follow(course_in(frame), most=_FIRST_TRY, is_impatient=True):
+            return
+        frame = _thoroughly_balanced(A, is_symmetric) or frame
+    route.persist(course_in(frame))
+
+
+def _thoroughly_balanced(A: StoredMatrix, is_symmetric: bool) -> Frame | None:
+    """None if no permutation gives A a nonzero diagonal, since the scales would then diverge."""
+    from scipy import sparse
+    from scipy.sparse.csgraph import structural_rank
+
+    if structural_rank(sparse.csr_array(A.plain != 0)) < A.shape[0]:
+        return None
+    scales = balancing_scales(A, is_symmetric, _THOROUGH_SWEEPS)
+    return frames.scaled(A, "thoroughly equilibrated", scales)
+
+
+def _follow_preconditioned(route: Route, M: Matrix) -> None:
+    A = route.session.system.A
+    frame = frames.preconditioned(A, M)
+    if M.shape == A.shape[::-1]:
+        route.follow(courses.by_arnoldi(frame, _cycle_length(route, A.shape[0])))
+    else:
+        route.persist(courses.normal(frame))
+
+
+def _prove_unique(route: Route, preconditioner: Matrix | None) -> bool:
+    """Solve Aᵀy = x, which succeeds if x is in the row space, as it is for independent columns."""
+    session = route.session
+    side = session.aside(System.of(session.system.A.transposed(), session.best.x), _PROOF_RTOL)
+    side_route = Route(side, route.workspace_bytes, {})
+    before = session.dials.products
+    is_usable = preconditioner is not None and preconditioner.shape == session.system.A.shape[::-1]
+    if preconditioner is not None and is_usable and _has_transpose(preconditioner):
+        _follow_preconditioned(side_route, preconditioner.transposed())
+    _assume_consistent(side_route)
+    route.stages["proof"] = session.dials.products - before
+    if side.best.residual > 10 * side.judge.tolerance:
+        return False
+    session.best = dataclasses.replace(session.best, dual=side.best.x)
+    return True
+
+
+def _is_on_right(A: Matrix, preconditioner: Matrix | None) -> bool:
+    return preconditioner is not None and preconditioner.shape[0] == A.shape[1]
+
+
+def _has_transpose(A: Matrix) -> bool:
+    return not isinstance(A, ImplicitMatrix) or A.try_transpose()
+
+
+def _cycle_length(route: Route, n: int) -> int:
+    return max(min(n, _LONGEST_CYCLE, int(route.workspace_bytes // (16 * n))), 1)

@@ -1,0 +1,91 @@
+"""The entry point."""
+
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from .._core.inputs import MatrixLike, as_matrix, is_complex
+from .._core.matrix import Matrix, prepare
+from .._core.min_norm import CERTIFICATE_PRODUCTS, DEFAULT_GAP_RTOL, certify_min_norm
+from .._core.options import Options, check_flag, check_number, check_options
+from .._core.real_form import real_matrix
+from .._core.result import Result
+from .._core.session import Session
+from .._core.system import System
+from .._kernels.meter import new_meter
+from .plans import find_shortest, find_solution
+from .route import Route
+
+_MOSTLY_ZEROS = 0.1  # the share of nonzeros below which a dense array is compressed
+_SMALL_ARRAY = 10_000
+
+
+def solve(
+    A: MatrixLike,
+    b: ArrayLike,
+    *,
+    min_norm: bool = False,
+    preconditioner: MatrixLike | None = None,
+    workspace_mb: float = 256.0,
+    gap_rtol: float = DEFAULT_GAP_RTOL,
+    x0: ArrayLike | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Solve Ax = b, or minimise ‖b − Ax‖, for any A. This method is ours, not the paper's.
+
+    It equilibrates A, runs full-order CTA with H = A if A is symmetric and H = AAᵀ if not, and
+    refines on the true residual. If that is slow it equilibrates harder and reorthogonalises, and
+    if the system proves inconsistent it drops the scaling of rows. It stops when
+    ‖r‖ ≤ max(atol, rtol·‖b‖), or ‖Aᵀr‖ ≤ normal_rtol·‖A‖‖r‖, on the system as it was given.
+    `Result.route` names the courses taken, and `Result.stage_products` their costs.
+
+    Args:
+        A: An array, a sparse matrix or a LinearOperator, which cannot be equilibrated.
+        b: The right-hand side.
+        min_norm: Return A⁺b, with a certificate. The residual is then driven to rounding level.
+        preconditioner: A matrix or LinearOperator M, tried first. Like SciPy's M it approximates
+            the inverse, or the pseudoinverse, and then needs no transpose. For a rectangular A
+            it may instead be square, such that AM or MA is well conditioned.
+        workspace_mb: The most memory for Krylov bases. All else is linear in the size of A.
+        gap_rtol: With `min_norm`, the relative gap to close between ‖x‖ and its lower bound.
+        x0: The start, by default 0.
+        options: As for `cta`.
+    """
+    min_norm, gap_rtol = check_flag("min_norm", min_norm), check_number("gap_rtol", gap_rtol)
+    workspace_bytes = 2**20 * check_number("workspace_mb", workspace_mb)
+    settings, system = check_options(options), System(_compressed(A), b, x0)
+    M = None if preconditioner is None else _check_preconditioner(preconditioner, system)
+    session = Session(system, settings, reserve=CERTIFICATE_PRODUCTS if min_norm else 0)
+    route, tolerance = Route(session, workspace_bytes, {}), session.judge.tolerance
+    if 0 not in system.A.shape:
+        (find_shortest if min_norm else find_solution)(route, M)
+    session.judge.tolerance = tolerance
+    route.conclude()
+
+    certificate = None
+    if min_norm:
+        dual = np.zeros(system.A.shape[0]) if session.best.dual is None else session.best.dual
+        certificate = certify_min_norm(session, dual, gap_rtol)
+    stages = route.stages
+    return session.finish(certificate=certificate, route="; ".join(stages), stage_products=stages)
+
+
+def _compressed(A: MatrixLike) -> Any:
+    is_large_array = isinstance(A, np.ndarray) and A.ndim == 2 and A.size >= _SMALL_ARRAY
+    if is_large_array and A.dtype == np.float64 and np.count_nonzero(A) < _MOSTLY_ZEROS * A.size:
+        return sparse.csr_array(as_matrix(A))
+    return A
+
+
+def _check_preconditioner(given: MatrixLike, system: System) -> Matrix:
+    matrix = as_matrix(given, "preconditioner")
+    if is_complex(matrix) and not system.is_complex:
+        raise TypeError("preconditioner is complex, but A and b are real")
+    m, n = (size // (2 if system.is_complex else 1) for size in system.A.shape)
+    if matrix.shape not in ((n, m), (n, n), (m, m)):
+        raise ValueError(f"preconditioner has shape {matrix.shape}, which does not fit A's {m, n}")
+    return prepare(
+        real_matrix(matrix) if system.is_complex else matrix, new_meter(), "preconditioner"
+    )
