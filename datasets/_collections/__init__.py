@@ -2,7 +2,7 @@
 
 from .entry import Entry
 from .nist import without_repeats
-from .query import resolve, select
+from .query import resolve, select, select_named
 from .retrieval import cached_digest, fetch, is_cached, load
 from .selection import Selection
 
@@ -15,5 +15,6 @@ __all__ = [
     "load",
     "resolve",
     "select",
+    "select_named",
     "without_repeats",
 ]

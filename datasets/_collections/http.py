@@ -63,13 +63,16 @@ def _transfer(url: str, target: Path, max_bytes: int, progress: Progress | None)
             done = 0
         length = response.headers.get("Content-Length", "")
         total = done + int(length) if length.isdecimal() else None
+        too_long = UnavailableError(f"{_shown(url)} is over {max_bytes} bytes long")
+        if (total or 0) > max_bytes:
+            raise too_long
         with target.open("ab" if done else "wb") as file:
             # Raw, since some servers label a .gz file as gzip-encoded.
             for chunk in response.iter_raw():
                 done += file.write(chunk)
-                if max(done, total or 0) > max_bytes:
+                if done > max_bytes:
                     file.truncate(0)
-                    raise UnavailableError(f"{_shown(url)} is over {max_bytes} bytes long")
+                    raise too_long
                 if progress:
                     progress(done, total)
 

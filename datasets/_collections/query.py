@@ -40,10 +40,17 @@ def select(collection: Collection, selection: Selection) -> list[Entry]:
     return [entry for entry in entries if _has_kind(entry, selection) and _fits(entry, selection)]
 
 
+def select_named(pattern: str) -> list[Entry]:
+    """The entries for SuiteSparse's Group/Name or bare Name, or NIST's Collection/set/name."""
+    if not pattern.strip():
+        raise ValueError("the name of a matrix cannot be empty")
+    collection: Collection = "matrixmarket" if pattern.count("/") == 2 else "suitesparse"
+    return select(collection, Selection(names=(pattern,)))
+
+
 def resolve(name: str) -> Entry:
-    """The entry for SuiteSparse's Group/Name or bare Name, or NIST's Collection/set/name."""
-    collection: Collection = "matrixmarket" if name.count("/") == 2 else "suitesparse"
-    entries = select(collection, Selection(names=(name,))) if name.strip() else []
+    """The one entry that `select_named` finds."""
+    entries = select_named(name)
     if len(entries) != 1:
         raise ValueError(f"{name!r} stands for {len(entries)} matrices; name one as Group/Name")
     return entries[0]

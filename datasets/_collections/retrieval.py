@@ -47,8 +47,9 @@ def fetch(entry: Entry, progress: Progress | None = None) -> Path:
 
 def load(entry: Entry, *, max_bytes: float | None = None) -> System:
     """Fetch and read the entry. One too large for `max_bytes` is refused before any download."""
+    value_bytes = 16 if entry.field == "complex" else 8
     try:
-        MemoryLimit.of(max_bytes).require_sparse((entry.rows, entry.cols), entry.nnz)
+        MemoryLimit.of(max_bytes).require_sparse((entry.rows, entry.cols), entry.nnz, value_bytes)
     except MatrixFileError as error:
         raise MatrixFileError(f"{entry.id}: {error}") from None
     slot = _slot(entry)

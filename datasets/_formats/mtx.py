@@ -1,7 +1,7 @@
 """Matrix Market files: SciPy's fast parser, fed only lines that it reads rightly."""
 
-import io
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -45,7 +45,7 @@ def _empty(text: Text, header: Header) -> sparse.coo_array:
 
 def _parse(text: Text, header: Header) -> Any:
     """The entries as they are stored: triplets, or one long column."""
-    feed = _Feed(_plain_header(header, text.line_number), _checked_blocks(text, header))
+    feed = _Feed(chain([_plain_header(header, text.line_number)], _checked_blocks(text, header)))
     try:
         return mmread(feed, spmatrix=False)
     except (ValueError, OverflowError) as error:
@@ -95,17 +95,14 @@ def _wrong_count(header: Header, found: str) -> MatrixFileError:
 class _Feed:
     """A file for SciPy to read, so that its threads parse one block while the next is checked."""
 
-    def __init__(self, start: bytes, blocks: Iterator[bytes]) -> None:
+    def __init__(self, blocks: Iterator[bytes]) -> None:
         self.failure: BaseException | None = None
         self._blocks = blocks
-        self._current = io.BytesIO(start)
 
     def read(self, size: int = -1) -> bytes:
+        """A whole block: SciPy asks for 1 KB at a time, but takes as much as it is given."""
         try:
-            if data := self._current.read(size):
-                return data
-            self._current = io.BytesIO(next(self._blocks, b""))
-            return self._current.read(size)
+            return next(self._blocks, b"")
         except BaseException as failure:  # it must not unwind through the parser's threads
             self.failure = failure
             return b""

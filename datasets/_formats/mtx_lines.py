@@ -6,6 +6,7 @@ from .._errors import MatrixFileError
 from .mtx_header import Header
 from .text import quoted
 
+_COMMENT = re.compile(rb"(^|\s)%.*")
 _INDEX = re.compile(rb"\+?\d+")
 _NUMBER = re.compile(rb"[+-]?((\d+(\.\d*)?|\.\d+)([ed][+-]?\d+)?|inf(inity)?|nan)", re.IGNORECASE)
 _FORTRAN_EXPONENT = bytes.maketrans(b"dD", b"ee")
@@ -18,7 +19,7 @@ def rewrite_lines(block: bytes, header: Header, first_line: int) -> tuple[bytes,
     """
     rewritten = []
     for number, line in enumerate(block.split(b"\n")[:-1], first_line):
-        words = line.partition(b"%")[0].split()
+        words = _COMMENT.sub(b"", line).split()
         try:
             rewritten.append(_entry(words, header) if words else b"")
         except MatrixFileError as error:

@@ -8,6 +8,8 @@ cursor that meets the wrong character is dropped. Adding the cursors to a class 
 them over a whole run of that class.
 """
 
+from functools import reduce
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -21,7 +23,7 @@ def count_plain_lines(block: bytes, header: Header) -> tuple[int, int] | None:
 
     A plain line has the header's count of unsigned indices and of decimal numbers, and no more.
     """
-    text = np.frombuffer(block + bytes(64 - len(block) % 64), np.uint8)
+    text = np.frombuffer(block, np.uint8)
     newline = _bits(text == ord("\n"))
     digit = _bits(text - ord("0") < 10)
     blank = _any_of(b" \t", block, text)
@@ -58,15 +60,13 @@ def _skip_decimal(
 
 
 def _bits(flags: NDArray[np.bool_]) -> Bits:
-    return np.packbits(flags, bitorder="little").view("<u8")
+    packed = np.packbits(flags, bitorder="little")
+    return np.concatenate([packed, np.zeros(-len(packed) % 8, np.uint8)]).view("<u8")
 
 
 def _any_of(characters: bytes, block: bytes, text: NDArray[np.uint8]) -> Bits:
-    found = np.zeros(len(text) // 64, np.uint64)
-    for character in characters:
-        if character in block:
-            found |= _bits(text == character)
-    return found
+    present = [_bits(text == character) for character in characters if character in block]
+    return reduce(np.bitwise_or, present) if present else np.zeros(-(-len(text) // 64), np.uint64)
 
 
 def _count(bits: Bits) -> int:
@@ -88,4 +88,5 @@ def _skip(cursors: Bits, characters: Bits) -> Bits:
     """A run that fills a whole word may lose its cursor, and then its line is not called plain."""
     total = cursors + characters
     total[1:] += total[:-1] < characters[:-1]
-    return total & ~characters
+    total &= ~characters
+    return total

@@ -50,17 +50,17 @@ class Text:
     def _whole_lines(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
         pending = b""
         for chunk in chunks:
-            pending += chunk
             # A carriage return in the last place may be the first half of a line end.
-            end = pending.rfind(b"\n") + 1 or pending.rfind(b"\r", 0, -1) + 1
+            end = chunk.rfind(b"\n") + 1 or chunk.rfind(b"\r", 0, -1) + 1
             if end:
-                yield _with_line_feeds(pending[:end])
-                pending = pending[end:]
+                yield _normalised(pending + memoryview(chunk)[:end])
+                pending = b""
+            pending += chunk[end:]
             if len(pending) > BLOCK_BYTES:
                 raise MatrixFileError("a line is over 1 MB long, so this is not a matrix in text")
         if pending := pending.rstrip(b"\x1a"):  # the end-of-file mark of DOS
             self.unterminated = not pending.endswith(b"\r")
-            yield _with_line_feeds(pending + b"\n")
+            yield _normalised(pending + b"\n")
 
 
 def quoted(text: bytes) -> str:
@@ -69,7 +69,9 @@ def quoted(text: bytes) -> str:
     return repr(shown if len(shown) <= 60 else shown[:60] + "...")
 
 
-def _with_line_feeds(block: bytes) -> bytes:
+def _normalised(block: bytes) -> bytes:
+    if b"\xa0" in block:  # the no-break space of text pasted from a web page
+        block = block.replace(b"\xc2\xa0", b" ")
     return block.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in block else block
 
 
