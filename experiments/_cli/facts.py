@@ -1,0 +1,55 @@
+"""Printing what a command found, as aligned text or as strict JSON."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from .._errors import InputError
+
+json_option = click.option(
+    "--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else, on stdout."
+)
+
+
+def print_facts(facts: Mapping[str, Any], *, as_json: bool) -> None:
+    """JSON has null for a number that is not finite. Text leaves out what is None or empty."""
+    if as_json:
+        click.echo(json.dumps(_strict(facts), indent=2, allow_nan=False))
+        return
+    lines = dict(_flattened(facts))
+    width = max(map(len, lines))
+    for name, value in lines.items():
+        click.echo(f"{name:<{width}}  {value}")
+
+
+@contextmanager
+def input_errors() -> Iterator[None]:
+    """Treat a bad file, name or value as the user's mistake."""
+    try:
+        yield
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    except OSError as error:
+        if error.filename is None:
+            raise click.ClickException(str(error)) from None
+        raise InputError(f"{error.filename}: {error.strerror}") from None
+
+
+def _strict(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {name: _strict(inner) for name, inner in value.items()}
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _flattened(facts: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for name, value in facts.items():
+        if isinstance(value, Mapping):
+            yield from _flattened(value, f"{name} ")
+        elif isinstance(value, bool):
+            yield prefix + name, "yes" if value else "no"
+        elif value not in (None, ""):
+            yield prefix + name, f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,77 @@
+"""`tribench fetch`: fill the cache, so that later runs need no network."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from .facts import input_errors
+
+if TYPE_CHECKING:
+    from ...datasets._collections import Entry
+
+
+@click.command()
+@click.argument("names", nargs=-1, required=True, metavar="Group/Name ... | FILE.yaml")
+@click.option("--dry-run", is_flag=True, help="List the matrices and estimate the download.")
+def fetch(names: tuple[str, ...], dry_run: bool) -> None:
+    """Download matrices into the cache, and print where they are.
+
+    Give names, patterns such as 'LPnetlib/lpi_*', configs or shipped experiments. The exit
+    status is 1 if any matrix is unavailable.
+    """
+    from ...datasets import UnavailableError
+    from ...datasets._collections import is_cached
+
+    with input_errors():
+        entries = list(dict.fromkeys(entry for name in names for entry in _entries(name)))
+        if dry_run:
+            for entry in entries:
+                click.echo(entry.id)
+            missing = [entry.download_bytes for entry in entries if not is_cached(entry)]
+            click.echo(f"{len(missing)} to download, about {sum(missing) / 1e6:,.1f} MB", err=True)
+            return
+        unavailable = 0
+        for entry in entries:
+            try:
+                click.echo(f"{entry.id}  {_download(entry)}")
+            except UnavailableError as error:
+                unavailable += 1
+                click.echo(f"{entry.id}  unavailable: {error}", err=True)
+    fetched = len(entries) - unavailable
+    click.echo(f"{len(entries)} selected, {fetched} fetched, {unavailable} unavailable", err=True)
+    if unavailable:
+        raise click.exceptions.Exit(1)
+
+
+def _entries(name: str) -> list[Entry]:
+    from ...datasets._collections import Selection, select, select_named, without_repeats
+    from .._config.load import load_experiment, shipped_configs
+
+    if Path(name).suffix.lower() not in (".yaml", ".yml") and name not in shipped_configs():
+        return select_named(name)
+    entries = []
+    for problem in load_experiment(name).config.problems:
+        if problem.suitesparse is not None:
+            entries += select("suitesparse", Selection(**problem.suitesparse))
+        if problem.matrixmarket is not None:
+            entries += select("matrixmarket", Selection(**problem.matrixmarket))
+    return without_repeats(entries)
+
+
+def _download(entry: Entry) -> Path:
+    from tqdm import tqdm
+
+    from ...datasets import _collections
+
+    with tqdm(
+        desc=entry.id, unit="B", unit_scale=True, leave=False, delay=0.5, disable=None
+    ) as bar:
+
+        def show(done: int, total: int | None) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        return _collections.fetch(entry, show)

@@ -1,0 +1,67 @@
+"""`tribench info`: the size, norm and symmetry of a matrix."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .._errors import InputError
+from .facts import input_errors, json_option, print_facts
+
+_FILE_SUFFIXES = (".mtx", ".gz", ".bz2", ".xz", ".tar", ".tgz", ".mat", ".npy", ".npz", ".rb")
+
+
+@click.command()
+@click.argument("matrix", metavar="FILE|Group/Name")
+@json_option
+def info(matrix: str, as_json: bool) -> None:
+    """Describe a matrix in a file or in a collection."""
+    import numpy as np
+    from scipy import linalg, sparse
+
+    with input_errors():
+        system = _load(matrix)
+    A = system.matrix
+    values = A.data if sparse.issparse(A) else A.ravel()
+    facts = {
+        "rows": A.shape[0],
+        "cols": A.shape[1],
+        "nnz": int(np.count_nonzero(values)),
+        "frobenius_norm": float(linalg.norm(values, check_finite=False)),
+        "symmetry": _symmetry(A),
+        "field": "complex" if A.dtype.kind == "c" else "real",
+        "has_b": system.b is not None,
+        "has_bounds": system.lower is not None or system.upper is not None,
+    }
+    print_facts(facts, as_json=as_json)
+
+
+def _load(name: str) -> Any:
+    from ...datasets import read_system
+
+    path = Path(name)
+    if path.exists():
+        return read_system(path)
+    # A mistyped path should not send anyone to the network.
+    is_hb_suffix = len(path.suffix) == 4 and path.suffix[1:].isalpha()
+    if path.is_absolute() or name[0] in ".~" or path.suffix in _FILE_SUFFIXES or is_hb_suffix:
+        raise InputError(f"there is no file {name}")
+
+    from ...datasets._collections import load, resolve
+
+    return load(resolve(name))
+
+
+def _symmetry(A: Any) -> str:
+    """Found from the entries, exactly, whatever the file declares."""
+
+    def equals(B: Any) -> bool:
+        return not (A != B).sum()
+
+    if A.shape[0] != A.shape[1]:
+        return "general"
+    if equals(A.T):
+        return "symmetric"
+    if A.dtype.kind == "c" and equals(A.T.conj()):
+        return "hermitian"
+    return "skew-symmetric" if equals(-A.T) else "general"
