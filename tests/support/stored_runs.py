@@ -27,7 +27,6 @@ def store(folder, rows, *, solvers=None, histories=None, planned=None, **config)
     with open_folder(folder) as run:
         run.begin(config, planned or len(rows), {"seed": 0, "packages": {"numpy": "2.0"}})
         run.add(rows, lines)
-        run.end()
     return folder
 
 
