@@ -3,6 +3,8 @@
 from ._core.certificate import Certificate
 from ._core.result import History, NotApplicableError, Result, Status
 from ._cta import cta
+from ._feasible import feasible
+from ._equilibrated import equilibrated
 from ._hybrid import hybrid
 from ._solve.solve import solve
 from ._ta import ta
@@ -15,6 +17,8 @@ __all__ = [
     "Result",
     "Status",
     "cta",
+    "feasible",
+    "equilibrated",
     "hybrid",
     "solve",
     "ta",

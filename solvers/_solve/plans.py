@@ -115,8 +115,7 @@ def _prove_unique(route: Route, preconditioner: Matrix | None) -> bool:
     side = session.aside(System.of(session.system.A.transposed(), session.best.x), _PROOF_RTOL)
     side_route = Route(side, route.workspace_bytes, {})
     before = session.dials.products
-    is_usable = preconditioner is not None and preconditioner.shape == session.system.A.shape[::-1]
-    if preconditioner is not None and is_usable and _has_transpose(preconditioner):
+    if preconditioner is not None and _has_transpose(preconditioner):
         _follow_preconditioned(side_route, preconditioner.transposed())
     _assume_consistent(side_route)
     route.stages["proof"] = session.dials.products - before

@@ -1,0 +1,106 @@
+"""The adapters leave their libraries' iterates alone, and give them a fair chance."""
+
+import importlib.util
+import sys
+
+import numpy as np
+import pytest
+from scipy.sparse import linalg
+
+from support.problems import distance, laplacian, of_rank, relative_residual
+from tribench import baselines
+from tribench.baselines import _petsc
+from tribench.generators import generate
+from tribench.solvers import NotApplicableError, Status, cta
+
+A, B = laplacian(100), np.cos(np.arange(100)) + 1
+DIRECT_CALLS = {
+    "scipy_gmres": lambda: linalg.gmres(A, B, restart=5, maxiter=6),
+    "scipy_cg": lambda: linalg.cg(A, B, maxiter=6),
+    "scipy_bicgstab": lambda: linalg.bicgstab(A, B, maxiter=6),
+    "scipy_minres": lambda: linalg.minres(A, B, maxiter=6),
+    "scipy_lsqr": lambda: linalg.lsqr(A, B, iter_lim=6),
+    "scipy_lsmr": lambda: linalg.lsmr(A, B, maxiter=6),
+}
+
+
+@pytest.mark.parametrize("name", DIRECT_CALLS)
+def test_the_iterates_are_scipys_own(name):
+    seen = []
+    getattr(baselines, name)(A, B, maxiter=8, callback=seen.append)
+    assert distance(seen[5], DIRECT_CALLS[name]()[0]) < 1e-9
+
+
+@pytest.mark.parametrize("name", ["scipy_minres", "scipy_lsqr", "scipy_lsmr"])
+def test_they_are_not_stopped_early_by_their_own_defaults(name):
+    graded = np.diag([1, 1e-3, 1e-6, 1e-9])
+    result = getattr(baselines, name)(graded, np.ones(4), rtol=1e-6)
+    assert relative_residual(graded, np.ones(4), result.x) <= 1e-6
+
+
+@pytest.mark.parametrize(
+    ("name", "h"), [("scipy_minres", "a"), ("scipy_cg", "a"), ("scipy_lsqr", "aat")]
+)
+def test_they_need_no_more_products_than_the_full_order(name, h):
+    matrix = generate("poisson-dirichlet", 900)
+    b = matrix @ np.cos(np.arange(900))
+    ours = cta(matrix, b, order="full", h=h)
+    assert getattr(baselines, name)(matrix, b).products <= 1.05 * ours.products
+
+
+@pytest.mark.parametrize("name", ["scipy_lsqr", "scipy_lsmr"])
+def test_least_squares(name):
+    rng = np.random.default_rng(0)
+    matrix, b = of_rank(rng, 30, 20, 15), rng.standard_normal(30)
+    result = getattr(baselines, name)(matrix, b)
+    assert result.status == Status.LEAST_SQUARES
+    assert distance(result.x, np.linalg.pinv(matrix, 1e-10) @ b) < 1e-9
+
+
+@pytest.mark.parametrize("name", ["scipy_gmres", "scipy_bicgstab", "superlu"])
+def test_a_square_matrix_is_required(name):
+    with pytest.raises(NotApplicableError, match="square"):
+        getattr(baselines, name)(np.ones((2, 3)), np.ones(2))
+
+
+@pytest.mark.parametrize("name", ["scipy_cg", "scipy_minres"])
+def test_a_symmetric_matrix_is_required(name):
+    with pytest.raises(NotApplicableError, match="symmetric"):
+        getattr(baselines, name)([[1, 1], [0, 1]], np.ones(2))
+
+
+@pytest.mark.parametrize("family", ["poisson-dirichlet", "mvmmcd"])
+def test_superlu(family):
+    matrix = generate(family, 100)
+    result = baselines.superlu(matrix, B)
+    assert (result.status, result.iterations, result.products) == (Status.SOLVED, 1, None)
+    assert distance(result.x, np.linalg.solve(matrix.toarray(), B)) < 1e-11
+
+
+def test_superlu_admits_a_singular_matrix():
+    result = baselines.superlu(np.ones((2, 2)), [1, 1])
+    assert (result.status, result.residual, result.claimed) == (Status.STAGNATED, 1, False)
+
+
+@pytest.mark.skipif(not importlib.util.find_spec("petsc4py"), reason="no petsc extra")
+@pytest.mark.parametrize(
+    ("method", "twin"),
+    [
+        ("cgls", baselines.scipy_lsqr),
+        ("lsqr", baselines.scipy_lsqr),
+        ("minres", baselines.scipy_minres),
+        ("gmres", baselines.gmres),
+    ],
+)
+def test_petsc_counts_and_converges_like_its_twin(method, twin):
+    matrix = generate("poisson-dirichlet", 100)
+    result = baselines.petsc(matrix, B, method=method)
+    assert result.status == Status.SOLVED
+    assert result.products == pytest.approx(twin(matrix, B).products, rel=0.15)
+    assert baselines.petsc(matrix, B, method=method, max_products=20).products <= 20
+
+
+def test_without_petsc_the_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "petsc4py", None)
+    with pytest.raises(ImportError, match="`petsc` extra"):
+        _petsc._library.__wrapped__()

@@ -1,0 +1,199 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, spilu
+
+from support.problems import (
+    STORAGES,
+    Counting,
+    badly_scaled,
+    distance,
+    laplacian,
+    of_rank,
+    relative_residual,
+    with_eigenvalues,
+)
+from support.shared import MIRROR, needs_mirror
+from tribench.baselines import gmres, scipy_lsqr
+from tribench.datasets import read_matrix
+from tribench.generators import generate
+from tribench.solvers import NotApplicableError, Status, cta, equilibrated, solve
+
+SHAPES = [(30, 30, 30), (30, 30, 20), (20, 35, 20), (20, 35, 12), (35, 20, 20), (35, 20, 12)]
+
+
+def pseudoinverse_solution(A, b, rank):
+    left, values, right = np.linalg.svd(A)
+    return right[:rank].T @ (left[:, :rank].T @ b / values[:rank])
+
+
+@pytest.mark.parametrize("storage", STORAGES)
+@pytest.mark.parametrize("is_consistent", [True, False])
+@pytest.mark.parametrize("shape", SHAPES, ids=str)
+def test_scaling_does_not_change_the_question(shape, is_consistent, storage):
+    rng = np.random.default_rng(sum(shape))
+    A = badly_scaled(rng, of_rank(rng, *shape), rows=2, columns=2)
+    b = A @ rng.standard_normal(shape[1]) if is_consistent else rng.standard_normal(shape[0])
+    expected = pseudoinverse_solution(A, b, shape[2])
+    status = Status.SOLVED if is_consistent or shape[0] == shape[2] else Status.LEAST_SQUARES
+
+    fit = solve(STORAGES[storage](A), b)
+    assert fit.status == status
+    assert distance(A @ fit.x, A @ expected) < 1e-7
+
+    shortest = solve(STORAGES[storage](A), b, min_norm=True)
+    assert shortest.status == status
+    assert distance(shortest.x, expected) < 1e-7
+    assert shortest.certificate.check(A, b)
+
+
+@pytest.mark.parametrize("min_norm", [False, True])
+@pytest.mark.parametrize("storage", STORAGES)
+def test_a_singular_symmetric_system_that_proves_inconsistent(storage, min_norm):
+    rng = np.random.default_rng(0)
+    A = badly_scaled(rng, np.eye(64), rows=1) ** 0.5
+    A = A @ generate("poisson-neumann", 64).toarray() @ A
+    b = rng.standard_normal(64)
+    result = solve(STORAGES[storage](A), b, min_norm=min_norm)
+    expected = pseudoinverse_solution(A, b, 63)
+    assert result.status == Status.LEAST_SQUARES
+    assert distance(A @ result.x, A @ expected) < 1e-8
+    assert not min_norm or distance(result.x, expected) < 1e-7
+
+
+@pytest.mark.parametrize("min_norm", [False, True])
+def test_small_exact_cases(min_norm):
+    assert_allclose(solve([[0, 4]], [2], min_norm=min_norm).x, [0, 0.5])
+    for A, b, status in [
+        ([[2], [2]], [1, -1], Status.LEAST_SQUARES),
+        (np.zeros((2, 2)), [3, 4], Status.LEAST_SQUARES),
+        (np.ones((2, 3)), [0, 0], Status.SOLVED),
+        (np.ones((0, 3)), [], Status.SOLVED),
+        (np.ones((2, 0)), [1, 1], Status.LEAST_SQUARES),
+    ]:
+        result = solve(A, b, min_norm=min_norm)
+        assert result.status == status
+        assert result.x.tolist() == [0] * np.shape(A)[1]
+
+
+@pytest.mark.parametrize("shape", [(2, 3), (3, 3)])
+def test_a_start_with_a_null_space_part_does_not_pass_for_the_shortest(shape):
+    A = np.ones(shape)
+    result = solve(A, A @ [3.0, 0, 0], x0=[3, 0, 0], min_norm=True)
+    assert result.status == Status.SOLVED
+    assert_allclose(result.x, [1, 1, 1])
+
+
+def test_a_minimum_norm_solve_that_is_cut_short_says_so():
+    A = sparse.hstack([laplacian(300), 1e-3 * laplacian(300)])
+    for budget in (0, 5, 12, 60):
+        result = solve(A, np.arange(300) % 5, min_norm=True, max_products=budget)
+        assert result.status == Status.ITERATION_LIMIT
+        assert result.products <= budget
+
+
+@pytest.mark.parametrize("symmetric", [False, True])
+def test_it_undoes_bad_scaling(symmetric):
+    rng = np.random.default_rng(1)
+    left = 10 ** rng.uniform(-8, 8, 200)
+    right = left if symmetric else 10 ** rng.uniform(-3, 3, 200)
+    A = sparse.diags_array(left) @ (laplacian(200) + sparse.eye_array(200)) * right
+    b = A @ (rng.standard_normal(200) / right)
+    result = solve(A, b, max_products=2000)
+    assert relative_residual(A, b, result.x) <= 1e-10
+    assert result.route.startswith("H = A," if symmetric else "H = AAᵀ, equilibrated")
+    assert cta(A, b, order="full", max_products=2000).status != Status.SOLVED
+
+
+def test_a_tiny_row_is_not_mistaken_for_an_inconsistent_one():
+    assert_allclose(solve(np.diag([1, 1e-14]), [1, 1]).x, [1, 1e14])
+
+
+@pytest.mark.parametrize("symmetric", [False, True])
+def test_a_whole_basis_ends_what_a_short_recurrence_cannot(symmetric):
+    rng = np.random.default_rng(2)
+    values = np.geomspace(1, 1e-9, 150) * rng.choice([-1, 1], 150)
+    A = with_eigenvalues(rng, values) if symmetric else of_rank(rng, 150, 150, 150, 1e9)
+    b = A @ rng.standard_normal(150)
+    result = solve(A, b, max_products=3000)
+    assert result.status == Status.SOLVED
+    assert ("Arnoldi" if symmetric else "reorthogonalised") in result.route
+    assert sum(result.stage_products.values()) == result.products
+    assert solve(A, b, max_products=3000, workspace_mb=0).status == Status.ITERATION_LIMIT
+
+
+def test_an_operator_without_a_transpose():
+    A = generate("mvmmcd", 100, p1=25, p2=50)
+    result = solve(LinearOperator(A.shape, A.dot), np.ones(100))
+    assert result.status == Status.SOLVED
+    assert relative_residual(A, np.ones(100), result.x) <= 1e-10
+    with pytest.raises(TypeError, match="A is a LinearOperator without rmatvec"):
+        solve(LinearOperator((2, 3), np.ones((2, 3)).dot), np.ones(2))
+
+
+class TestPreconditioner:
+    A = generate("mvmmcd", 900).tocsc()
+    b = np.cos(np.arange(900))
+
+    def test_an_approximate_inverse_needs_no_transpose(self):
+        A, M = Counting(self.A), LinearOperator(self.A.shape, spilu(self.A).solve)
+        result = solve(A, self.b, preconditioner=M)
+        assert relative_residual(self.A, self.b, result.x) <= 1e-10
+        assert result.products == A.calls < solve(self.A, self.b).products / 10
+
+    def test_a_useless_one_is_left_behind(self):
+        result = solve(self.A, self.b, preconditioner=sparse.csr_array(self.A.shape))
+        assert result.status == Status.SOLVED
+
+    @pytest.mark.parametrize("min_norm", [False, True])
+    @pytest.mark.parametrize("shape", [(90, 40), (40, 90), (40, 40)])
+    def test_it_does_not_change_the_question(self, shape, min_norm):
+        rng = np.random.default_rng(3)
+        A, b = of_rank(rng, *shape, 40, 1e3), rng.standard_normal(shape[0])
+        inverse_factor = np.linalg.inv(np.linalg.qr(A if shape[0] > 40 else A.T)[1])
+        M = {(90, 40): inverse_factor, (40, 90): inverse_factor.T}.get(shape, np.linalg.pinv(A))
+        result = solve(A, b, preconditioner=M, min_norm=min_norm)
+        assert result.status in (Status.SOLVED, Status.LEAST_SQUARES)
+        assert distance(result.x, np.linalg.pinv(A) @ b) < 1e-7
+        assert result.products < solve(A, b, min_norm=min_norm).products / 2
+
+    @pytest.mark.parametrize("M", [np.eye(3), "jacobi", np.full((2, 2), np.nan), 1j * np.eye(2)])
+    def test_a_bad_one_is_named(self, M):
+        with pytest.raises((TypeError, ValueError), match="preconditioner"):
+            solve(np.eye(2), np.ones(2), preconditioner=M)
+
+
+class TestEquilibrated:
+    scale = np.geomspace(1e-5, 1e5, 60)[np.arange(60) * 7 % 60]
+    A = sparse.diags_array(scale) @ (laplacian(60) + sparse.eye_array(60)) * scale
+    b = A @ (np.cos(np.arange(60)) / scale)
+
+    @pytest.mark.parametrize("method", [gmres, scipy_lsqr])
+    def test_a_baseline_gains_as_much_and_is_judged_on_the_given_system(self, method):
+        assert method(self.A, self.b, max_products=1000).status != Status.SOLVED
+        result = equilibrated(method)(self.A, self.b, max_products=1000)
+        assert result.status == Status.SOLVED
+        assert relative_residual(self.A, self.b, result.x) <= 1e-10
+        assert equilibrated(method)(self.A, self.b, max_products=20).products <= 20
+
+    def test_symmetry_and_own_options_reach_the_solver(self):
+        assert equilibrated(cta)(self.A, self.b, h="a", order="full").status == Status.SOLVED
+
+    def test_a_solver_that_returns_x_alone(self):
+        result = equilibrated(lambda A, b: np.linalg.solve(A.toarray(), b))(self.A, self.b)
+        assert (result.status, result.products) == (Status.SOLVED, None)
+
+    def test_questions_that_scaling_would_change_are_refused(self):
+        with pytest.raises(NotApplicableError, match="min_norm"):
+            equilibrated(solve)(self.A, self.b, min_norm=True)
+
+
+@needs_mirror
+@pytest.mark.parametrize(
+    "name", ["HB/west0067", "HB/1138_bus", "HB/west0479", "LPnetlib/lp_perold"]
+)
+def test_real_matrices(name):
+    A = read_matrix(MIRROR / "MM" / f"{name}.tar.gz")
+    b = A @ np.random.default_rng(0).standard_normal(A.shape[1])
+    assert relative_residual(A, b, solve(A, b, max_products=20_000).x) <= 1e-10
