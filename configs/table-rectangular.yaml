@@ -7,13 +7,13 @@ title: Rectangular systems from LPnetlib
 problems:
   - suitesparse: {names: LPnetlib/lp_*, max_rows: 300}
     series: feasible
-    limits: &small {products: 20000, full_products: 1000000}
+    limits: &small {products: 100000, full_products: 2000000}
   - suitesparse: {names: LPnetlib/lp_*, min_rows: 301, max_rows: 3000}
     series: feasible
-    limits: &medium {products: 4000, full_products: 200000}
+    limits: &medium {products: 20000, full_products: 400000}
   - suitesparse: {names: LPnetlib/lp_*, min_rows: 3001}
     series: feasible
-    limits: &large {products: 1000, full_products: 50000}
+    limits: &large {products: 2000, full_products: 40000}
 
   - suitesparse: {names: LPnetlib/lpi_*, max_rows: 300}
     series: infeasible
@@ -56,7 +56,8 @@ match: lsqminnorm
 distance_from: lsqminnorm
 
 rtol: 1e-15
-limits: {seconds: 300, memory_gb: 8}
+# lsqminnorm makes no products, so the clock is its only limit.
+limits: {seconds: 120, memory_gb: 8}
 repeats: 1
 history: false
 

@@ -1,7 +1,6 @@
 """Minimum-norm solutions of rectangular systems, by size class."""
 
 import json
-from collections import Counter
 from collections.abc import Iterator
 
 import pandas as pd
@@ -68,8 +67,8 @@ def _tables(run: Run, part: Part) -> Iterator[Table]:
     yield table(
         "products",
         "Mean products",
-        "Products with A or Aᵀ, counted. In brackets, the mean of each stage.",
-        _products,
+        "Products with A or Aᵀ, counted.",
+        lambda rows: cells.count(rows["products"].mean()),
     )
     if run.match:
         yield table(
@@ -80,6 +79,7 @@ def _tables(run: Run, part: Part) -> Iterator[Table]:
             "minimum-norm method must also close its gap in the norm.",
             _match,
         )
+    yield from _stages(run, part)
     yield from _routes(part)
 
 
@@ -88,19 +88,31 @@ def _has_reference(run: Run, rows: pd.DataFrame) -> "pd.Series[bool]":
     return rows["problem"].isin(answers["problem"])
 
 
-def _products(rows: pd.DataFrame) -> Cell:
-    totals: Counter[str] = Counter()
-    for stages in filter(None, rows["stage_products"]):
-        totals.update(json.loads(stages))
-    counted = rows["products"].notna().sum()
-    means = ", ".join(f"{stage} {total / counted:,.0f}" for stage, total in totals.items())
-    return cells.count(rows["products"].mean(), f"({means})" if means else "")
-
-
 def _match(rows: pd.DataFrame) -> Cell:
     tried = rows[rows["match_status"] != ""]
     seconds = tried["match_seconds"][tried["match_status"].isin(MATCHED)]
     return cells.significant(seconds.mean(), f"({len(seconds)}/{len(tried)})" if len(tried) else "")
+
+
+def _stages(run: Run, part: Part) -> Iterator[Table]:
+    staged = part.rows[part.rows["stage_products"] != ""]
+    classes = size_classes(part.rows).values()
+    lines = []
+    for solver in run.solvers(staged):
+        stages = staged["stage_products"][staged["solver"] == solver]
+        products = pd.DataFrame([json.loads(text) for text in stages], index=stages.index).fillna(0)
+        for stage, own in products.items():
+            means = tuple(cells.count(own.reindex(rows.index).mean()) for _, rows in classes)
+            lines.append(Line(str(stage), means, solver))
+    if lines:
+        yield Table(
+            name=part.name("stages"),
+            title=part.title("Mean products in each stage"),
+            method="A run that never reached a stage counts as 0 there.",
+            stub="Solver and stage",
+            columns=tuple(heading for heading, _ in classes),
+            lines=tuple(lines),
+        )
 
 
 def _routes(part: Part) -> Iterator[Table]:

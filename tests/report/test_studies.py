@@ -87,9 +87,10 @@ def test_rectangular_failures_cannot_hide_in_a_mean(tmp_path):
         return [direct, row(problem, "H", status, method="hybrid", **shape, **columns)]
 
     stages = {"products": 100, "stage_products": '{"cta": 90, "ta": 10}'}
+    cta_only = {"products": 100, "stage_products": '{"cta": 100}'}
     rows = [
         *pair("a", 300, "stagnated", residual=1e-14, seconds=1.0, distance=1e-9, **stages),
-        *pair("b", 20, "iteration_limit", residual=1e-9, seconds=5.0, distance=1e-3, **stages),
+        *pair("b", 20, "iteration_limit", residual=1e-9, seconds=5.0, distance=1e-3, **cta_only),
         *pair("c", 20, "killed"),
         *pair("d", 301, "solved", match_status="solved", match_seconds=0.5),
     ]
@@ -100,7 +101,7 @@ def test_rectangular_failures_cannot_hide_in_a_mean(tmp_path):
     assert runtime["lsqminnorm (paper)"] == ["1.87", "62.78"]
     assert runtime["Problems"] == ["3", "1"]
     assert shown(found["distance"])["H"][0] == "5.0e-04 (1/3)"
-    assert shown(found["products"])["H"][0] == "100 (cta 90, ta 10)"
+    assert shown(found["stages"], "H") == {"cta": ["95", "–"], "ta": ["5", "–"]}
     assert shown(found["match-runtime"])["H"] == ["–", "0.500 (1/1)"]
     assert shown(found["routes"]) == {"L: sparse": ["3", "1"]}
 
