@@ -18,10 +18,8 @@ _INPUT_ERRORS = (
 )
 
 
-class _Failure(click.ClickException):
-    def __init__(self, message: str, exit_code: int) -> None:
-        super().__init__(message)
-        self.exit_code = exit_code
+class _InputMistake(click.ClickException):
+    exit_code = 2
 
 
 class _Group(click.Group):
@@ -38,7 +36,8 @@ class _Group(click.Group):
         except Exception as error:
             if os.environ.get("TRIBENCH_DEBUG"):
                 raise
-            raise _Failure(_describe(error), 2 if isinstance(error, _INPUT_ERRORS) else 1) from None
+            failure = _InputMistake if isinstance(error, _INPUT_ERRORS) else click.ClickException
+            raise failure(_describe(error)) from None
 
 
 def _describe(error: Exception) -> str:

@@ -105,16 +105,15 @@ def override(root: Node, setting: str, mistakes: Mistakes) -> None:
         raise InputError(f"{source}: write KEY=VALUE, as in limits.seconds=10")
     node = root
     for key in keys:
-        if node.value is None:
-            node.value = {}
-        if isinstance(node.value, dict):
-            node = node.value.setdefault(key, Node(None, source))
-        elif isinstance(node.value, str):
-            raise InputError(f"{source}: {node.value!r} is a single value and has no {key!r}")
-        elif key.isdecimal() and len(key) < 10 and int(key) < len(node.value):
-            node = node.value[int(key)]
+        value = node.value = {} if node.value is None else node.value
+        if isinstance(value, dict):
+            node = value.setdefault(key, Node(None, source))
+        elif isinstance(value, str):
+            raise InputError(f"{source}: {value!r} is a single value and has no {key!r}")
+        elif key.isdecimal() and len(key) < 10 and int(key) < len(value):
+            node = value[int(key)]
         else:
-            last = len(node.value) - 1
+            last = len(value) - 1
             raise InputError(f"{source}: in place of {key!r}, give a list index from 0 to {last}")
     vars(node).update(vars(_parse(text, source, mistakes, lines=False)))
 

@@ -43,6 +43,11 @@ def check_solver(node: Node, folder: Path, mistakes: Mistakes) -> SolverEntry | 
     for key in interface.required:
         if key not in (*option_nodes, *registry.PASSED_BY_HARNESS):
             mistakes.add(node, f"{use} needs the option {key!r}")
+    if use in registry.BUILT_IN and options and len(mistakes) == before:
+        try:
+            registry.check_values(use, options)
+        except (TypeError, ValueError) as error:
+            mistakes.add(node, f"{use}: {error}")
     return entry.model_copy(update=options) if len(mistakes) == before else None
 
 

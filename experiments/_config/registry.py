@@ -1,10 +1,11 @@
 """The built-in solvers by their config names, imported only when asked for."""
 
+import contextlib
 import importlib
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, get_type_hints
+from typing import Any, NoReturn, get_type_hints
 
 _SOLVERS = ("cta", "ta", "ta-min-norm", "hybrid", "solve", "feasible")
 _BASELINES = (
@@ -72,3 +73,21 @@ def interface_of(name: str) -> Interface:
     parameters = list(inspect.signature(solver).parameters.values())[2:]
     own = {p.name: hints.get(p.name, Any) for p in parameters if p.kind is not p.VAR_KEYWORD}
     return Interface(own | get_type_hints(Options))
+
+
+class _MatrixWantedError(Exception):
+    pass
+
+
+class _NoMatrix:
+    def __array__(self, *_: Any, **__: Any) -> NoReturn:
+        raise _MatrixWantedError
+
+
+def check_values(name: str, options: dict[str, Any]) -> None:
+    """Raise the solver's own ValueError or TypeError for an option that is out of range.
+
+    Solvers check their options first, so stopping one when it reaches for A compiles nothing.
+    """
+    with contextlib.suppress(_MatrixWantedError, ImportError):
+        built_in(name)(_NoMatrix(), _NoMatrix(), **options)

@@ -86,15 +86,14 @@ def source_digest(code: UserCode) -> str:
     if code.path.suffix != ".py":
         return hashlib.sha256(code.path.read_bytes()).hexdigest()
     text, tree = _parse(code.path)
-    lines: list[str | None] = list(text.split("\n"))
+    lines = text.split("\n")
     for unused in _unreachable(tree, code.function):
         tree.body.remove(unused)
-        start, stop = unused.lineno - 1, unused.end_lineno or unused.lineno
-        while start and lines[start - 1] == "":
-            start -= 1
-        lines[start:stop] = [None] * (stop - start)
-    kept = "\n".join(line for line in lines if line is not None).strip()
-    digest = hashlib.sha256(f"{code.function}\n{kept}".encode())
+        for index in range(unused.lineno - 1, unused.end_lineno or unused.lineno):
+            lines[index] = ""
+    # Blank lines matter only inside strings, where the tree still has them.
+    kept = "\n".join([code.function, *filter(None, lines), ast.unparse(tree)])
+    digest = hashlib.sha256(kept.encode())
     for path in sorted(_local_imports(code, tree)):
         digest.update(path.read_bytes())
     return digest.hexdigest()

@@ -122,7 +122,7 @@ def _count(name: str, value: Any) -> int | None:
     if value is None:
         return None
     if isinstance(value, numbers.Real) and 0 <= float(value) < 2**63 and float(value).is_integer():
-        return math.floor(value)
+        return int(float(value))
     raise CaseError("error", f"returned a Result whose {name} is {value!r}, not a count")
 
 

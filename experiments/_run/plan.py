@@ -60,7 +60,7 @@ class Problem:
     def row(self, label: str, **cells: Any) -> Row:
         """A row with these cells, under the names that the present config gives."""
         solver = self.solvers[label]
-        names = {
+        names: dict[str, Any] = {
             "problem": self.name,
             "series": self.series,
             "kind": self.kind,

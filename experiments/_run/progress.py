@@ -45,7 +45,7 @@ class Progress:
             self._bar.close()
 
     def _notice(self, row: Row) -> None:
-        """Tell of the first failure of each kind for each solver, while it can still be acted on."""
+        """Tell of each solver's first failure of each kind, while it can still be acted on."""
         if row.status not in ("error", "killed", "unavailable"):
             return
         is_matrix_missing = row.status == "unavailable" and not row.key

@@ -1,0 +1,99 @@
+import csv
+import subprocess
+import sys
+
+import pytest
+from click.testing import CliRunner
+
+from support.study import Study
+from tribench.experiments._cli import main
+
+CONFIG = """
+name: little
+problems: [{generator: pd, n: 4}]
+solvers: [{use: "mine.py:good", label: ../x}, {use: "mine.py:good", label: =1+1}]
+"""
+
+
+def tribench(*arguments):
+    return CliRunner().invoke(main, [str(argument) for argument in arguments])
+
+
+def test_run_writes_rows_and_a_report_that_report_can_write_again(tmp_path, monkeypatch):
+    study = Study(tmp_path / "study", CONFIG)
+    monkeypatch.chdir(tmp_path)
+    done = tribench("run", study.path, "--set", "problems.0.n=5")
+    assert done.exit_code == 0, done.output
+    out = tmp_path / "results" / "little"
+    with (out / "runs.csv").open(newline="") as file:
+        rows = list(csv.DictReader(file))
+    assert [(row["solver"], row["status"], row["rows"], row["products"]) for row in rows] == [
+        ("../x", "solved", "5", ""),
+        ("'=1+1", "solved", "5", ""),
+    ]
+    assert "2 cases, 2 to run" in done.stderr
+    assert "\r" not in done.stderr
+    assert "results/little/index.html" in done.stdout
+    assert [path.name for path in out.parent.iterdir()] == ["little"]
+
+    page = (out / "index.html").read_text()
+    (out / "index.html").unlink()
+    study.path.unlink()
+    assert tribench("report", "results/little").stdout == done.stdout
+    assert (out / "index.html").read_text() == page
+
+
+def test_dry_run_lists_the_cases_and_does_nothing(tmp_path):
+    study = Study(tmp_path, CONFIG)
+    done = tribench("run", study.path, "--out", study.out, "--dry-run")
+    assert done.stdout.splitlines() == [
+        "pd-4 [row-sum, rtol 1e-10, 200,000 products]: ../x, =1+1",
+        "2 cases on 1 problems: 2 to run, 0 finished",
+        "Download: nothing",
+    ]
+    assert not study.out.exists()
+    assert not study.calls()
+
+
+def test_list_shows_each_shipped_experiment_with_its_title():
+    lines = dict(line.split(maxsplit=1) for line in tribench("list").stdout.splitlines())
+    assert lines["table-pd"] == "Positive definite diagonal matrices"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "expected"),
+    [
+        ("run table-pdd", 2, "did you mean 'table-pd'?"),
+        ("run missing.yaml", 2, "there is no file missing.yaml"),
+        ("run .", 2, "Is a directory"),
+        ("run study.yaml --set seeed=1", 2, "did you mean 'seed'?"),
+        ("run study.yaml --jobs 0", 2, "--jobs"),
+        ("run study.yaml --out mine.py", 2, "is a file"),
+        ("run study.yaml --out mine.py/below", 2, "Not a directory"),
+        ("run study.yaml --set problems=[{suitesparse:\t{}}]", 2, "not valid YAML"),
+        ("run collection.yaml", 1, "ssstats.csv"),
+        ("report .", 2, "not a run folder"),
+    ],
+)
+def test_failures_give_a_message_and_a_status(tmp_path, monkeypatch, arguments, status, expected):
+    study = Study(tmp_path, CONFIG)
+    study.write("collection.yaml", "problems: [{suitesparse: {}}]\nsolvers: [cta]")
+    monkeypatch.chdir(tmp_path)
+    done = tribench(*arguments.split(" "))
+    assert (done.exit_code, done.stdout) == (status, "")
+    assert expected in done.stderr
+    assert not (tmp_path / "results").exists()
+
+
+def test_help_loads_no_heavy_library():
+    script = """
+import sys
+from tribench.experiments._cli import main
+main(["--help"], standalone_mode=False)
+print(sorted({"numpy", "pydantic", "yaml"} & sys.modules.keys()))
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    )
+    assert done.stdout.splitlines()[-1] == "[]"
+    assert "run " in done.stdout

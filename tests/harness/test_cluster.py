@@ -1,0 +1,76 @@
+"""A real Dask scheduler and worker processes, on loopback."""
+
+import signal
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+
+from support.study import Study, is_alive, wait_until
+
+distributed = pytest.importorskip("distributed")
+
+CONFIG = """
+problems: [{generator: pd, n: [3, 4, 5]}]
+solvers: ["mine.py:good", "mine.py:gated"]
+repeats: 1
+"""
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    with distributed.LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        local_directory=tmp_path_factory.mktemp("dask"),
+        silence_logs=50,
+    ) as cluster:
+        yield cluster
+
+
+def test_a_run_survives_a_killed_worker_and_keeps_its_limits(tmp_path, cluster):
+    hoards = "def hoards(A, b):\n    hoard = np.ones(10**8)\n    time.sleep(5)\n"
+    study = Study(tmp_path, CONFIG, hoards)
+    study.write("hold-4", "")
+    settings = (
+        "solvers=['mine.py:good', 'mine.py:gated', 'mine.py:hoards']",
+        "problems=[{generator: pd, n: [3, 4], solvers: ['mine.py:good', 'mine.py:gated']},"
+        " {generator: pd, n: 5, solvers: 'mine.py:hoards', limits: {memory_gb: 0.3}}]",
+    )
+    with ThreadPoolExecutor(1) as thread:
+        run = thread.submit(study.run, *settings, scheduler=cluster.scheduler_address)
+        try:
+            solving = study.wait_for_call("gated", 4)
+            wait_until(lambda: 2 in set(study.rows().case))
+            psutil.Process(solving).parent().kill()
+            wait_until(lambda: not is_alive(solving))
+        finally:
+            (tmp_path / "hold-4").unlink()
+        rows = run.result()
+    assert list(rows.case) == [0, 1, 2, 3, 4]
+    assert list(rows.status) == ["solved"] * 4 + ["killed"]
+    assert "memory limit" in rows.message[4]
+    assert not any(is_alive(pid) for *_, pid in study.calls())
+
+    assert study.run(*settings).equals(rows)
+    assert not study.calls()
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+def test_the_end_of_the_client_stops_its_cases(tmp_path, cluster, ending):
+    study = Study(tmp_path, CONFIG.replace("[3, 4, 5]", "4"))
+    study.write("hold-4", "")
+    with study.start("--scheduler", cluster.scheduler_address) as run:
+        try:
+            solving = study.wait_for_call("gated", 4)
+            wait_until(lambda: len(study.rows()) == 1)
+            run.send_signal(ending)
+            _, said = run.communicate(timeout=60)
+        finally:
+            run.kill()
+    assert "Traceback" not in said
+    wait_until(lambda: not is_alive(solving), seconds=30)
+    assert list(study.rows().solver) == ["mine.py:good"]

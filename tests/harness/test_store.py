@@ -1,0 +1,137 @@
+import csv
+import json
+import math
+
+import pytest
+
+from support.study import Study
+from tribench.experiments._errors import InputError, RunError
+from tribench.experiments._row import Row
+from tribench.experiments._run.folder import finished_rows, open_folder
+from tribench.experiments._run.messages import storable
+from tribench.experiments._run.store import history_line, read_run
+
+LABELS = ["=1+1", "+x", "-x", "@x", "'=x", "'", "<b>", 'a,"b"', "$x", "../x", "NA", "12e3", " é "]
+
+
+@pytest.fixture
+def config(tmp_path):
+    return Study(tmp_path, "problems: [{generator: pd, n: 3}]\nsolvers: [cta]").load().config
+
+
+def row(case, label="s", **cells):
+    return Row(
+        **{"problem": "p", "status": "solved", "key": f"k{case}", **cells}, solver=label, case=case
+    )
+
+
+def store(out, config, rows, histories=(), provenance=None, end=True):
+    with open_folder(out) as folder:
+        folder.begin(config, len(rows), provenance or {"cpu": "one"})
+        folder.add(rows, histories)
+        if end:
+            folder.end([])
+
+
+def snapshot(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_text_is_safe_in_a_spreadsheet_and_comes_back_unchanged(tmp_path, config):
+    out = tmp_path / "out"
+    store(out, config, [row(case, label) for case, label in enumerate(LABELS)])
+    with (out / "runs.csv").open(encoding="utf-8", newline="") as file:
+        cells = [record["solver"] for record in csv.DictReader(file)]
+    assert cells[0] == "'=1+1"
+    assert not any(cell.startswith(("=", "+", "-", "@")) for cell in cells)
+    assert list(read_run(out).rows.solver) == LABELS
+
+
+def test_numbers_and_blanks_come_back_exactly_and_in_plan_order(tmp_path, config):
+    rows = [
+        row(1, residual=0.1 + 0.2, products=7, claimed=False),
+        row(0, certified_radius=math.inf),
+    ]
+    store(tmp_path / "out", config, rows, [history_line("k1", [0, 7], [1.0, 0.3])], end=False)
+    assert list(finished_rows(tmp_path / "out").values()) == rows
+    run = read_run(tmp_path / "out")
+    assert list(run.rows.case) == [0, 1]
+    assert (run.rows.residual[1], run.rows.message[1]) == (0.1 + 0.2, "")
+    assert math.isnan(run.rows.products[0])
+    assert [list(side) for side in run.history("k1")] == [[0, 7], [1.0, 0.3]]
+    assert run.history("k0") is None
+    assert (run.config, run.planned) == (config, 2)
+
+
+def test_a_write_cut_short_at_any_byte_loses_only_its_own_row(tmp_path, config):
+    out = tmp_path / "out"
+    store(out, config, [row(0), row(1, "é")], [history_line("k0", [0], [1.0])])
+    whole = (out / "runs.csv").read_bytes()
+    for end in range(whole.rindex(b"\n", 0, -1) + 1, len(whole)):
+        (out / "runs.csv").write_bytes(whole[:end])
+        assert list(finished_rows(out)) == ["k0"]
+    with (out / "histories.jsonl").open("a") as file:
+        file.write('{"key":"k1","prod')
+    store(out, config, [row(0), row(1)], [history_line("k1", [0], [0.5])], end=False)
+    assert [read_run(out).history(key)[1][0] for key in ("k0", "k1")] == [1.0, 0.5]
+
+
+@pytest.mark.parametrize("ends", [True, False])
+def test_rows_that_a_config_drops_are_kept_for_a_later_one(tmp_path, config, ends):
+    out = tmp_path / "out"
+    store(out, config, [row(0), row(1, status="unavailable")], [history_line("k0", [0], [1.0])])
+    store(out, config, [row(0, key="new")], provenance={"cpu": "two"}, end=ends)
+    assert list(read_run(out).rows.key) == ["new"]
+    assert set(finished_rows(out)) == {"k0", "new"}
+    assert read_run(out).history("k0") is not None
+    assert json.loads((out / "run.json").read_text())["earlier_provenance"] == [{"cpu": "one"}]
+    store(out, config, [row(0), row(1, key="new")])
+    assert not (out / "spare-rows.csv").exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "expected"),
+    [
+        ("run.json", '"format": 1', '"format": 2', "format version 2"),
+        ("run.json", '"format": 1', '"other": 1', "not written by tribench"),
+        ("run.json", "{", "", "damaged"),
+        ("runs.csv", ",solved,", ",solved,x", "line 2"),
+        ("runs.csv", ",solved,", ",", "line 2"),
+        ("runs.csv", "problem,", "problem;", "line 1"),
+    ],
+)
+def test_an_unknown_or_damaged_folder_is_refused_untouched(
+    tmp_path, config, name, old, new, expected
+):
+    out = tmp_path / "out"
+    store(out, config, [row(0), row(1)])
+    (out / name).write_text((out / name).read_text().replace(old, new, 1))
+    before = snapshot(out)
+    with pytest.raises(InputError, match=expected):
+        store(out, config, [])
+    with pytest.raises(InputError, match=expected):
+        read_run(out)
+    assert snapshot(out) == before
+
+
+@pytest.mark.parametrize("name", ["runs.csv", "index.html", "tables", "run.json"])
+def test_a_foreign_file_is_never_overwritten(tmp_path, config, name):
+    out = tmp_path / "out"
+    out.mkdir()
+    (out / name).write_text("mine")
+    with pytest.raises(InputError, match=name):
+        store(out, config, [row(0)])
+    assert snapshot(out) == {name: b"mine"}
+
+
+def test_a_folder_in_use_refuses_a_second_writer(tmp_path, config):
+    with open_folder(tmp_path / "out"), pytest.raises(RunError, match="another run"):
+        store(tmp_path / "out", config, [])
+
+
+def test_messages_lose_this_machines_folders_but_keep_urls(tmp_path):
+    spaced = tmp_path / "my files"
+    message = f"{spaced}/a.mtx and '/x/y/b.py':\n see http://127.0.0.1/MM/HB/c, 1/2/3, HB/d"
+    assert (
+        storable(message, spaced) == "a.mtx and 'b.py': see http://127.0.0.1/MM/HB/c, 1/2/3, HB/d"
+    )
