@@ -16,7 +16,7 @@ from .._kernels.types import EPS, Vector
 from .bounds import as_bounds
 from .certificate import Certificate
 from .inputs import MatrixLike, as_vector, norm, times_power_of_two
-from .options import Settings
+from .options import Settings, check_number
 from .result import Status
 from .session import Session
 from .system import System
@@ -31,6 +31,12 @@ _CANCELLED = 1e-4  # an Aᵀy with this share of rounding error has no direction
 _RADIUS_MARGIN = 1e-9  # so that a radius holds in another order of summation
 
 
+def check_gap(gap_rtol: Any) -> float:
+    if check_number("gap_rtol", gap_rtol) >= 1:
+        raise ValueError(f"gap_rtol must be below 1, not {gap_rtol!r}")
+    return float(gap_rtol)
+
+
 class Gap(NamedTuple):
     """How far below ‖x‖ the bounds from one y lie, as shares of ‖x‖."""
 
@@ -40,6 +46,10 @@ class Gap(NamedTuple):
 
     def is_closed(self, gap_rtol: float) -> bool:
         return self.angle + max(self.shift - self.rounding, 0.0) <= max(gap_rtol, EPS)
+
+    def is_aligned(self, gap_rtol: float) -> bool:
+        """Whether a smaller residual is all that the gap needs, if it needs anything."""
+        return self.angle <= max(gap_rtol, EPS)
 
 
 def measure_gap(system: System, point: Point, status: Status | None, y: Vector, c: Vector) -> Gap:
@@ -136,7 +146,7 @@ def certify_min_norm(session: Session, y: Vector, gap_rtol: float) -> Certificat
     if has_room(2):
         c = system.A.transposed_times(direction)
         gap = measure_gap(system, session.best, status, direction, c)
-        is_long = Gap(gap.angle).is_closed(gap_rtol) and not gap.is_closed(gap_rtol)
+        is_long = gap.is_aligned(gap_rtol) and not gap.is_closed(gap_rtol)
         if status is Status.SOLVED and is_long and has_room(3):
             shorter = judge.measure((1 - gap.shift) * session.best.x)
             if judge.status(shorter) is status:

@@ -16,6 +16,8 @@ from .result import Status
 from .system import System
 from .verdict import Judge, Point
 
+WITNESS_PRODUCTS = 2  # to `reserve` in the session
+
 
 def as_direction(system: System, y: Any) -> Vector | None:
     """A caller's y in the system's terms, with entries up to 1, or None if it does not fit."""
@@ -90,3 +92,9 @@ class Witness(Certificate):
         if status is not Status.SOLVED and self._holds(judge.system, judge.bounds):
             return Status.OUTSIDE_RADIUS
         return status
+
+
+def certify_outside(judge: Judge, y: Vector, radius: float) -> Witness | None:
+    """The witness for y, in the system's terms, and the caller's radius, if it survives rounding."""
+    witness = Witness(judge.system.outward_y(y), radius, nonnegative=judge.bounds is not None)
+    return witness if witness._holds(judge.system, judge.bounds) else None

@@ -1,0 +1,106 @@
+"""MATLAB's lsqminnorm: the minimum-norm least-squares solution by a direct method."""
+
+import dataclasses
+import importlib.util
+import math
+from typing import Literal, Unpack
+
+import numpy as np
+import scipy.linalg
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ..solvers._core.inputs import MatrixLike, times_power_of_two
+from ..solvers._core.matrix import StoredMatrix
+from ..solvers._core.options import Options, check_number, check_options
+from ..solvers._core.result import Result
+from ..solvers._core.session import Session
+from ..solvers._core.system import System
+from ..solvers._kernels.types import EPS, Vector
+from ._requirements import require_entries
+
+DENSE_LIMIT = 50_000_000  # the most entries, 400 MB, that a sparse A is expanded to
+_INSTALL = "install SuiteSparse (libsuitesparse-dev on Debian), then `pip install 'tribench[spqr]'`"
+
+
+def lsqminnorm(
+    A: MatrixLike,
+    b: ArrayLike,
+    tol: float | None = None,
+    *,
+    route: Literal["auto", "dense", "sparse"] = "auto",
+    x0: ArrayLike | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Find the shortest x that minimises ‖b − Ax‖, by a complete orthogonal decomposition.
+
+    The decomposition is one iteration, and cannot be interrupted. `Result.route` is "dense" or
+    "sparse", and `products` is None.
+
+    Args:
+        A: An array or a sparse matrix, of any shape and rank.
+        b: The right-hand side.
+        tol: The absolute size below which a diagonal entry of R counts as 0. By default it is
+            max(m, n)·eps·‖A‖ on the dense route, and 20(m + n)·eps times the largest norm of a
+            column on the sparse one.
+        route: "dense" is LAPACK's gelsy, and "sparse" is SuiteSparseQR, from the `spqr` extra.
+            "auto" follows the storage of A, and without the extra is dense. A sparse A of over
+            50,000,000 rows × columns is never expanded.
+        x0: Checked, but of no use to a direct method.
+        options: As for `cta`. The tolerances decide only the status.
+    """
+    tol = None if tol is None else check_number("tol", tol)
+    if not isinstance(route, str) or route not in ("auto", "dense", "sparse"):
+        raise ValueError(f"route must be 'auto', 'dense' or 'sparse', not {route!r}")
+    settings, system = check_options(options), System(A, b, x0)
+    matrix = require_entries("lsqminnorm", system)
+    taken = _choose_route(matrix, route)
+    system.x0 = None  # as a best point so far, it could be returned with its null-space part
+    session = Session(system, dataclasses.replace(settings, max_products=None))
+    if not session.is_answered() and session.may_continue(0):
+        scaled_tol = None if tol is None else float(times_power_of_two(tol, -matrix.exponent))
+        solve = _solve_sparse if taken == "sparse" else _solve_dense
+        is_null = matrix.norm <= (scaled_tol or 0.0)
+        x = session.start.x if is_null else solve(matrix, system.b, scaled_tol)
+        session.dials.iterations, session.claimed = 1, True
+        session.dials.residual = session.inspect(x).residual
+        session.observe(lambda: x)
+    return session.finish(route=taken, counts_products=False)
+
+
+def _has_spqr() -> bool:
+    return importlib.util.find_spec("sparseqr") is not None
+
+
+def _choose_route(matrix: StoredMatrix, route: str) -> str:
+    is_sparse = sparse.issparse(matrix.plain)
+    if route == "sparse" or (route == "auto" and is_sparse and _has_spqr()):
+        if not _has_spqr():
+            raise ImportError(f"the sparse route of lsqminnorm needs SuiteSparseQR: {_INSTALL}")
+        return "sparse"
+    if is_sparse and math.prod(matrix.shape) > DENSE_LIMIT:
+        rows, columns = matrix.shape
+        cause = f"A is {rows:,} × {columns:,}, past the dense limit of {DENSE_LIMIT:,} entries"
+        if _has_spqr():
+            raise ValueError(f"{cause}: use route='sparse'")
+        raise ImportError(f"{cause}, so lsqminnorm needs SuiteSparseQR: {_INSTALL}")
+    return "dense"
+
+
+def _solve_dense(matrix: StoredMatrix, b: Vector, tol: float | None) -> Vector:
+    plain = matrix.plain
+    copy = plain.toarray(order="F") if sparse.issparse(plain) else np.array(plain, order="F")
+    # SciPy's default, eps alone, lets rounding errors pass for singular values.
+    cond = max(matrix.shape) * EPS if tol is None else tol / matrix.norm
+    x: Vector = scipy.linalg.lstsq(
+        copy, b, cond=cond, overwrite_a=True, check_finite=False, lapack_driver="gelsy"
+    )[0]
+    return x
+
+
+def _solve_sparse(matrix: StoredMatrix, b: Vector, tol: float | None) -> Vector:
+    from ._sparse_cod import sparse_cod
+
+    if tol is None:
+        tol = 20 * sum(matrix.shape) * EPS * math.sqrt(matrix.column_squares.max())
+    return sparse_cod(sparse.csr_array(matrix.plain), b, tol)

@@ -1,0 +1,110 @@
+"""The Triangle Algorithm."""
+
+import math
+from typing import Unpack
+
+from numpy.typing import ArrayLike
+
+from ._core.bounds import Bounds, as_bounds
+from ._core.certificate import Certificate
+from ._core.farkas import FARKAS_PRODUCTS, certify_infeasible
+from ._core.inputs import MatrixLike, norm, times_power_of_two
+from ._core.options import Options, check_flag, check_number, check_options
+from ._core.result import NotApplicableError, Result, Status
+from ._core.session import Session
+from ._core.system import System
+from ._core.witness import WITNESS_PRODUCTS, Witness, certify_outside
+from ._kernels.types import EPS
+from ._standard_form import StandardForm
+from ._walk import End, Walk
+
+
+def ta(
+    A: MatrixLike,
+    b: ArrayLike,
+    *,
+    radius: float | None = None,
+    nonnegative: bool = False,
+    lower: ArrayLike | None = None,
+    upper: ArrayLike | None = None,
+    x0: ArrayLike | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Solve Ax = b, or minimise ‖b − Ax‖, by the Triangle Algorithm.
+
+    The iterate Ax stays in the ellipsoid {Ax : ‖x‖ ≤ ρ}. With r = b − Ax and c = Aᵀr, the point
+    v = ρAc/‖c‖ is a pivot if ρ‖c‖ ≥ bᵀr. One iteration, of two products, moves to the point
+    nearest b on the segment from Ax to v, so ‖r‖ never grows. If v is no pivot, r is a witness
+    that b is outside the ellipsoid. It stops when ‖r‖ ≤ max(atol, rtol·‖b‖), or when
+    ‖Aᵀr‖ ≤ normal_rtol·‖A‖‖r‖. This is the Frank-Wolfe method with an exact line search.
+
+    Args:
+        A: An array, a sparse matrix or a LinearOperator, of any shape and rank.
+        b: The right-hand side.
+        radius: A fixed ρ, as in Algorithm 2: a witness then ends the run as `outside_radius`.
+            Without one, a witness makes ρ ← max(2ρ, bᵀr/‖c‖), as in Algorithm 3.
+        nonnegative: Seek x ≥ 0, with c₊ in place of c. Without a radius, a witness that proves to
+            be a Farkas vector ends the run as `infeasible`.
+        lower, upper: With `nonnegative` and no radius, bounds in place of 0 and infinity. The
+            variables are shifted and split into x ≥ 0 form.
+        x0: The start, by default 0. It must lie within the radius.
+        options: As for `cta`.
+    """
+    nonnegative = check_flag("nonnegative", nonnegative)
+    radius = None if radius is None else check_number("radius", radius)
+    if not nonnegative and (lower is not None or upper is not None):
+        raise NotApplicableError("ta takes lower and upper only with nonnegative=True")
+    settings, system = check_options(options), System(A, b, x0)
+    if nonnegative and system.is_complex:
+        raise TypeError("nonnegative needs a real A and b, since complex numbers have no order")
+    bounds = as_bounds(system, 0.0 if lower is None else lower, upper) if nonnegative else None
+    if radius is not None:
+        if bounds is not None and not _is_orthant(bounds):
+            raise ValueError("radius goes with x ≥ 0 alone, not with other lower and upper bounds")
+        session = Session(system, settings, bounds, reserve=WITNESS_PRODUCTS)
+        return session.finish(certificate=_within_radius(session, radius))
+    session = Session(system, settings, bounds, reserve=FARKAS_PRODUCTS if nonnegative else 0)
+    if bounds is not None:
+        return session.finish(certificate=_within_bounds(session, bounds))
+    if not session.is_answered():
+        walk = _walk_from_start(session)
+        walk.run(walk.length, math.inf)
+    return session.finish()
+
+
+def _is_orthant(bounds: Bounds) -> bool:
+    return not bounds.lower.any() and bool((bounds.upper == math.inf).all())
+
+
+def _walk_from_start(session: Session) -> Walk:
+    walk = Walk(session)
+    walk.move_to(session.start)
+    return walk
+
+
+def _within_radius(session: Session, radius: float) -> Witness | None:
+    rho = float(times_power_of_two(radius, -session.system.x_exponent))
+    if norm(session.start.x) > (1 + 8 * EPS) * rho:
+        raise ValueError(f"x0 must lie within radius={radius:g}, and its norm is larger")
+    if session.is_answered():
+        return None
+    walk = _walk_from_start(session)
+    end = walk.run(rho)
+    return certify_outside(session.judge, walk.y, radius) if end is End.WITNESS else None
+
+
+def _within_bounds(session: Session, bounds: Bounds) -> Certificate | None:
+    """Algorithm 3 with c₊, trying each witness as a Farkas vector before ρ grows past it."""
+    system, judge = session.system, session.judge
+    if judge.status(session.start) is Status.SOLVED or not session.may_continue(4):
+        return None
+    walk = Walk(session, None if _is_orthant(bounds) else StandardForm(system, bounds))
+    if system.x0 is not None:
+        walk.move_to(session.start)
+    end = walk.run(walk.length)
+    while judge.status(session.best) is not Status.SOLVED:
+        certificate = certify_infeasible(judge, walk.y[: len(system.b)])
+        if certificate is not None or end is not End.WITNESS or math.isinf(2 * walk.bound):
+            return certificate
+        end = walk.run(walk.radius, ceiling=2 * walk.bound)
+    return None
