@@ -75,6 +75,6 @@ def _as_matrix(values: Any, limit: MemoryLimit) -> Any:
 
 
 def _first_vector(matrix: Any, length: int) -> NDArray[Any]:
-    columns = matrix.T if matrix.shape == (1, length) else matrix
+    columns = matrix.T if matrix.shape[0] == 1 != length else matrix
     first = columns[:, :1]
     return np.array(first.toarray() if sparse.issparse(first) else first).ravel()

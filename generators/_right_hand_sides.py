@@ -40,4 +40,5 @@ def right_hand_side(A: Any, kind: Kind, seed: int = 0) -> NDArray[Any]:
 
     noise = rng.standard_normal(m)
     require_dependent_rows(A, noise)
-    return b + noise * ((safe_norm(b) or 1.0) / safe_norm(noise))
+    noise *= (safe_norm(b) or 1.0) / safe_norm(noise)
+    return np.asarray(b + noise)

@@ -74,7 +74,7 @@ def _count(bits: Bits) -> int:
 
 
 def _step(cursors: Bits) -> Bits:
-    moved = cursors << 1
+    moved: Bits = cursors << np.uint64(1)
     moved[1:] |= cursors[:-1] >> 63
     return moved
 

@@ -89,5 +89,5 @@ def _wide_encoding(start: bytes) -> str | None:
         if start.startswith(mark):
             return encoding
     # Without a mark, ASCII in UTF-16 shows as a zero in every second byte.
-    zeros = tuple(byte == 0 for byte in start[:4])
-    return {(False, True) * 2: "utf-16-le", (True, False) * 2: "utf-16-be"}.get(zeros)
+    zeros = "".join("x" if byte else "0" for byte in start[:4])
+    return {"x0x0": "utf-16-le", "0x0x": "utf-16-be"}.get(zeros)

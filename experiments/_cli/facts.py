@@ -3,12 +3,9 @@
 import json
 import math
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from typing import Any
 
 import click
-
-from .._errors import InputError
 
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else, on stdout."
@@ -24,19 +21,6 @@ def print_facts(facts: Mapping[str, Any], *, as_json: bool) -> None:
     width = max(map(len, lines))
     for name, value in lines.items():
         click.echo(f"{name:<{width}}  {value}")
-
-
-@contextmanager
-def input_errors() -> Iterator[None]:
-    """Treat a bad file, name or value as the user's mistake."""
-    try:
-        yield
-    except ValueError as error:
-        raise InputError(str(error)) from None
-    except OSError as error:
-        if error.filename is None:
-            raise click.ClickException(str(error)) from None
-        raise InputError(f"{error.filename}: {error.strerror}") from None
 
 
 def _strict(value: Any) -> Any:

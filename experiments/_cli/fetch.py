@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING
 
 import click
 
-from .facts import input_errors
-
 if TYPE_CHECKING:
     from ...datasets._collections import Entry
 
@@ -25,21 +23,20 @@ def fetch(names: tuple[str, ...], dry_run: bool) -> None:
     from ...datasets import UnavailableError
     from ...datasets._collections import is_cached
 
-    with input_errors():
-        entries = list(dict.fromkeys(entry for name in names for entry in _entries(name)))
-        if dry_run:
-            for entry in entries:
-                click.echo(entry.id)
-            missing = [entry.download_bytes for entry in entries if not is_cached(entry)]
-            click.echo(f"{len(missing)} to download, about {sum(missing) / 1e6:,.1f} MB", err=True)
-            return
-        unavailable = 0
+    entries = list(dict.fromkeys(entry for name in names for entry in _entries(name)))
+    if dry_run:
         for entry in entries:
-            try:
-                click.echo(f"{entry.id}  {_download(entry)}")
-            except UnavailableError as error:
-                unavailable += 1
-                click.echo(f"{entry.id}  unavailable: {error}", err=True)
+            click.echo(entry.id)
+        missing = [entry.download_bytes for entry in entries if not is_cached(entry)]
+        click.echo(f"{len(missing)} to download, about {sum(missing) / 1e6:,.1f} MB", err=True)
+        return
+    unavailable = 0
+    for entry in entries:
+        try:
+            click.echo(f"{entry.id}  {_download(entry)}")
+        except UnavailableError as error:
+            unavailable += 1
+            click.echo(f"{entry.id}  unavailable: {error}", err=True)
     fetched = len(entries) - unavailable
     click.echo(f"{len(entries)} selected, {fetched} fetched, {unavailable} unavailable", err=True)
     if unavailable:
@@ -48,7 +45,8 @@ def fetch(names: tuple[str, ...], dry_run: bool) -> None:
 
 def _entries(name: str) -> list[Entry]:
     from ...datasets._collections import Selection, select, select_named, without_repeats
-    from .._config.load import load_experiment, shipped_configs
+    from .._config.load import load_experiment
+    from .._config.shipped import shipped_configs
 
     if Path(name).suffix.lower() not in (".yaml", ".yml") and name not in shipped_configs():
         return select_named(name)

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from .._errors import InputError
-from .facts import input_errors, json_option, print_facts
+from .facts import json_option, print_facts
 
 _FILE_SUFFIXES = (".mtx", ".gz", ".bz2", ".xz", ".tar", ".tgz", ".mat", ".npy", ".npz", ".rb")
 
@@ -19,8 +19,7 @@ def info(matrix: str, as_json: bool) -> None:
     import numpy as np
     from scipy import linalg, sparse
 
-    with input_errors():
-        system = _load(matrix)
+    system = _load(matrix)
     A = system.matrix
     values = A.data if sparse.issparse(A) else A.ravel()
     facts = {
@@ -44,7 +43,12 @@ def _load(name: str) -> Any:
         return read_system(path)
     # A mistyped path should not send anyone to the network.
     is_hb_suffix = len(path.suffix) == 4 and path.suffix[1:].isalpha()
-    if path.is_absolute() or name[0] in ".~" or path.suffix in _FILE_SUFFIXES or is_hb_suffix:
+    if (
+        path.is_absolute()
+        or name.startswith((".", "~"))
+        or path.suffix in _FILE_SUFFIXES
+        or is_hb_suffix
+    ):
         raise InputError(f"there is no file {name}")
 
     from ...datasets._collections import load, resolve

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from .._errors import InputError
-from .facts import input_errors, json_option, print_facts
+from .facts import json_option, print_facts
 
 if TYPE_CHECKING:
     from ...solvers import Result
@@ -73,18 +73,17 @@ def solve(
 
     if rhs and rhs_file:
         raise InputError("give either b.mtx or --rhs, not both")
-    with input_errors():
-        _check_outputs([out, certificate], [matrix, rhs_file])
-        system = read_system(matrix)
-        A = system.matrix
-        if rhs_file or rhs == "provided":
-            b, origin = _given_rhs(matrix, rhs_file, system)
-        else:
-            b, origin = right_hand_side(A, "row-sum"), "row-sum"
-            hint = "" if system.b is None else "; --rhs provided takes the b in the file"
-            click.echo(f"No b was given, so b is the row sums of A{hint}.", err=as_json)
-        result = solvers.solve(A, b, min_norm=min_norm, **options)
-        _save(result, out, certificate)
+    _check_outputs([out, certificate], [matrix, rhs_file])
+    system = read_system(matrix)
+    A = system.matrix
+    if rhs_file or rhs == "provided":
+        b, origin = _given_rhs(matrix, rhs_file, system)
+    else:
+        b, origin = right_hand_side(A, "row-sum"), "row-sum"
+        hint = "" if system.b is None else "; --rhs provided takes the b in the file"
+        click.echo(f"No b was given, so b is the row sums of A{hint}.", err=as_json)
+    result = solvers.solve(A, b, min_norm=min_norm, **options)
+    _save(result, out, certificate)
     _report(result, A, b, origin, {}, as_json=as_json)
 
 
@@ -110,17 +109,16 @@ def feasible(
     from ... import solvers
     from ...datasets import read_system
 
-    with input_errors():
-        _check_outputs([out, certificate], [matrix, rhs_file, lower, upper])
-        system = read_system(matrix)
-        A = system.matrix
-        b, origin = _given_rhs(matrix, rhs_file, system)
-        bounds = {
-            "lower": _bound("--lower", lower, system.lower, 0.0, A.shape[1]),
-            "upper": _bound("--upper", upper, system.upper, math.inf, A.shape[1]),
-        }
-        result = solvers.feasible(A, b, **bounds, **options)
-        _save(result, out, certificate)
+    _check_outputs([out, certificate], [matrix, rhs_file, lower, upper])
+    system = read_system(matrix)
+    A = system.matrix
+    b, origin = _given_rhs(matrix, rhs_file, system)
+    bounds = {
+        "lower": _bound("--lower", lower, system.lower, 0.0, A.shape[1]),
+        "upper": _bound("--upper", upper, system.upper, math.inf, A.shape[1]),
+    }
+    result = solvers.feasible(A, b, **bounds, **options)
+    _save(result, out, certificate)
     _report(result, A, b, origin, bounds, as_json=as_json)
 
 

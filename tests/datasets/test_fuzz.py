@@ -1,5 +1,6 @@
 """Damaged input is read rightly or refused with a cause, and nothing else ever happens."""
 
+import io
 import random
 import re
 
@@ -7,7 +8,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 from scipy import sparse
-from scipy.io import hb_write
+from scipy.io import hb_write, savemat
 
 from support.mirror import archive_bytes, mtx_bytes
 from tribench.datasets import MatrixFileError, read_matrix, read_system
@@ -103,6 +104,22 @@ def test_damaged_files_raise_only_the_readers_error(write, tmp_path, kind):
         except MatrixFileError:
             refused += 1
     assert 0 < refused < 300
+
+
+@pytest.mark.filterwarnings("ignore:ignoring a b")
+@pytest.mark.parametrize("compressed", [False, True])
+def test_a_damaged_matlab_file_does_not_crash_the_process(write, compressed):
+    savemat(file := io.BytesIO(), {"Problem": {"A": A, "b": np.ones(7)}}, do_compression=compressed)
+    refused = 0
+    for at in range(128, len(file.getvalue()), 4):
+        for offset, value in ((0, 14), (0, 200), (1, 8)):  # two wrong types, and the complex flag
+            mutant = bytearray(file.getvalue().ljust(at + 2))
+            mutant[at + offset] = value
+            try:
+                read_system(write(mutant), max_bytes=10**6)
+            except MatrixFileError:
+                refused += 1
+    assert refused > 50
 
 
 @pytest.mark.filterwarnings("ignore:refusing")

@@ -1,0 +1,148 @@
+import io
+import json
+import tarfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+from numpy.testing import assert_allclose
+from scipy import sparse
+from scipy.io import mmread, mmwrite
+
+from support.mirror import Mirror
+from support.shared import MIRROR, needs_mirror
+from tribench.experiments._cli import main
+
+LP = "MM/G/lp.tar.gz"
+
+
+@pytest.fixture(autouse=True)
+def _files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    mmwrite("square.mtx", sparse.coo_array([[4, 1], [2, 3]]))
+    mmwrite("wide.mtx", sparse.coo_array([[1, 2]]))
+    mmwrite("tall.mtx", sparse.coo_array([[1], [1]]))
+    mmwrite("hard.mtx", sparse.coo_array(np.random.default_rng(0).standard_normal((40, 40))))
+    for name, values in {"pair": [6, 8], "five": [5], "minus": [-1], "nan": [1, np.nan]}.items():
+        mmwrite(f"{name}.mtx", np.c_[values])
+    Mirror(tmp_path).add("G/lp", [[1, 2]], b=[-5], lo=[-1e308, 1], hi=[1e308, 1])
+
+
+def run(command):
+    return CliRunner().invoke(main, command.split())
+
+
+def answer(command):
+    result = run(f"{command} --json --out x.mtx")
+    assert result.exit_code == 0, result.output
+    return json.loads(result.stdout, parse_constant=pytest.fail), mmread("x.mtx").ravel()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "rhs", "expected"),
+    [
+        ("square.mtx", "solved", "row-sum", [1, 1]),
+        ("square.mtx pair.mtx", "solved", "pair.mtx", [1, 2]),
+        ("tall.mtx pair.mtx", "least_squares", "pair.mtx", [7]),
+        ("wide.mtx five.mtx --min-norm", "solved", "five.mtx", [1, 2]),
+        (f"{LP} --min-norm", "solved", "row-sum", [0.6, 1.2]),
+        (f"{LP} --min-norm --rhs provided", "solved", "provided", [-1, -2]),
+    ],
+)
+def test_solve(arguments, status, rhs, expected):
+    facts, x = answer(f"solve {arguments}")
+    assert (facts["status"], facts["rhs"]) == (status, rhs)
+    assert_allclose(x, expected, rtol=1e-9)
+
+
+def test_row_sums_are_announced_but_never_inside_the_json():
+    assert "row sums" in run("solve square.mtx").stdout
+    assert "row sums" in run("solve square.mtx --json").stderr
+    assert "row sums" not in run("solve square.mtx pair.mtx").output
+
+
+def test_the_saved_certificate_proves_the_minimum_norm():
+    facts, _ = answer("solve wide.mtx five.mtx --min-norm --certificate y.npy")
+    (y,) = np.load("y.npy")
+    assert facts["certificate"] == {
+        "kind": "min_norm",
+        "radius": pytest.approx(5**0.5),
+        "valid": True,
+    }
+    assert 5 * y / np.hypot(y, 2 * y) == pytest.approx(5**0.5)
+
+
+@pytest.mark.parametrize(
+    ("limit", "status"),
+    [("--max-products 1e1", "iteration_limit"), ("--time-limit 0", "time_limit")],
+)
+def test_stopping_short_has_exit_status_one_and_still_saves_x(limit, status):
+    result = run(f"solve hard.mtx {limit} --json --out x.mtx")
+    assert (result.exit_code, json.loads(result.stdout)["status"]) == (1, status)
+    assert mmread("x.mtx").shape == (40, 1)
+
+
+def test_a_looser_tolerance_is_passed_on():
+    assert 1e-6 < answer("solve hard.mtx --rtol 0.3")[0]["residual"] <= 0.3
+
+
+@needs_mirror
+@pytest.mark.parametrize("name", ["west0067", "1138_bus"])
+def test_real_matrices_are_solved(name):
+    Path("A.tar.gz").symlink_to(MIRROR / f"MM/HB/{name}.tar.gz")
+    with tarfile.open("A.tar.gz") as archive:
+        A = mmread(io.BytesIO(archive.extractfile(f"{name}/{name}.mtx").read()))
+    _, x = answer("solve A.tar.gz")
+    b = A @ np.ones(len(x))
+    assert np.linalg.norm(b - A @ x) <= 1e-10 * np.linalg.norm(b)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "expected"),
+    [
+        (LP, [-7, 1]),
+        (f"{LP} five.mtx", [3, 1]),
+        ("square.mtx pair.mtx", [1, 2]),
+        ("square.mtx pair.mtx --lower -inf --upper pair.mtx", [1, 2]),
+    ],
+)
+def test_feasible(arguments, expected):
+    facts, x = answer(f"feasible {arguments}")
+    assert facts["status"] == "solved"
+    assert_allclose(x, expected, rtol=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "sign"),
+    [("wide.mtx minus.mtx", -1), ("wide.mtx five.mtx --upper 1", 1), (f"{LP} --lower 0", -1)],
+)
+def test_infeasible_with_a_farkas_vector(arguments, sign):
+    facts, _ = answer(f"feasible {arguments} --certificate y.mtx")
+    assert (facts["status"], facts["certificate"]["valid"]) == ("infeasible", True)
+    assert np.sign(mmread("y.mtx").item()) == sign
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("solve absent.mtx", "does not exist"),
+        ("solve square.mtx five.mtx", "five.mtx has 1 entries, but A in square.mtx has 2 rows"),
+        ("solve square.mtx square.mtx", "one row or one column"),
+        ("solve square.mtx nan.mtx", "NaN"),
+        ("solve square.mtx --rtol -1", "--rtol"),
+        ("solve square.mtx --rhs provided", "holds no right-hand side"),
+        ("solve square.mtx pair.mtx --rhs row-sum", "not both"),
+        ("solve square.mtx --out ./square.mtx", "already an input"),
+        ("solve square.mtx --out x.mtx --certificate x.mtx", "already an input or an output"),
+        ("solve square.mtx --out no/x.mtx", "cannot write"),
+        ("feasible wide.mtx", "holds no right-hand side"),
+        ("feasible wide.mtx five.mtx --lower 1,5", "neither a number nor a file"),
+        ("feasible wide.mtx five.mtx --upper minus.mtx", "1 bounds for 2 columns"),
+        ("feasible wide.mtx five.mtx --lower 2 --upper 1", "lower"),
+    ],
+)
+def test_mistakes_have_exit_status_two(command, message):
+    result = run(f"{command} --json")
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert message in result.stderr
