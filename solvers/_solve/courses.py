@@ -23,7 +23,6 @@ class Course(NamedTuple):
     cost: int  # the products before the first step is taken
     watch: float = 0.0
     is_symmetric: bool = False
-    keeps_dual: bool = False
 
 
 def symmetric(frame: Frame) -> Course:
@@ -35,6 +34,8 @@ def symmetric(frame: Frame) -> Course:
 
 
 def normal(frame: Frame, *, keeps_dual: bool = False, remembered: int = 0) -> Course:
+    """Reorthogonalising `remembered` steps alters the directions, so it rules out a dual."""
+
     def rounds(session: Session) -> Begin:
         dual = workspace(frame.shape[0])[0] if keeps_dual else NO_VECTOR
         apply = normal_maps(session, dual, remembered)
@@ -42,7 +43,7 @@ def normal(frame: Frame, *, keeps_dual: bool = False, remembered: int = 0) -> Co
         return _rounds(frame, operator, lambda A, x, r: apply(A, FULL_ORDER, x, r), dual)
 
     name = f"H = AAᵀ, {frame.name}{', reorthogonalised' if remembered else ''}"
-    return Course(name, frame, rounds, 4, keeps_dual=keeps_dual)
+    return Course(name, frame, rounds, 4)
 
 
 def by_arnoldi(frame: Frame, restart: int) -> Course:

@@ -4,6 +4,7 @@ L changes which x minimises the residual of an inconsistent system, and R change
 is the shortest. So each question is asked only in frames that leave it alone.
 """
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -57,8 +58,8 @@ def scaled(A: StoredMatrix, name: str, scales: Scales) -> Frame:
         np.ones(A.shape[0]) if rows is None else rows,
         np.ones(A.shape[1]) if columns is None else columns,
     )
-    left = _unchanged if rows is None else rows.__mul__
-    right = _unchanged if columns is None else columns.__mul__
+    left = _unchanged if rows is None else functools.partial(np.multiply, rows)
+    right = _unchanged if columns is None else functools.partial(np.multiply, columns)
     return Frame(name, plain(matrix).operator, A.shape, left, left, right)
 
 

@@ -50,21 +50,24 @@ def find_shortest(route: Route, preconditioner: Matrix | None) -> None:
     if session.system.b_norm == 0:
         return
     session.judge.tolerance = min(session.judge.tolerance, _SHORTEST_RTOL * session.system.b_norm)
-    route.is_done = False
-    if A.shape[0] >= A.shape[1] and isinstance(A, StoredMatrix) or _is_on_right(A, preconditioner):
-        route.is_done = session.is_answered()
+    route.is_done = session.is_answered()
+    is_on_right = preconditioner is not None and preconditioner.shape[0] == A.shape[1]
+    if is_on_right or (A.shape[0] >= A.shape[1] and isinstance(A, StoredMatrix)):
+        # If the columns are independent there is only one solution, so any scaling may be used.
         find_solution(route, preconditioner)
         route.conclude()
-        route.is_done = route.is_done and _prove_unique(route, preconditioner)
-    if route.is_done:
-        return
+        if route.is_done and _find_dual(route, preconditioner):
+            return
     # From x = 0, and with R = I, every iterate lies in the row space.
+    route.is_done = False
     route.start_over(with_dual=True)
-    if preconditioner is not None and not _is_on_right(A, preconditioner):
+    if preconditioner is not None and not is_on_right:
         route.follow(courses.normal(frames.preconditioned(A, preconditioner), keeps_dual=True))
     for make_frame in (frames.rows_scaled, frames.plain):
         if not route.is_done:
             route.persist(courses.normal(make_frame(A), keeps_dual=True))
+    if session.best.dual is None:
+        _find_dual(route, preconditioner)
 
 
 def _assume_consistent(route: Route) -> None:
@@ -109,8 +112,8 @@ def _follow_preconditioned(route: Route, M: Matrix) -> None:
         route.persist(courses.normal(frame))
 
 
-def _prove_unique(route: Route, preconditioner: Matrix | None) -> bool:
-    """Solve Aᵀy = x, which succeeds if x is in the row space, as it is for independent columns."""
+def _find_dual(route: Route, preconditioner: Matrix | None) -> bool:
+    """Solve Aᵀy = x, which succeeds only if x is in the row space."""
     session = route.session
     side = session.aside(System.of(session.system.A.transposed(), session.best.x), _PROOF_RTOL)
     side_route = Route(side, route.workspace_bytes, {})
@@ -118,15 +121,13 @@ def _prove_unique(route: Route, preconditioner: Matrix | None) -> bool:
     if preconditioner is not None and _has_transpose(preconditioner):
         _follow_preconditioned(side_route, preconditioner.transposed())
     _assume_consistent(side_route)
-    route.stages["proof"] = session.dials.products - before
+    route.stages["certificate"] = (
+        route.stages.get("certificate", 0) + session.dials.products - before
+    )
     if side.best.residual > 10 * side.judge.tolerance:
         return False
     session.best = dataclasses.replace(session.best, dual=side.best.x)
     return True
-
-
-def _is_on_right(A: Matrix, preconditioner: Matrix | None) -> bool:
-    return preconditioner is not None and preconditioner.shape[0] == A.shape[1]
 
 
 def _has_transpose(A: Matrix) -> bool:

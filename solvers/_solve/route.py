@@ -64,7 +64,7 @@ class Route:
         if course.is_symmetric:
             self.follow(courses.by_arnoldi(frame, steps))
         else:
-            self.follow(courses.normal(frame, keeps_dual=course.keeps_dual, remembered=steps))
+            self.follow(courses.normal(frame, remembered=steps))
 
     def has_room_for_basis(self, course: Course) -> bool:
         doubles = min(course.frame.shape) * course.frame.shape[1]

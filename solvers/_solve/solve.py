@@ -8,7 +8,7 @@ from scipy import sparse
 
 from .._core.inputs import MatrixLike, as_matrix, is_complex
 from .._core.matrix import Matrix, prepare
-from .._core.min_norm import CERTIFICATE_PRODUCTS, DEFAULT_GAP_RTOL, certify_min_norm
+from .._core.min_norm import CERTIFICATE_PRODUCTS, DEFAULT_GAP_RTOL, certify_min_norm, check_gap
 from .._core.options import Options, check_flag, check_number, check_options
 from .._core.real_form import real_matrix
 from .._core.result import Result
@@ -53,7 +53,7 @@ def solve(
         x0: The start, by default 0.
         options: As for `cta`.
     """
-    min_norm, gap_rtol = check_flag("min_norm", min_norm), check_number("gap_rtol", gap_rtol)
+    min_norm, gap_rtol = check_flag("min_norm", min_norm), check_gap(gap_rtol)
     workspace_bytes = 2**20 * check_number("workspace_mb", workspace_mb)
     settings, system = check_options(options), System(_compressed(A), b, x0)
     M = None if preconditioner is None else _check_preconditioner(preconditioner, system)

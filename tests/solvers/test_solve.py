@@ -106,6 +106,25 @@ def test_it_undoes_bad_scaling(symmetric):
     assert cta(A, b, order="full", max_products=2000).status != Status.SOLVED
 
 
+def test_scaling_holds_for_vectors_long_enough_that_numpy_reuses_temporaries():
+    rows = np.geomspace(1, 1e6, 40_000)
+    A = sparse.hstack([sparse.diags_array(rows)] * 2)
+    result = solve(A, 2 * rows, min_norm=True)
+    assert result.status == Status.SOLVED
+    assert result.products < 20
+    assert_allclose(result.x, 1)
+
+
+def test_a_certificate_follows_a_reorthogonalised_course():
+    rng = np.random.default_rng(5)
+    A = of_rank(rng, 100, 150, 100, 1e6)
+    b = A @ rng.standard_normal(150)
+    result = solve(A, b, min_norm=True)
+    assert "reorthogonalised" in result.route
+    assert result.status == Status.SOLVED
+    assert distance(result.x, np.linalg.pinv(A) @ b) < 1e-7
+
+
 def test_a_tiny_row_is_not_mistaken_for_an_inconsistent_one():
     assert_allclose(solve(np.diag([1, 1e-14]), [1, 1]).x, [1, 1e14])
 
