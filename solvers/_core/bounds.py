@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from .._kernels.types import Vector
 from .system import System
 
+_FAR = 1e20
+
 
 class Bounds(NamedTuple):
     """lower ≤ x ≤ upper, in a system's own terms. Either side may be infinite."""
@@ -26,10 +28,20 @@ class Bounds(NamedTuple):
         lower, upper = (np.where(np.isinf(side), 0.0, side) for side in self)
         return lower, upper
 
+    def without_far(self) -> "Bounds":
+        """The wider bounds in which a number such as 1e30, written for infinity, is infinite."""
+        return Bounds(
+            np.where(self.lower <= -_FAR, -math.inf, self.lower),
+            np.where(self.upper >= _FAR, math.inf, self.upper),
+        )
+
 
 def _as_side(system: System, name: str, value: ArrayLike | None, absent: float) -> Vector:
     columns = system.A.shape[1]
-    side = np.asarray(absent if value is None else value)
+    try:
+        side = np.asarray(absent if value is None else value)
+    except ValueError as error:
+        raise ValueError(f"{name} is not a rectangular array: {error}") from None
     if side.dtype.kind not in "biuf":
         raise TypeError(f"{name} must hold real numbers, not {side.dtype}")
     if side.shape not in ((), (columns,), (columns, 1)):
@@ -41,8 +53,11 @@ def _as_side(system: System, name: str, value: ArrayLike | None, absent: float) 
 
 def as_bounds(system: System, lower: ArrayLike | None, upper: ArrayLike | None) -> Bounds | None:
     """Checked bounds, or None if neither side is given."""
-    if lower is None and upper is None:
-        return None
+    return None if lower is None and upper is None else required_bounds(system, lower, upper)
+
+
+def required_bounds(system: System, lower: ArrayLike | None, upper: ArrayLike | None) -> Bounds:
+    """Checked bounds, infinite on a side that is not given."""
     if system.is_complex:
         raise TypeError("lower and upper need a real A and b, since complex numbers have no order")
     bounds = Bounds(

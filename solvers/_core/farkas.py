@@ -29,6 +29,7 @@ FARKAS_PRODUCTS = 1
 """What a session must `reserve` for the check at its exit."""
 
 MULTIPLE = 1e8  # of the problem's scale, which a finite radius must pass
+_STRICT = 1e-12  # a leak over the size of its terms
 _PROMISING = 1e4  # the multiple from which a candidate is worth tidying
 _DENOMINATOR = 720720  # the least common multiple of 1, ..., 16
 _NOISE = 1e-9  # relative to the largest entry of a candidate
@@ -75,30 +76,33 @@ class FarkasCertificate(Certificate):
         if not np.isfinite(y).all():
             return False
         y = _normalised(system.inward_y(y))
-        proof = _weigh(system.b, judge.bounds, y, system.A.transposed_times(y))
+        proof = _best_proof(system.b, judge.bounds, y, system.A.transposed_times(y))
         radius = float(times_power_of_two(self.radius, -system.x_exponent))
         # The estimate of ‖A‖, and so the scale, varies by up to √n with the form that A comes in.
         least = MULTIPLE * _scale(judge) / math.sqrt(max(system.A.shape[1], 1))
         return proof.gap > 0 and least <= radius <= proof.radius
 
 
-def certify_infeasible(judge: Judge, y: Vector) -> FarkasCertificate | None:
+def certify_infeasible(
+    judge: Judge, y: Vector, *, is_strict: bool = False
+) -> FarkasCertificate | None:
     """The best certificate that y or a tidied y gives under the judge's bounds, if any does.
 
     y is in the system's own terms. A hopeless one costs one product, and none is made that the
-    session's budget does not afford.
+    session's budget does not afford. A method that can polish y asks for a strict certificate,
+    whose leak is near rounding level, so as to go on towards a solution that is merely distant.
     """
     system, bounds = judge.system, judge.bounds
     if bounds is None or not (y.any() and np.isfinite(y).all() and affords(system.A.meter, 1)):
         return None
     y = _normalised(y)
-    rough = _weigh(system.b, bounds, y, system.A.transposed_times(y))
+    rough = _best_proof(system.b, bounds, y, system.A.transposed_times(y))
     if not rough.radius > _PROMISING * _scale(judge):
         return None
     best, radius = y, 0.0
     for candidate in _tidied(y):
         if radius < math.inf and affords(system.A.meter, 1 + TERMS_PRODUCTS):
-            proved = _decisive_radius(judge, bounds, candidate)
+            proved = _decisive_radius(judge, bounds, candidate, is_strict)
             best, radius = (candidate, proved) if proved > radius else (best, radius)
     if radius < math.inf:
         radius = min(float(times_power_of_two(radius, system.x_exponent)), sys.float_info.max)
@@ -107,10 +111,15 @@ def certify_infeasible(judge: Judge, y: Vector) -> FarkasCertificate | None:
     return FarkasCertificate(system.outward_y(best), radius, *map(system.outward, bounds))
 
 
+def strongest(*certificates: FarkasCertificate | None) -> FarkasCertificate | None:
+    return max(filter(None, certificates), key=lambda found: found.radius, default=None)
+
+
 class _Proof(NamedTuple):
     gap: float
     mass: float  # the sum of the magnitudes of the gap's terms
     leak: Vector
+    bounds: Bounds
 
     @property
     def radius(self) -> float:
@@ -134,7 +143,15 @@ def _weigh(b: Vector, bounds: Bounds, y: Vector, g: Vector, error: Vector | None
         gap, mass = float(b @ y - terms.sum()), float(abs(b) @ abs(y) + abs(terms).sum())
     if error is not None:
         gap -= EPS * float(np.count_nonzero(b * y) + np.count_nonzero(terms) + 2) * mass
-    return _Proof(gap if math.isfinite(mass) else -math.inf, mass, leak)
+    return _Proof(gap if math.isfinite(mass) else -math.inf, mass, leak, bounds)
+
+
+def _best_proof(
+    b: Vector, bounds: Bounds, y: Vector, g: Vector, error: Vector | None = None
+) -> _Proof:
+    """Rounding times a bound like 1e30 swamps any gap, so such bounds may count as infinite."""
+    proof = _weigh(b, bounds, y, g, error)
+    return proof if proof.gap > 0 else _weigh(b, bounds.without_far(), y, g, error)
 
 
 def _scale(judge: Judge) -> float:
@@ -145,22 +162,23 @@ def _scale(judge: Judge) -> float:
     return nearest + (judge.reference / A.norm if A.norm else 0.0)
 
 
-def _decisive_radius(judge: Judge, bounds: Bounds, y: Vector) -> float:
+def _decisive_radius(judge: Judge, bounds: Bounds, y: Vector, is_strict: bool) -> float:
     """The radius that y proves despite rounding, or 0 if that does not settle the question."""
     A, b = judge.system.A, judge.system.b
     g = A.transposed_times(y)
     sizes, error = terms_of(A, y)
-    proof = _weigh(b, bounds, y, g, error)
+    proof = _best_proof(b, bounds, y, g, error)
     if proof.radius in (0, math.inf):
         return proof.radius
     # A small column or row makes a small leak, and a solution that is large but legitimate.
     # So each entry of the leak must be small through cancellation, which no scaling can fake.
-    leaking = proof.leak > 0
+    leak, leaking = _weigh(b, proof.bounds, y, g).leak, proof.leak > 0
     with np.errstate(all="ignore"):
-        uncancelled = float(np.max(_weigh(b, bounds, y, g).leak[leaking] / sizes[leaking])) + EPS
+        uncancelled = float(np.max(leak[leaking] / sizes[leaking])) + EPS
+    if proof.gap < MULTIPLE * uncancelled * proof.mass or (is_strict and uncancelled > _STRICT):
+        return 0.0
     radius = 0.99 * proof.radius
-    is_decisive = proof.gap >= MULTIPLE * uncancelled * proof.mass
-    return radius if is_decisive and radius > MULTIPLE * _scale(judge) else 0.0
+    return radius if radius > MULTIPLE * _scale(judge) else 0.0
 
 
 def _normalised(y: Vector) -> Vector:
