@@ -5,6 +5,7 @@ from typing import Unpack
 from numpy.typing import ArrayLike
 
 from ..solvers._core.inputs import MatrixLike
+from ..solvers._core.matrix import storage_name
 from ..solvers._core.options import Options, check_count, check_options
 from ..solvers._core.refinement import Round, refine
 from ..solvers._core.result import Result
@@ -49,4 +50,4 @@ def gmres(
         return Round(session.launch(arnoldi, operator, x, r, space), lambda: x)
 
     refine(session, begin, cost=1)
-    return session.finish()
+    return session.finish(route=storage_name(operator))

@@ -68,5 +68,5 @@ class Monitor:
 
 
 def refine_with(session: Session, call: Callable[[Monitor], None], cost: int) -> None:
-    """Give a library's method what ours get: fresh starts from the true residual while they help."""
+    """Give a library's method what ours get: restarts from the true residual while they help."""
     refine(session, lambda r: Monitor(session, r).round_of(call), cost=cost)

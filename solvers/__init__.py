@@ -3,8 +3,8 @@
 from ._core.certificate import Certificate
 from ._core.result import History, NotApplicableError, Result, Status
 from ._cta import cta
-from ._feasible import feasible
 from ._equilibrated import equilibrated
+from ._feasible import feasible
 from ._hybrid import hybrid
 from ._solve.solve import solve
 from ._ta import ta
@@ -17,8 +17,8 @@ __all__ = [
     "Result",
     "Status",
     "cta",
-    "feasible",
     "equilibrated",
+    "feasible",
     "hybrid",
     "solve",
     "ta",

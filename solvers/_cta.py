@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._core.inputs import MatrixLike
+from ._core.matrix import storage_name
 from ._core.options import Options, check_count, check_flag, check_options
 from ._core.refinement import refine
 from ._core.result import NotApplicableError, Result
@@ -78,7 +79,7 @@ def cta(
         apply = with_variants(apply, cost, enhanced, convex_combination)
     operator = system.A.operator(transposed=h == "aat")
     refine(session, rounds_of(session, apply, operator, orders), cost=cost, watch=watch)
-    return session.finish()
+    return session.finish(route=storage_name(operator))
 
 
 def _check_order(order: Any) -> Indices:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from ._core.matrix import DenseMatrix
 from ._core.refinement import Begin, Round
 from ._core.session import Session
 from ._kernels.operator import Operator
@@ -30,7 +31,11 @@ def normal_maps(session: Session, dual: Vector = NO_VECTOR, remembered: int = 0)
     With `remembered`, a loop reorthogonalises, and ends after that many steps.
     """
     rows, columns = session.system.A.shape
-    work = tuple(workspace(columns, columns, rows, len(dual)))
+    if isinstance(session.system.A, DenseMatrix):
+        work = tuple(workspace(columns, columns, rows, len(dual)))
+    else:  # Ap is used up before Aᵀr is formed, so they share their place in the cache
+        p, shared, u = workspace(columns, max(rows, columns), len(dual))
+        work = (p, shared[:columns], shared[:rows], u)
     memory = (
         (aligned_table(remembered, columns), np.zeros(remembered)) if remembered else _NO_MEMORY
     )

@@ -51,7 +51,7 @@ class Matrix(ABC):
         return self.apply_transposed(u)
 
     def operator(self, *, transposed: bool = True) -> Operator:
-        """The matrix for the loops. Without `transposed`, Aᵀ is not laid out, and not to be used."""
+        """The matrix for the loops. Without `transposed`, its Aᵀ is not to be used."""
         return Operator(*self._layout(transposed), self.norm, self.meter)
 
     @abstractmethod
@@ -237,8 +237,8 @@ class ImplicitMatrix(Matrix):
 
     def _stretch(self, apply: Any, v: Vector) -> Vector:
         # The copy protects our vectors from an operator that works in place.
-        image = np.array(apply(v.copy()), dtype=np.float64).ravel()
-        image = times_power_of_two(image, -self.exponent)
+        given = np.array(apply(v.copy()), dtype=np.float64).ravel()
+        image: Vector = times_power_of_two(given, -self.exponent)
         length, stretched = norm(v), norm(image)
         if length > 0 and math.isfinite(stretched):
             self.norm = max(self.norm, stretched / length)
@@ -246,6 +246,11 @@ class ImplicitMatrix(Matrix):
 
     def _layout(self, transposed: bool) -> tuple[Storage, Storage]:
         return Implicit(self.apply), Implicit(self.apply_transposed)
+
+
+def storage_name(operator: Operator) -> str:
+    """One of banded, sliced, dense and implicit."""
+    return type(operator.forward).__name__.lower().removesuffix("rows")
 
 
 def prepare(matrix: Any, meter: Meter, name: str = "A") -> Matrix:

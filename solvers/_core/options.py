@@ -70,7 +70,7 @@ def check_count(name: str, value: Any, least: int = 0) -> int:
         raise TypeError(f"{name} must be a whole number, not {value!r}")
     if not (least <= float(value) < math.inf and float(value).is_integer()):
         raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
-    return int(float(value)) if isinstance(value, float) else math.floor(value)
+    return int(value) if isinstance(value, numbers.Integral) else int(float(value))
 
 
 def check_flag(name: str, value: Any) -> bool:

@@ -99,7 +99,7 @@ class Judge:
         """Whether `point` has the smaller residual, or within rounding, the smaller Aᵀr."""
         if point.residual < 0.5 * other.residual or not math.isfinite(point.residual):
             return math.isfinite(point.residual)
-        # A huge x can show a small residual by the luck of rounding, so its noise counts against it.
+        # A huge x can show a small residual by the luck of rounding, so noise counts against it.
         noise, other_noise = self.noise(point), self.noise(other)
         gain = (other.residual + other_noise) - (point.residual + noise)
         is_tie = abs(gain) <= 4 * min(noise, other_noise) < other.residual / _FAR_ABOVE

@@ -29,18 +29,28 @@ def _dense_add_row(A: Any, i: int, weight: float, sums: Vector) -> None:
         sums[j] += row[j] * row[j] * weight
 
 
-@compiled_as(lambda A, *_: _dense_row_sum if isinstance(A, types.Array) else _row_sum)
-def _row_sum(A: Any, i: int, weights: Vector) -> float:
+def _sparse_row_sum(A: Any, i: int, weights: Vector) -> float:
     squares = 0.0
     for k in row_of(A, i):
         squares += A.values[k] * A.values[k] * weights[column_at(A, k)]
     return squares
 
 
-@compiled_as(lambda A, *_: _dense_add_row if isinstance(A, types.Array) else _add_row)
-def _add_row(A: Any, i: int, weight: float, sums: Vector) -> None:
+def _sparse_add_row(A: Any, i: int, weight: float, sums: Vector) -> None:
     for k in row_of(A, i):
         sums[column_at(A, k)] += A.values[k] * A.values[k] * weight
+
+
+@compiled_as(lambda A, *_: _dense_row_sum if isinstance(A, types.Array) else _sparse_row_sum)
+def _row_sum(A: Csr | Table, i: int, weights: Vector) -> float:
+    """Σ weights[j]·A[i, j]²."""
+    return (_sparse_row_sum if isinstance(A, Csr) else _dense_row_sum)(A, i, weights)
+
+
+@compiled_as(lambda A, *_: _dense_add_row if isinstance(A, types.Array) else _sparse_add_row)
+def _add_row(A: Csr | Table, i: int, weight: float, sums: Vector) -> None:
+    """sums[j] ← sums[j] + weight·A[i, j]²."""
+    (_sparse_add_row if isinstance(A, Csr) else _dense_add_row)(A, i, weight, sums)
 
 
 @jitable

@@ -25,7 +25,7 @@ class _Lanes(types.Type):
         super().__init__(name=f"lanes{width}")
 
 
-@register_model(_Lanes)  # type: ignore[untyped-decorator]
+@register_model(_Lanes)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: _Lanes) -> None:
         super().__init__(manager, lanes, ir.VectorType(_DOUBLE, lanes.width))

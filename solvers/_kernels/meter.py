@@ -34,23 +34,21 @@ class Dials(ctypes.Structure):
     observed: bool  # pause after every iteration
 
 
-_C_TYPES = {int: ctypes.c_int64, float: ctypes.c_double, bool: ctypes.c_bool}
+_C_TYPES: dict[type, Any] = {int: ctypes.c_int64, float: ctypes.c_double, bool: ctypes.c_bool}
 Dials._fields_ = [(name, _C_TYPES[kind]) for name, kind in get_type_hints(Dials).items()]
 
 # The memory of one `Dials`. A compiled generator keeps a copy of any record that it holds across
 # a yield, so loops hold the array, and reach the record through the functions below.
 Meter: TypeAlias = NDArray[np.int64]
 
-_FRESH = np.frombuffer(
-    Dials(budget=UNLIMITED, maxiter=UNLIMITED, pause_at=UNLIMITED, lowest_normal=math.inf), np.int64
-)
+_FRESH = Dials(budget=UNLIMITED, maxiter=UNLIMITED, pause_at=UNLIMITED, lowest_normal=math.inf)
 
 
 def new_meter() -> Meter:
-    return _FRESH.copy()
+    return np.frombuffer(bytearray(_FRESH), np.int64)
 
 
-@intrinsic
+@intrinsic  # type: ignore[untyped-decorator]
 def _as_record(_: Any, meter: Any) -> Any:
     record = from_dtype(np.dtype(Dials))
 
@@ -61,9 +59,9 @@ def _as_record(_: Any, meter: Any) -> Any:
     return record(meter), lower
 
 
-@compiled_as(lambda meter_type: lambda meter: _as_record(meter))  # type: ignore[call-arg]
+@compiled_as(lambda meter_type: lambda meter: _as_record(meter))
 def dials(meter: Meter) -> Dials:
-    return Dials.from_buffer(meter)
+    return Dials.from_buffer(meter.data)
 
 
 @jitable

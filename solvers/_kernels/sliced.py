@@ -5,7 +5,7 @@ additions. Here rows of like length are interleaved eight at a time, and summed 
 A row with no seven others like it gets a slice to itself, laid across the lanes.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -97,7 +97,7 @@ def _fill(A: Csr, sliced: Sliced) -> None:
 
 
 def as_sliced(A: Csr) -> Sliced:
-    index_type = np.uint32 if max(A.rows, A.columns) <= 2**32 else np.int64
+    index_type: Any = np.uint32 if max(A.rows, A.columns) <= 2**32 else np.int64
     rows = np.empty(A.rows, index_type)
     starts, heads = np.zeros(A.rows + 1, np.int64), np.zeros(A.rows + 1, np.int64)
     _sort_rows(A, rows, np.empty(_LONG + 2, np.int64))

@@ -43,7 +43,7 @@ def elementwise(loop: F) -> F:
 def aligned_zeros(size: int) -> Vector:
     """Zeros that start on a cache line, where wide loads cost half as much."""
     block = np.zeros(size + _LINE)
-    skip = -ctypes.addressof(ctypes.c_char.from_buffer(block)) // block.itemsize % _LINE
+    skip = -ctypes.addressof(ctypes.c_char.from_buffer(block.data)) // block.itemsize % _LINE
     return block[skip : skip + size]
 
 
