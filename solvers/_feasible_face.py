@@ -99,7 +99,8 @@ class Face:
         r = _denoised(y / self._metric.rows)
         face = self._on_free_columns(self._metric.rows * (r != 0))
         with np.errstate(over="ignore"):
-            side = self._free * ((upper - x < x - lower) - 1.0 * (x - lower < upper - x))
+            above, below = upper - x, x - lower
+        side = np.select([~self._free, above < below, below < above], [0.0, 1.0, -1.0])
         if not side.any():
             return y
         A = face.operator(self._A)
