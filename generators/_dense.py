@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy.sparse.linalg import splu
 
 from ._banded import tridiagonal
 
@@ -25,6 +24,8 @@ def lotkin(n: int) -> NDArray[np.float64]:
 
 def mvmode(n: int, *, gamma: float = 0.01) -> NDArray[np.float64]:
     """The NEP collection's ODE eigenproblem Ax = λBx, as A⁻¹B, which has rank n − 1."""
+    from scipy.sparse.linalg import splu  # slow to import, and `tribench solve` loads this module
+
     A = tridiagonal(n, 1, -2, 1).tolil()
     A[-1, :2] = [4, -1]
     A[-1, -3:] = [gamma, -4 * gamma, 3 * gamma]

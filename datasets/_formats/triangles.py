@@ -14,7 +14,7 @@ def require_square(shape: tuple[int, int], symmetry: str) -> None:
         raise MatrixFileError(f"a {symmetry} matrix must be square, not {shape[0]} x {shape[1]}")
 
 
-def mirror_sparse(stored: sparse.coo_array, symmetry: str) -> sparse.coo_array:
+def mirror_sparse(stored: sparse.coo_array, symmetry: str) -> Any:
     """Entries may lie in either triangle, but not in both places of a pair."""
     if symmetry == "general":
         return stored
@@ -22,14 +22,8 @@ def mirror_sparse(stored: sparse.coo_array, symmetry: str) -> sparse.coo_array:
     below, above = rows > cols, rows < cols
     if below.any() and above.any():
         _refuse_pairs(stored, below, above, symmetry)
-    off = below | above
-    return sparse.coo_array(
-        (
-            np.concatenate([values, _reflected(values[off], symmetry)]),
-            (np.concatenate([rows, cols[off]]), np.concatenate([cols, rows[off]])),
-        ),
-        shape=stored.shape,
-    )
+    reflection = np.where(below | above, _reflected(values, symmetry), 0)
+    return stored.tocsr() + sparse.csr_array((reflection, (cols, rows)), shape=stored.shape)
 
 
 def mirror_dense(packed: NDArray[Any], n: int, symmetry: str) -> NDArray[Any]:
