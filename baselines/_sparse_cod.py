@@ -1,19 +1,23 @@
 """A⁺b for a sparse A, by a complete orthogonal decomposition from SuiteSparseQR.
 
 Only the tall one of A and Aᵀ is ever factored: the R of a wide matrix fills in completely as
-soon as one row is dense.
+soon as one row is dense. If R = [R₁ R₂] is short of full rank, a second QR completes the
+decomposition. That is of a basis of R's null space where this is safe, since a QR of Rᵀ fills in.
 """
 
 from typing import Any
 
 import numpy as np
+import scipy.linalg
 from scipy.sparse.linalg import spsolve_triangular
 
 from ..solvers._core.inputs import norm
-from ..solvers._kernels.types import EPS, Vector
+from ..solvers._kernels.types import EPS, Table, Vector
 from ._spqr import LOCK, reduce, shortest_solutions
 
-_ROUNDING = 100.0  # a residual within this many eps·‖|A||x|‖ shows that b is in the range
+_ROUNDING = 1e3  # a residual within this many eps·‖|A||x|‖ shows that b is in the range
+_NULL_BASIS_ENTRIES = 50_000_000
+_NULL_BASIS_GROWTH = 1e3  # the size of R₁⁻¹R₂, which multiplies the rounding errors
 
 
 def sparse_cod(A: Any, b: Vector, tol: float) -> Vector:
@@ -24,10 +28,13 @@ def sparse_cod(A: Any, b: Vector, tol: float) -> Vector:
 
 def _tall(A: Any, b: Vector, tol: float) -> Vector:
     R, order, c = reduce(A, b, tol)
-    x = np.zeros(A.shape[1])
-    if len(c) == len(x):
-        x[order] = spsolve_triangular(R, c, lower=False)
-    elif len(c):
+    x, rank = np.zeros(A.shape[1]), len(c)
+    if rank == 0:
+        return x
+    if (null := _null_basis(R)) is not None:
+        x[:rank] = spsolve_triangular(R[:, :rank], c, lower=False)
+        x[order] = x - null @ (null.T @ x)
+    else:
         with shortest_solutions(R, tol) as solve:
             x[order] = solve(c)
     return x
@@ -38,9 +45,32 @@ def _wide(A: Any, b: Vector, tol: float) -> Vector:
         x = solve(b)
         if norm(b - A @ x) <= _ROUNDING * EPS * norm(abs(A) @ abs(x)):
             return x
-        # The rows are dependent, and b is not in the range. Rᵀ has that range, and is smaller.
-        R, order, _ = reduce(A.T, np.zeros(A.shape[1]), tol)
-        projection = np.zeros(len(b))
-        if R.shape[0]:
-            projection[order] = R.T @ _tall(R.T, b[order], tol)
-        return solve(projection)
+        return solve(_project_on_range(A, b, tol))
+
+
+def _project_on_range(A: Any, b: Vector, tol: float) -> Vector:
+    """For Aᵀ = QR, the range of A is that of Rᵀ."""
+    R, order, _ = reduce(A.T, np.zeros(A.shape[1]), tol)
+    projection, permuted = np.zeros(len(b)), b[order]
+    if R.shape[0] == 0:
+        return projection
+    if (null := _null_basis(R)) is not None:
+        projection[order] = permuted - null @ (null.T @ permuted)
+    else:
+        projection[order] = R.T @ _tall(R.T, permuted, tol)
+    return projection
+
+
+def _null_basis(R: Any) -> Table | None:
+    """An orthonormal basis of the null space of R, unless it would be large or inaccurate."""
+    rank, columns = R.shape
+    if rank == columns:
+        return np.zeros((columns, 0))
+    if columns * (columns - rank) > _NULL_BASIS_ENTRIES:
+        return None
+    top = spsolve_triangular(R[:, :rank], R[:, rank:].toarray(), lower=False, overwrite_b=True)
+    if not np.abs(top).max() <= _NULL_BASIS_GROWTH:
+        return None
+    spanning = np.vstack([top, -np.eye(columns - rank)])
+    basis: Table = scipy.linalg.qr(spanning, mode="economic", overwrite_a=True)[0]
+    return basis

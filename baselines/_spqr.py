@@ -17,6 +17,7 @@ from ..solvers._kernels.types import Indices, Vector
 
 _SOLVE_WITH_R_TRANSPOSED = 3  # SPQR_RTX_EQUALS_ETB
 _APPLY_Q = 1  # SPQR_QX
+_ORDERING = lib.SPQR_ORDERING_CHOLMOD  # also tries METIS where the default would fill in badly
 
 LOCK = threading.Lock()
 """To be held around all calls, which share sparseqr's one workspace."""
@@ -79,7 +80,7 @@ def reduce(A: Any, b: Vector, tol: float) -> Reduced:
     c, R = ffi.new("cholmod_dense**"), ffi.new("cholmod_sparse**")
     order, none, columns = ffi.new("SuiteSparse_long**"), ffi.NULL, A.shape[1]
     with _sparse(A) as matrix, _dense(b) as rhs:
-        inputs = (lib.SPQR_ORDERING_DEFAULT, tol, 0, 0, matrix, none, rhs)
+        inputs = (_ORDERING, tol, 0, 0, matrix, none, rhs)
         lib.SuiteSparseQR_C(*inputs, none, c, R, order, none, none, none, cc)
     permutation = np.arange(columns)
     if order[0] != none:
@@ -93,7 +94,7 @@ def reduce(A: Any, b: Vector, tol: float) -> Reduced:
 def shortest_solutions(A: Any, tol: float) -> Iterator[Callable[[Vector], Vector]]:
     """Factor Aᵀ = QR, for the map b ↦ QR⁻ᵀb. That is A⁺b if b is in the range of A."""
     with _sparse(A.T) as matrix:
-        made = lib.SuiteSparseQR_C_factorize(lib.SPQR_ORDERING_DEFAULT, tol, matrix, cc)
+        made = lib.SuiteSparseQR_C_factorize(_ORDERING, tol, matrix, cc)
     with _owned(made, lib.SuiteSparseQR_C_free) as factors:
 
         def solve(b: Vector) -> Vector:

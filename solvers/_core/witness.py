@@ -95,6 +95,6 @@ class Witness(Certificate):
 
 
 def certify_outside(judge: Judge, y: Vector, radius: float) -> Witness | None:
-    """The witness for y, in the system's terms, and the caller's radius, if it survives rounding."""
+    """The witness that y, in the system's terms, makes for the caller's radius, if any."""
     witness = Witness(judge.system.outward_y(y), radius, nonnegative=judge.bounds is not None)
     return witness if witness._holds(judge.system, judge.bounds) else None

@@ -29,6 +29,14 @@ def test_matches_the_pseudoinverse(case, route):
         assert distance(result.x, expected) < 1e-9
 
 
+@needs_spqr
+@pytest.mark.parametrize("case", CASES, ids=str)
+def test_a_null_space_too_large_to_store(case, monkeypatch):
+    monkeypatch.setattr("tribench.baselines._sparse_cod._NULL_BASIS_ENTRIES", 0)
+    A, b, expected = case.build(condition=100)
+    assert distance(lsqminnorm(A, b, route="sparse").x, expected) < 1e-9
+
+
 def test_empty_and_repeated_rows_and_columns(route):
     random = np.random.default_rng(0)
     for _ in range(100):
