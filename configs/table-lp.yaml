@@ -9,11 +9,11 @@ problems:
   - suitesparse: {names: LPnetlib/lp_*, max_rows: 300}
     series: feasible
     bounds: provided
-    limits: &small {products: 200000, full_products: 5000000}
+    limits: &small {products: 1000000, full_products: 10000000}
   - suitesparse: {names: LPnetlib/lp_*, min_rows: 301, max_rows: 3000}
     series: feasible
     bounds: provided
-    limits: &medium {products: 100000, full_products: 1000000}
+    limits: &medium {products: 200000, full_products: 2000000}
   - suitesparse: {names: LPnetlib/lp_*, min_rows: 3001}
     series: feasible
     bounds: provided

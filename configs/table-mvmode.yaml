@@ -21,7 +21,7 @@ match: GMRES(5)
 
 rtol: 1e-15
 limits: {seconds: 7200, memory_gb: 8}
-repeats: 5
+repeats: 3
 
 report:
   study: square

@@ -11,8 +11,8 @@ problems:
   - {generator: psd, n: 10000, limits: {products: 60000, full_products: 600000}}
   - {generator: psd-gram, n: 500, limits: {products: 3000, full_products: 30000}}
   - {generator: psd-gram, n: 1000, limits: {products: 6000, full_products: 60000}}
-  - {generator: psd-gram, n: 5000, limits: {products: 240, full_products: 30000}}
-  - {generator: psd-gram, n: 10000, limits: {products: 90, full_products: 50000}}
+  - {generator: psd-gram, n: 5000, limits: {products: 180, full_products: 30000}}
+  - {generator: psd-gram, n: 10000, limits: {products: 60, full_products: 50000}}
 rhs: row-sum
 seed: 0
 
@@ -28,7 +28,7 @@ match: GMRES(5)
 
 rtol: 1e-15
 limits: {seconds: 7200, memory_gb: 8}
-repeats: 5
+repeats: 3
 
 report:
   study: square

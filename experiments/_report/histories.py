@@ -31,7 +31,7 @@ def _figures(run: Run, rows: pd.DataFrame, scale: Literal["linear", "symlog"]) -
                 if (finite := np.isfinite(residuals)).any():
                     style = run.styles[label]
                     curves.append(Curve(label, style, products[finite], residuals[finite]))
-        if not curves:
+        if not any(curve.x.any() for curve in curves):  # as when b = 0
             continue
         problem = part.rows["problem"].iloc[0]
         words = part.words if part.words.startswith(problem) else f"{problem} {part.words}".strip()

@@ -113,7 +113,10 @@ def plot_curves(
         axes = canvas.add_subplot()
         axes.set_title(_shortened(subject), pad=3)
         _set_axes(axes, x, y)
-        floor = _floor(curves) if y.scale == "log" else -np.inf
+        limits = y.limits or (_log_limits(curves) if y.scale == "log" else None)
+        if limits:
+            axes.set_ylim(limits)
+        floor = limits[0] if limits and y.scale == "log" else -np.inf
         handles = [
             _draw_curve(axes, curve, floor, phase=i / len(curves), steps=steps)
             for i, curve in enumerate(curves)
@@ -122,10 +125,6 @@ def plot_curves(
             axes.set_xlim(x.limits)
         elif x.scale != "log":
             axes.set_xlim(left=0)
-        if y.limits:
-            axes.set_ylim(y.limits)
-        elif y.scale == "log" and any((curve.y <= 0).any() for curve in curves):
-            axes.set_ylim(bottom=floor)
         legend = canvas.legend(
             handles,
             ["?"] * len(handles),
@@ -163,9 +162,15 @@ def _tick(value: float, _position: int) -> str:
     return f"{value:,g}" if value == 0 or 0.01 <= abs(value) < 1e5 else tolerance(value)
 
 
-def _floor(curves: Sequence[Curve]) -> float:
+def _log_limits(curves: Sequence[Curve]) -> tuple[float, float]:
+    """At least a decade. If there are zeros, the lower edge is below the rounding level of 1."""
     values = np.concatenate([curve.y for curve in curves])
-    return float(values[values > 0].min(initial=1.0)) / 10
+    powers = np.log10(values[(values > 0) & np.isfinite(values)])
+    low, high = (powers.min(), powers.max()) if len(powers) else (0.0, 0.0)
+    if (values == 0).any():
+        low = min(low, -16.0)
+    margin = max(0.04 * (high - low), 0.55 - (high - low) / 2)
+    return 10 ** max(low - margin, -300), 10 ** min(high + margin, 300)
 
 
 def _draw_curve(axes: Axes, curve: Curve, floor: float, *, phase: float, steps: bool) -> Line2D:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from .model import Figure
 from .plot import Axis, Curve, plot_curves
-from .run import CASE, Part, Run, succeeded
+from .run import CASE, Part, Run, answered, succeeded
 
 # Every cost counts as at least this, so that a system solved for free (b = 0) has a ratio.
 _LEAST_COST = {"seconds": 1e-9, "products": 1.0}
@@ -18,14 +18,15 @@ _NAMES = {"seconds": "time", "products": "products"}
 def performance_ratios(rows: pd.DataFrame, cost: str) -> pd.DataFrame:
     """For each case and solver, its cost over the least cost of a success; infinite on failure.
 
-    A solver that never reports this cost is left out. A case that no solver solved stays in.
+    A solver whose answers never have this cost is left out. A case that none solved stays in.
     """
     cases = rows.groupby(CASE, sort=False, dropna=False).ngroup()
     costs = rows[cost].astype(float).clip(lower=_LEAST_COST[cost]).where(succeeded(rows))
     table = pd.DataFrame({"case": cases, "solver": rows["solver"], "cost": costs}).pivot(
         index="case", columns="solver", values="cost"
     )
-    table = table.filter(items=list(rows["solver"][rows[cost].notna()].unique()))
+    silent = answered(rows).groupby("solver")[cost].count().eq(0)
+    table = table.drop(columns=silent.index[silent])
     return table.div(table.min(axis=1), axis=0).fillna(np.inf)
 
 

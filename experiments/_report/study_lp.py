@@ -35,9 +35,9 @@ def grades(rows: pd.DataFrame) -> "pd.Series[str]":
     """
     cases = rows.groupby(CASE, sort=False, dropna=False).ngroup()
     is_referee = rows["method"] == REFEREE
-    answer = rows["status"].map({"solved": "feasible", "infeasible": "infeasible"})
-    answer = answer.fillna(rows["route"].where(is_referee & claimed(rows)))
-    answer = answer.where(answer.isin(_ANSWERS))
+    verified = rows["status"].map({"solved": "feasible", "infeasible": "infeasible"})
+    has_word = is_referee & claimed(rows) & rows["route"].isin(_ANSWERS)
+    answer = rows["route"].where(has_word, verified)
     declared = rows["series"].where(rows["series"].isin(_ANSWERS))
     truth = answer.where(is_referee).groupby(cases).transform("first").fillna(declared)
     has_solution = (rows["status"] == "solved").groupby(cases).transform("any")

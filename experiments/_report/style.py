@@ -51,6 +51,19 @@ _LOOKS = {
     "scipy-bicgstab": ("#666666", ">"),
     "superlu": ("#000000", "h"),
 }
+# The methods of the rectangular and LP studies reuse those markers, on a dash-dot line.
+_DASH_DOT = (3, 1, 1, 1)
+_DASH_DOT_LOOKS = {
+    "hybrid cta_rtol=1e-08 warm_start=False": ("#D55E00", "o"),
+    "hybrid cta_rtol=1e-15 warm_start=False": ("#E69F00", "D"),
+    "hybrid cta_rtol=1e-08": ("#CC79A7", "^"),
+    "hybrid cta_rtol=1e-15": ("#882255", "v"),
+    "solve min_norm=True": ("#009E73", "*"),
+    "lsqminnorm": ("#0072B2", "s"),
+    "ta nonnegative=True": ("#AA4499", "d"),
+    "feasible": ("#44AA99", "P"),
+    "highs": ("#000000", "h"),
+}
 _COLOURS = sorted({colour for colour, _ in _LOOKS.values()})
 _MARKERS = "oD^v*sPXpd<>h"
 # No solver above is drawn with these, so that no other solver can be taken for one of them.
@@ -80,6 +93,8 @@ def style_of(method: str, options: Mapping[str, Any], *, equilibrated: bool = Fa
     group = _group(method, distinct)
     if identity in _LOOKS:
         style = Style(identity, group, *_LOOKS[identity])
+    elif identity in _DASH_DOT_LOOKS:
+        style = Style(identity, group, *_DASH_DOT_LOOKS[identity], dashes=_DASH_DOT)
     else:
         digest = zlib.crc32(identity.encode())
         digest, colour = divmod(digest, len(_COLOURS))

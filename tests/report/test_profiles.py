@@ -34,9 +34,9 @@ def test_a_quick_failure_never_wins(tmp_path):
 def test_a_solver_without_products_stays_out_of_their_profile(tmp_path):
     products = {"P": 10, "Q": 30, "direct": None}
     rows = [row(p, solver, products=count) for p in "ab" for solver, count in products.items()]
-    figures = profiles(store(tmp_path, rows))
-    assert set(figures["profile-time"].numbers["solver"]) == {"P", "Q", "direct"}
-    assert set(figures["profile-products"].numbers["solver"]) == {"P", "Q"}
+    figures = profiles(store(tmp_path, [*rows, row("a", "broken", "error")]))
+    assert set(figures["profile-time"].numbers["solver"]) == {"P", "Q", "broken", "direct"}
+    assert set(figures["profile-products"].numbers["solver"]) == {"P", "Q", "broken"}
     assert "direct" in figures["profile-products"].method
 
 

@@ -129,6 +129,7 @@ def test_an_inconsistent_system_is_judged_by_its_normal_residual(tmp_path):
         ("infeasible", ("solved", "feasible"), "infeasible", "marked"),
         ("infeasible", ("stagnated", "infeasible"), "outside_radius", "undecided"),
         ("mine", ("stagnated", "feasible"), "infeasible", "wrong"),
+        ("mine", ("solved", "infeasible"), "infeasible", "marked"),
         ("mine", ("time_limit", ""), "solved", "truth unknown"),
     ],
 )

@@ -1,6 +1,5 @@
 import pytest
 
-from tribench.experiments._config.load import load_experiment, shipped_configs
 from tribench.experiments._report.style import Group, style_of
 
 
@@ -33,10 +32,3 @@ def test_an_equilibrated_solver_keeps_its_colour_and_is_not_as_published():
     plain, scaled = style_of("cta", {}), style_of("cta", {}, equilibrated=True)
     assert (scaled.colour, scaled.marker) == (plain.colour, plain.marker)
     assert (scaled.hollow, scaled.group) == (True, Group.VARIANT)
-
-
-@pytest.mark.parametrize("name", shipped_configs())
-def test_the_solvers_of_a_shipped_config_differ_without_colour(name):
-    solvers = load_experiment(name).config.solvers
-    styles = {style_of(s.method, s.options, equilibrated=s.equilibrate) for s in solvers}
-    assert len({(style.marker, style.dashes, style.hollow) for style in styles}) == len(styles)

@@ -20,8 +20,10 @@ AWKWARD_RUNS = {
     "unavailable": [row("a", s, "unavailable", **NO_SHAPE) for s in "CG"],
     "all failed": [row(p, s, "error", message="no", **NO_SHAPE) for p in "ab" for s in "CG"],
     "b = 0": [row("a", s, **B_IS_ZERO) for s in "CG"],
+    "no progress": [row("a", s, "stagnated", residual=1.0) for s in "CG"],
     "partial": [row("a", "C", products=None, iterations=None), row("b", "G", "killed")],
 }
+HISTORIES = {"b = 0": ([0], [0.0]), "no progress": ([0, 6], [1.0, 1.0])}
 
 
 def contents(folder):
@@ -37,7 +39,7 @@ def test_every_study_copes(tmp_path, study, case):
         tmp_path,
         rows,
         solvers={"C": {"use": "cta"}, "G": {"use": "gmres"}},
-        histories={0: ([0], [0.0])} if case == "b = 0" else {},
+        histories={0: HISTORIES[case]} if case in HISTORIES else {},
         planned=4,
         match="G",
         distance_from="G",

@@ -1,0 +1,48 @@
+"""The shipped configs, against the paper's published numbers."""
+
+import csv
+
+import pytest
+
+from tribench.experiments._config.load import load_experiment
+from tribench.experiments._config.shipped import shipped_configs
+from tribench.experiments._report.settings import published_csv
+from tribench.experiments._report.style import style_of
+
+PAPER = list(csv.DictReader(published_csv().splitlines()))
+SQUARE = sorted({line["experiment"] for line in PAPER if line["metric"] == "iterations"})
+DENSE = ("psd-gram", "lotkin", "mvmode")
+
+
+@pytest.mark.parametrize("experiment", SQUARE)
+def test_a_square_table_has_the_papers_sizes_and_affords_its_iterations(experiment):
+    needs = {}
+    for line in PAPER:
+        if (line["experiment"], line["metric"]) == (experiment, "iterations"):
+            size = int(line["size"])
+            needs[size] = max(needs.get(size, 0), 6 * int(line["value"]))
+    config = load_experiment(f"table-{experiment}").config
+    full = config.model_copy(update={"full": True})
+    sizes = {series: [] for series in config.report.published}
+    for entry in config.problems:
+        sizes[entry.series or entry.generator] += entry.n
+        for n in entry.n:
+            assert full.limits_of(entry)[0] >= needs[n]
+            if entry.generator not in DENSE or n < 5000:
+                assert config.limits_of(entry)[0] >= needs[n]
+    assert all(found == sorted(needs) for found in sizes.values())
+    assert set(config.report.published.values()) == {experiment}
+    assert config.rtol == (1e-15,)
+
+
+def test_every_published_experiment_stands_beside_a_run():
+    configs = (load_experiment(name).config for name in shipped_configs())
+    shown = {name for config in configs for name in config.report.published.values()}
+    assert shown == {line["experiment"] for line in PAPER}
+
+
+@pytest.mark.parametrize("name", shipped_configs())
+def test_solvers_differ_without_colour(name):
+    solvers = load_experiment(name).config.solvers
+    styles = {style_of(s.method, s.options, equilibrated=s.equilibrate) for s in solvers}
+    assert len({(style.marker, style.dashes, style.hollow) for style in styles}) == len(styles)
