@@ -21,7 +21,9 @@ class _SharedCache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(sig, target_context)
+            # The public method first imports the whole compiler, which takes longer than most
+            # solves. Kernels do without Numba's runtime, so they need none of it to run.
+            return self._load_overload(sig, target_context)
         except Exception:  # a damaged entry can fail in any way, and only costs a compilation
             with contextlib.suppress(OSError):
                 self.flush()

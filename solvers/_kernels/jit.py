@@ -14,32 +14,23 @@ F = TypeVar("F", bound=Callable[..., Any])
 # Sums may be reordered and fused, but NaN and infinity keep their meaning.
 # Loops never allocate, so they go without Numba's reference counting, which costs
 # more than a whole product on a small matrix.
-LOOP_OPTIONS: dict[str, Any] = {
+_OPTIONS: dict[str, Any] = {
     "fastmath": {"reassoc", "contract"},
     "error_model": "numpy",
     "_nrt": False,
 }
 
 
-def _cached(function: F, **options: Any) -> F:
-    dispatcher = njit(nogil=True, no_cfunc_wrapper=True, **options)(function)
+def kernel(function: F) -> F:
+    """Compile a loop that does not allocate, and cache it on disk."""
+    dispatcher = njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
     dispatcher._cache = cache_for(function)
     return cast(F, dispatcher)
 
 
-def kernel(function: F) -> F:
-    """Compile a loop that does not allocate."""
-    return _cached(function, **LOOP_OPTIONS)
-
-
-def setup_kernel(function: F) -> F:
-    """Compile a function that may allocate, and is called from Python only."""
-    return _cached(function, error_model="numpy")
-
-
 def jitable(function: F) -> F:
     """Leave a function as it is for Python, and compile it into any kernel that calls it."""
-    return cast(F, register_jitable(**LOOP_OPTIONS)(function))
+    return cast(F, register_jitable(**_OPTIONS)(function))
 
 
 def compiled_as(choose: Callable[..., Callable[..., Any]]) -> Callable[[F], F]:
@@ -54,7 +45,7 @@ def compiled_as(choose: Callable[..., Callable[..., Any]]) -> Callable[[F], F]:
             body = choose(*types)
             return cast(Callable[..., Any], getattr(body, "py_func", body))
 
-        overload(function, jit_options=LOOP_OPTIONS, strict=False)(typer)
+        overload(function, jit_options=_OPTIONS, strict=False)(typer)
         return function
 
     return register
