@@ -37,6 +37,7 @@ _RC: dict[str, Any] = {
     "pdf.fonttype": 42,  # publishers refuse the default, Type 3
     "text.parse_math": False,  # a label such as $x$ is text
 }
+_CROSS: dict[str, Any] = {"color": "k", "linestyle": "", "marker": "x", "ms": 8, "mew": 0.7}
 
 
 def render(
@@ -73,7 +74,7 @@ def render(
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """A solver's line. `crossed` flags the points to strike out."""
+    """A solver's line. `crossed` flags the points of runs that missed their tolerance."""
 
     label: str
     style: Style
@@ -106,6 +107,8 @@ def plot_curves(
     On a logarithmic y axis, zeros lie on the lower edge.
     """
     labels = [_shortened(curve.label) for curve in curves]
+    has_crosses = any(curve.crossed is not None and curve.crossed.any() for curve in curves)
+    labels += ["missed its tolerance"] * has_crosses
     columns = 2 if max(map(len, labels)) <= 26 else 1
     legend_inches = 0.145 * -(-len(labels) // columns)
 
@@ -121,6 +124,7 @@ def plot_curves(
             _draw_curve(axes, curve, floor, phase=i / len(curves), steps=steps)
             for i, curve in enumerate(curves)
         ]
+        handles += [Line2D([], [], **_CROSS)] * has_crosses
         if x.limits:
             axes.set_xlim(x.limits)
         elif x.scale != "log":
@@ -189,8 +193,7 @@ def _draw_curve(axes: Axes, curve: Curve, floor: float, *, phase: float, steps: 
     (line,) = axes.plot(curve.x, y, markevery=spacing, drawstyle=drawstyle, **look)
     axes.plot(curve.x[-1:], y[-1:], **look)
     if curve.crossed is not None:
-        at = curve.crossed
-        axes.plot(curve.x[at], y[at], "kx", markersize=8, markeredgewidth=0.7)
+        axes.plot(curve.x[curve.crossed], y[curve.crossed], **_CROSS)
     return line
 
 

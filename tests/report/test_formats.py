@@ -68,9 +68,7 @@ def test_terminal_aligns_numbers_and_passes_no_escape_codes():
     assert text.splitlines()[4:6] == ["a             5 NC", " [2Jb    12,345"]
 
 
-@pytest.mark.skipif(
-    not (shutil.which("pdflatex") and shutil.which("pdftotext")), reason="no pdflatex or pdftotext"
-)
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="no pdflatex")
 def test_latex_compiles_and_prints_the_labels(tmp_path):
     tables = {
         "short": TABLE,
@@ -85,6 +83,8 @@ def test_latex_compiles_and_prints_the_labels(tmp_path):
     log = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
     assert log.returncode == 0, log.stdout
     assert "Missing character" not in (tmp_path / "all.log").read_text(errors="replace")
+    if not shutil.which("pdftotext"):
+        pytest.skip("the tables compile, but there is no pdftotext to read them back")
     printed = subprocess.check_output(["pdftotext", "all.pdf", "-"], cwd=tmp_path, text=True)
     for text in ["=1+1", "<b>", "$x", "[1]", r"\input{x}", "a|b--c", "≥", "[U+89E3]"]:
         assert text in printed
