@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from . import run
+from . import fetch, info, run, solve
 
 _INPUT_ERRORS = (
     ValueError,
@@ -56,5 +56,13 @@ def main() -> None:
     """Solve linear systems by the Triangle Algorithms, and compare them with their rivals."""
 
 
-for _command in (run.list_experiments, run.run, run.report):
+for _command in (
+    run.list_experiments,
+    run.run,
+    run.report,
+    solve.solve,
+    solve.feasible,
+    info.info,
+    fetch.fetch,
+):
     main.add_command(_command)

@@ -64,19 +64,18 @@ def run(
         return
     if jobs and scheduler:
         click.echo("--jobs has no effect here: the cluster's workers decide", err=True)
-    run_experiment(experiment, out, jobs=jobs or 1, scheduler=scheduler, force=force)
-    _show_report(out)
+    _show(run_experiment(experiment, out, jobs=jobs or 1, scheduler=scheduler, force=force), out)
 
 
 @click.command()
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
 def report(folder: Path) -> None:
     """Make tables, figures and index.html again, from stored rows."""
-    _show_report(folder)
-
-
-def _show_report(folder: Path) -> None:
     from .._report import write_report
 
-    click.echo(write_report(folder).rstrip())
+    _show(write_report(folder), folder)
+
+
+def _show(report_text: str, folder: Path) -> None:
+    click.echo(report_text.rstrip())
     click.echo(f"\nRows:   {folder / 'runs.csv'}\nReport: {folder / 'index.html'}")

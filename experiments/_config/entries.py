@@ -86,10 +86,10 @@ def matching_files(pattern: str, folder: Path) -> list[Path]:
     """The files that a `file:` key names, in order of name."""
     try:
         path = folder / Path(pattern).expanduser()
-        if path.is_file():
+        if _holds_a_matrix(path):
             return [path]
         names = glob.glob(str(Path(pattern).expanduser()), root_dir=folder, recursive=True)  # noqa: PTH207
-        if files := sorted(filter(Path.is_file, (folder / name for name in names))):
+        if files := sorted(filter(_holds_a_matrix, (folder / name for name in names))):
             return files
         if path.is_dir():
             raise InputError(f"{path} is a folder; name its files, as in {Path(pattern, '*.mtx')}")
@@ -98,6 +98,11 @@ def matching_files(pattern: str, folder: Path) -> list[Path]:
         raise InputError(str(error)) from None
     advice = "; separate folders with /" if "\\" in pattern else suggestion(path.name, near)
     raise InputError(f"no file matches {path}{'' if 'choose from' in advice else advice}")
+
+
+def _holds_a_matrix(path: Path) -> bool:
+    """A file, or a folder laid out as a SuiteSparse archive is."""
+    return path.is_file() or (path / f"{path.name}.mtx").is_file()
 
 
 def _split(

@@ -6,9 +6,10 @@ import time
 from multiprocessing.connection import Connection
 from typing import Any
 
+import psutil
 from numba.core import event
 
-from .messages import SETUP_SECONDS, Phase
+from .messages import COMPILING, SETUP_SECONDS, Phase
 
 
 class Clock(event.Listener):
@@ -19,6 +20,7 @@ class Clock(event.Listener):
         self._connection, self._sending, self._pid = connection, threading.Lock(), os.getpid()
         self._phase, self._phase_began = Phase("starting", SETUP_SECONDS), time.perf_counter()
         self._depth, self._compile_began = 0, 0.0
+        self._process, self._compiler_bytes, self._bytes_before = psutil.Process(), 0, 0
         event.register("numba:compiler_lock", self)
 
     @property
@@ -34,13 +36,14 @@ class Clock(event.Listener):
     def begin(self, doing: str, seconds: float) -> None:
         self._phase, self._phase_began = Phase(doing, seconds), time.perf_counter()
         self.compile_seconds = 0.0
-        self.send(self._phase)
+        self._announce(doing, seconds)
 
     def on_start(self, _: Any) -> None:
         self._depth += 1
         if self._depth == 1:
             self._compile_began = time.perf_counter()
-            self.send(Phase("compiling", SETUP_SECONDS - self.compile_seconds))
+            self._bytes_before = self._process.memory_info().rss
+            self._announce(COMPILING, SETUP_SECONDS - self.compile_seconds)
 
     def on_end(self, _: Any) -> None:
         self._depth -= 1
@@ -48,4 +51,8 @@ class Clock(event.Listener):
             now = time.perf_counter()
             self.compile_seconds += now - self._compile_began
             spent = now - self._phase_began - self.compile_seconds
-            self.send(Phase(self._phase.doing, self._phase.seconds - spent))
+            self._compiler_bytes += max(self._process.memory_info().rss - self._bytes_before, 0)
+            self._announce(self._phase.doing, self._phase.seconds - spent)
+
+    def _announce(self, doing: str, seconds: float) -> None:
+        self.send(Phase(doing, seconds, self._compiler_bytes))

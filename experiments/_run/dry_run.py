@@ -8,6 +8,7 @@ from ...datasets._collections import is_cached
 from .._config.load import Experiment
 from .folder import finished_rows
 from .plan import plan
+from .progress import counted
 from .schedule import Schedule
 from .sources import Collected
 
@@ -35,11 +36,11 @@ def describe_plan(experiment: Experiment, out: Path, force: bool) -> Iterator[st
     megabytes = sum(entry.download_bytes for entry in missing) / 1e6
     too_large = f", {totals['too large']:,} too large" if totals["too large"] else ""
     yield (
-        f"{totals.total():,} cases on {len(problems):,} problems: {totals['']:,} to run, "
-        f"{totals['finished']:,} finished{too_large}"
+        f"{counted(totals.total(), 'case')} on {counted(len(problems), 'problem')}: "
+        f"{totals['']:,} to run, {totals['finished']:,} finished{too_large}"
     )
     if missing:
         size = f"{megabytes:.3g} MB" if megabytes < 999 else f"{megabytes / 1000:,.1f} GB"
-        yield f"Download: {len(missing):,} matrices, about {size}"
+        yield f"Download: {counted(len(missing), 'matrix', 'matrices')}, about {size}"
     else:
         yield "Download: nothing"

@@ -57,8 +57,9 @@ class RunFolder:
 
     def add(self, rows: Sequence[Row], histories: Iterable[str] = ()) -> None:
         """Store rows durably. Histories go first, so that no stored row lacks its own."""
-        self._append(HISTORIES, "".join(histories))
-        self._append(ROWS, format_rows(rows))
+        self._append(HISTORIES, "".join(histories), sync=True)
+        # Rows that the next run makes anew are not worth a wait for the disk.
+        self._append(ROWS, format_rows(rows), sync=any(map(_is_reusable, rows)))
         self.rows.update((row.case, row) for row in rows)
 
     def end(self, cluster_machines: list[dict[str, Any]]) -> None:
@@ -104,13 +105,20 @@ class RunFolder:
             lines = read_histories(self.path)
             self._replace(HISTORIES, "".join(lines[key] for key in lines if key in self.finished))
 
-    def _append(self, name: str, text: str) -> None:
-        if text:
-            _write_through(self.path / name, "ab", text)
+    def _append(self, name: str, text: str, sync: bool) -> None:
+        if not text:
+            return
+        path = self.path / name
+        size = path.stat().st_size if path.exists() else 0
+        try:
+            _write(path, "ab", text, sync)
+        except OSError:  # on a full disk, half a line must not stay to spoil the next
+            os.truncate(path, size)
+            raise
 
     def _replace(self, name: str, text: str) -> None:
         draft = self.path / f".{name}.draft"
-        _write_through(draft, "wb", text)
+        _write(draft, "wb", text, sync=True)
         draft.replace(self.path / name)
 
 
@@ -139,11 +147,12 @@ def _is_reusable(row: Row) -> bool:
     return bool(row.key) and row.status != "unavailable"
 
 
-def _write_through(path: Path, mode: str, text: str) -> None:
+def _write(path: Path, mode: str, text: str, sync: bool) -> None:
     with path.open(mode) as file:
         file.write(text.encode())
-        file.flush()
-        os.fsync(file.fileno())
+        if sync:
+            file.flush()
+            os.fsync(file.fileno())
 
 
 def _portable_config(config: Config) -> dict[str, Any]:

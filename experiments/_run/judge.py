@@ -66,9 +66,9 @@ def judge(
 
     status = verdict.status
     if result and result.status in _GAVE_UP:
-        # A small residual is not all that a method with a certificate is after, and a built-in
-        # solver has been through this very check, with whatever more it asks of itself.
-        if status is None or certificate is not None or solver.code is None:
+        # A small residual is not all that a method with a certificate is after, and our own
+        # results have been through this very check, with whatever more they ask of themselves.
+        if status is None or certificate is not None or solver.is_ours:
             status = Status(result.status)
     elif status is None:
         spent = (cells.get("products") or 0) >= call.products
@@ -108,7 +108,7 @@ def thinned_history(history: History | None) -> tuple[list[int], list[float]] | 
 def _reported(result: Result, solver: Solver) -> dict[str, Any]:
     """What only the solver can know."""
     stages = {str(name): _count(name, count) for name, count in result.stage_products.items()}
-    says_success = solver.code is not None and result.status not in _GAVE_UP
+    says_success = not solver.is_ours and result.status not in _GAVE_UP
     return {
         "iterations": _count("iterations", result.iterations),
         "products": _count("products", result.products),

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 SETUP_SECONDS = 600.0
+IMPORTING, COMPILING = "importing the solver", "compiling"
 _FOLDERS = re.compile(r"""(?<![\w:/.)\]])(?:file://)?/(?:[^\s/'"]+/)+""")
 _LONGEST_MESSAGE = 400
 
@@ -24,6 +25,7 @@ class Phase:
 
     doing: str
     seconds: float
+    compiler_bytes: int = 0  # the memory that compiling has taken so far, which is no solver's
 
 
 @dataclass(frozen=True)

@@ -60,7 +60,7 @@ class Problem:
     def row(self, label: str, **cells: Any) -> Row:
         """A row with these cells, under the names that the present config gives."""
         solver = self.solvers[label]
-        names: dict[str, Any] = {
+        names = {
             "problem": self.name,
             "series": self.series,
             "kind": self.kind,
@@ -73,7 +73,8 @@ class Problem:
             "threads": solver.threads,
             "case": self.cases[label],
         }
-        return Row(**(self.recipe.listed_shape() | cells | names))
+        columns: dict[str, Any] = {**self.recipe.listed_shape(), **cells, **names}
+        return Row(**columns)
 
     def failed_row(self, label: str, error: CaseError, key: str = "") -> Row:
         return self.row(label, status=error.status, message=error.message, key=key)

@@ -21,7 +21,7 @@ class Progress:
         self._last_line = time.monotonic()
         self._noticed: set[tuple[str, str]] = set()
         self._bar = None
-        self.say(f"{name}: {planned:,} cases, {planned - reused:,} to run")
+        self.say(f"{name}: {counted(planned, 'case')}, {planned - reused:,} to run")
         if sys.stderr.isatty() and reused < planned:
             self._bar = tqdm(total=planned, initial=reused, unit="case", dynamic_ncols=True)
 
@@ -55,6 +55,10 @@ class Progress:
             self._noticed.add(kind)
             where = row.problem if is_matrix_missing else f"{row.solver} on {row.problem}"
             self.say(f"{row.status}: {where}: {row.message}")
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
 def tally(rows: Sequence[Row]) -> str:

@@ -10,6 +10,7 @@ from queue import Empty, SimpleQueue
 
 from .._config.load import Experiment
 from .._errors import InputError
+from .._report import write_report
 from .._row import Row
 from .folder import RunFolder, open_folder
 from .job import Finished
@@ -35,13 +36,18 @@ def run_experiment(
     jobs: int = 1,
     scheduler: str | None = None,
     force: bool = False,
-) -> None:
-    """Bring the run folder `out` up to date with an experiment. Writes no report.
+    report: bool = True,
+) -> str:
+    """Bring the run folder `out` up to date with an experiment, and return the text to print.
 
     Args:
         jobs: How many cases run at once on this machine.
         scheduler: The address of a Dask scheduler to use instead.
         force: Run even the cases whose rows are stored.
+        report: Write tables, figures and index.html too. Without them there is no text.
+
+    Raises:
+        Interrupted: On Ctrl-C or SIGTERM, with the finished rows stored.
     """
     config, problems = experiment.config, plan(experiment)
     planned = sum(len(problem.solvers) for problem in problems)
@@ -67,12 +73,13 @@ def run_experiment(
                 _store(late, folder, progress)
                 progress.close()
                 folder.end(pool.machines())
-    if not is_complete:
-        raise Interrupted(
-            f"Interrupted: {len(folder.rows):,} of {planned:,} rows are kept in {out}. "
-            f"To resume, run the same command again{' without --force' if force else ''}."
-        )
-    progress.say(f"{config.name}: {tally(list(folder.rows.values()))}")
+        if not is_complete:
+            raise Interrupted(
+                f"Interrupted: {len(folder.rows):,} of {planned:,} rows are kept in {out}. "
+                f"To resume, run the same command again{' without --force' if force else ''}."
+            )
+        progress.say(f"{config.name}: {tally(list(folder.rows.values()))}")
+        return write_report(out) if report else ""
 
 
 def _open_pool(jobs: int, scheduler: str | None, events: Events) -> Pool:

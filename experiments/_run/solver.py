@@ -30,6 +30,11 @@ class Solver:
     digest: str  # of everything above that can change a result
 
     @property
+    def is_ours(self) -> bool:
+        """Whether our code takes the call: it leaves A and b alone, and checks its own result."""
+        return self.code is None or self.equilibrate
+
+    @property
     def is_direct(self) -> bool:
         return self.code is None and self.method in registry.DIRECT
 
@@ -58,15 +63,14 @@ def import_solver(solver: Solver) -> Imported:
         function = registry.built_in(solver.method)
     else:
         function = getattr(_import_module(solver.code), solver.code.function)
-    accepts = _accepted_options(function, is_built_in=solver.code is None)
     if solver.equilibrate:
         from ...solvers import equilibrated
 
         function = equilibrated(function)
-    return Imported(function, accepts)
+    return Imported(function, _accepted_options(function, solver.is_ours))
 
 
-def _accepted_options(function: Callable[..., Any], is_built_in: bool) -> frozenset[str]:
+def _accepted_options(function: Callable[..., Any], is_ours: bool) -> frozenset[str]:
     try:
         parameters = inspect.signature(function).parameters
     except ValueError:  # compiled functions may have no signature
@@ -74,7 +78,7 @@ def _accepted_options(function: Callable[..., Any], is_built_in: bool) -> frozen
     offered = frozenset(registry.PASSED_BY_HARNESS)
     accepted = offered & parameters.keys()
     if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
-        accepted |= offered - {"lower", "upper"} if is_built_in else offered
+        accepted |= offered - {"lower", "upper"} if is_ours else offered
     return frozenset(accepted)
 
 

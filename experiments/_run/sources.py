@@ -43,11 +43,13 @@ class MatrixFile:
 
     @property
     def entries(self) -> int:
-        return self.path.stat().st_size // _BYTES_PER_ENTRY
+        return sum(file.stat().st_size for file in self._files()) // _BYTES_PER_ENTRY
 
     def digest(self) -> str:
         try:
-            return digests.of_file(self.path)
+            # In a folder, the end of a file's name tells its part.
+            parts = [file.name.removeprefix(self.path.name) for file in self._files()]
+            return digests.of_values(parts, [digests.of_file(file) for file in self._files()])
         except OSError:
             return f"unreadable {self.path}"  # loading it will fail, and say why in the rows
 
@@ -56,6 +58,11 @@ class MatrixFile:
         if self.digest() != digest:
             raise UnavailableError(f"{self.path.name} has changed since the run started")
         return system
+
+    def _files(self) -> list[Path]:
+        if self.path.is_dir():
+            return sorted(filter(Path.is_file, self.path.iterdir()))
+        return [self.path]
 
 
 @dataclass(frozen=True)

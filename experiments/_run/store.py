@@ -32,7 +32,8 @@ class StoredRun:
         rows: The finished rows in plan order, with the columns of `Row`. Blank text is "" and
             a blank number is NaN; `claimed` holds True, False or NaN.
         config: The resolved config.
-        provenance: The seed, package versions, commit, CPU, BLAS and threads.
+        provenance: The seed, package versions, commit, CPU, BLAS and threads; and
+            `earlier_runs`, if rows may come from runs for which these differed.
         planned: How many rows the complete run has.
     """
 
@@ -64,6 +65,8 @@ def read_run(folder: Path | str) -> StoredRun:
     except (KeyError, TypeError, ValueError) as error:
         cause = error.errors()[0]["msg"] if isinstance(error, ValidationError) else error
         raise InputError(f"{folder / MANIFEST} is damaged: {cause}") from None
+    if earlier := manifest.get("earlier_provenance"):
+        provenance["earlier_runs"] = earlier
     rows = sorted(read_rows(folder / ROWS), key=lambda row: row.case)
     return StoredRun(folder, _frame(rows), config, provenance, planned)
 

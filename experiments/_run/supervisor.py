@@ -14,9 +14,8 @@ from typing import Any
 import psutil
 
 from .._errors import RunError
-from .messages import SETUP_SECONDS, CaseError, Phase, Reply
+from .messages import COMPILING, IMPORTING, SETUP_SECONDS, CaseError, Phase, Reply
 
-IMPORTING = "importing the solver"
 _POLL_SECONDS = 0.02
 _CHILDREN_SECONDS = 0.25  # finding children means reading the whole process table
 
@@ -116,7 +115,7 @@ class _Process:
         self._children_seen_at = time.monotonic()
 
     def exchange(self, request: Any, memory_gb: float, should_stop: Callable[[], bool]) -> Any:
-        self.phase = Phase("starting", SETUP_SECONDS)
+        self.phase = Phase("starting", SETUP_SECONDS, self.phase.compiler_bytes)
         since = checked = time.monotonic()
         try:
             self.connection.send(request)
@@ -165,7 +164,7 @@ class _Process:
         self.connection.close()
 
     def _check_memory(self, used: int, memory_gb: float) -> None:
-        if used > memory_gb * 1e9:
+        if used - self.phase.compiler_bytes > memory_gb * 1e9 and self.phase.doing != COMPILING:
             message = f"over the memory limit of {memory_gb:g} GB while {self.phase.doing}"
             raise _MemoryLimitError("killed", message)
 

@@ -22,10 +22,9 @@ from ...datasets import MatrixFileError, UnavailableError
 from ...solvers._core.result import NotApplicableError, Result
 from .clock import Clock
 from .judge import judge, solution_of, thinned_history
-from .messages import SETUP_SECONDS, Call, CaseError, Outcome, Reply, storable
+from .messages import IMPORTING, SETUP_SECONDS, Call, CaseError, Outcome, Reply, storable
 from .solver import Imported, Solver, import_solver
 from .sources import Collected, Recipe
-from .supervisor import IMPORTING
 from .system import LinearSystem, SystemCache
 
 _IMPORT_SECONDS = 60.0
@@ -116,7 +115,7 @@ class Worker:
         doing: str = "solving",
     ) -> tuple[Any, float]:
         imported = self._imported[solver.digest]
-        if solver.code:
+        if not solver.is_ours:
             self._clock.begin("copying the problem", SETUP_SECONDS)
             system = system.copy()
         offered = {

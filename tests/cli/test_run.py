@@ -48,7 +48,7 @@ def test_dry_run_lists_the_cases_and_does_nothing(tmp_path):
     done = tribench("run", study.path, "--out", study.out, "--dry-run")
     assert done.stdout.splitlines() == [
         "pd-4 [row-sum, rtol 1e-10, 200,000 products]: ../x, =1+1",
-        "2 cases on 1 problems: 2 to run, 0 finished",
+        "2 cases on 1 problem: 2 to run, 0 finished",
         "Download: nothing",
     ]
     assert not study.out.exists()

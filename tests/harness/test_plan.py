@@ -147,3 +147,11 @@ def test_a_matrix_in_both_collections_counts_once(study, tmp_path, monkeypatch):
         plan(study.load())
     with pytest.raises(InputError, match="no matrix of the collection meets"):
         plan(study.load("problems.0.suitesparse={min_rows: 9}"))
+
+
+def test_a_folder_is_keyed_on_its_side_files_too(study):
+    study.write("own/own.mtx", "the matrix")
+    study.write("own/own_b.mtx", "one b")
+    before = keys(study, "problems.1.file=own")
+    study.write("own/own_b.mtx", "another b")
+    assert changed(before, keys(study, "problems.1.file=own")) == "..xx"

@@ -74,7 +74,8 @@ def test_short_solves_are_interleaved_long_ones_run_once_and_small_matrices_go_f
         import json, pathlib, threadpoolctl
 
         def told(A, b, **options):
-            options["blas"] = sorted({{pool["num_threads"] for pool in threadpoolctl.threadpool_info()}})
+            pools = threadpoolctl.threadpool_info()
+            options["blas"] = sorted({{pool["num_threads"] for pool in pools}})
             pathlib.Path({str(tmp_path / "told.json")!r}).write_text(json.dumps(options))
             return b / A.diagonal()
         """,

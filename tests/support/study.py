@@ -63,7 +63,7 @@ class Study:
     def run(self, *settings, **options):
         """Run in this process, without a report, and return the rows."""
         (self.folder / "calls.log").unlink(missing_ok=True)
-        run_experiment(self.load(*settings), self.out, **options)
+        run_experiment(self.load(*settings), self.out, report=False, **options)
         return self.rows()
 
     def start(self, *arguments):
