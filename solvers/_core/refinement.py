@@ -64,6 +64,7 @@ def refine(
             return True
         best, previous = session.best, point
         point, outcome = _run_round(session, begin(point.r), point, target, watch, is_impatient)
+        session.release_loop()
         if outcome is not _Outcome.UNHINDERED:
             return outcome is _Outcome.TOO_SLOW
         gained = point.residual < 0.9 * best.residual or point.normal < 0.5 * best.normal

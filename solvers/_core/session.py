@@ -134,6 +134,10 @@ class Session:
             yield is_checkpoint
         self.observe()
 
+    def release_loop(self) -> None:
+        """Let go of the last loop, and so of its workspace and its copy of the matrix."""
+        self._current = self.start.x.copy
+
     def _advance(self, steps: Iterator[None]) -> bool:
         if not isinstance(steps, GeneratorType):
             return next(steps, False) is None

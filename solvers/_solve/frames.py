@@ -54,13 +54,18 @@ def scaled(A: StoredMatrix, name: str, scales: Scales) -> Frame:
     rows, columns = (_if_uneven(scale) for scale in scales[:2])
     if rows is None and columns is None:
         return plain(A)
-    matrix = A.scaled(
-        np.ones(A.shape[0]) if rows is None else rows,
-        np.ones(A.shape[1]) if columns is None else columns,
-    )
+
+    def operator(transposed: bool) -> Operator:
+        # Made for each course, so that only one scaled copy is held at a time.
+        matrix = A.scaled(
+            np.ones(A.shape[0]) if rows is None else rows,
+            np.ones(A.shape[1]) if columns is None else columns,
+        )
+        return matrix.operator(transposed=transposed)
+
     left = _unchanged if rows is None else functools.partial(np.multiply, rows)
     right = _unchanged if columns is None else functools.partial(np.multiply, columns)
-    return Frame(name, plain(matrix).operator, A.shape, left, left, right)
+    return Frame(name, operator, A.shape, left, left, right)
 
 
 def rows_scaled(A: Matrix) -> Frame:

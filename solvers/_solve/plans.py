@@ -2,6 +2,8 @@
 
 import dataclasses
 
+from scipy import sparse
+
 from .._core.matrix import ImplicitMatrix, Matrix, StoredMatrix
 from .._core.system import System
 from .._kernels.types import EPS
@@ -25,7 +27,7 @@ def find_solution(route: Route, preconditioner: Matrix | None) -> None:
     session, A = route.session, route.session.system.A
     if preconditioner is not None:
         _follow_preconditioned(route, preconditioner)
-    if A.shape[0] > A.shape[1] and not route.is_done:
+    if A.shape[0] > A.shape[1] and route.is_open:
         # A tall system is likely to be inconsistent, so its rows keep their weights at first.
         course = courses.normal(frames.columns_scaled(A))
         if route.has_room_for_basis(course):
@@ -33,7 +35,7 @@ def find_solution(route: Route, preconditioner: Matrix | None) -> None:
         else:
             route.follow(course, is_impatient=True)
     _assume_consistent(route)
-    if route.is_done or not _has_transpose(A):
+    if not (route.is_open and _has_transpose(A)):
         return
     if session.best.residual > _NEARLY_SOLVED * session.start.residual:
         route.start_over()
@@ -64,15 +66,15 @@ def find_shortest(route: Route, preconditioner: Matrix | None) -> None:
     if preconditioner is not None and not is_on_right:
         route.follow(courses.normal(frames.preconditioned(A, preconditioner), keeps_dual=True))
     for make_frame in (frames.rows_scaled, frames.plain):
-        if not route.is_done:
+        if route.is_open:
             route.persist(courses.normal(make_frame(A), keeps_dual=True))
-    if session.best.dual is None:
+    if session.best.dual is None and session.best.x.any():
         _find_dual(route, preconditioner)
 
 
 def _assume_consistent(route: Route) -> None:
     """Scale both sides, which is the fastest way to a solution if there is one."""
-    if route.is_done:
+    if not route.is_open:
         return
     A = route.session.system.A
     is_symmetric, is_square = A.is_symmetric(), A.shape[0] == A.shape[1]
@@ -94,11 +96,11 @@ def _assume_consistent(route: Route) -> None:
 
 def _thoroughly_balanced(A: StoredMatrix, is_symmetric: bool) -> Frame | None:
     """None if no permutation gives A a nonzero diagonal, since the scales would then diverge."""
-    from scipy import sparse
-    from scipy.sparse.csgraph import structural_rank
+    if not A.plain.diagonal().all():
+        from scipy.sparse.csgraph import structural_rank
 
-    if structural_rank(sparse.csr_array(A.plain != 0)) < A.shape[0]:
-        return None
+        if structural_rank(sparse.csr_array(A.plain != 0)) < A.shape[0]:
+            return None
     scales = balancing_scales(A, is_symmetric, _THOROUGH_SWEEPS)
     return frames.scaled(A, "thoroughly equilibrated", scales)
 

@@ -27,6 +27,11 @@ class Route:
         self._last_product = UNLIMITED
         self._set_aside: list[Point] = []
 
+    @property
+    def is_open(self) -> bool:
+        """Whether another course is both wanted and affordable."""
+        return not self.is_done and self.session.may_continue(1)
+
     def follow(self, course: Course, *, most: int = UNLIMITED, is_impatient: bool = False) -> bool:
         """Take a course from the best point. Returns whether it was left only for being slow."""
         session, state = self.session, self.session.dials
@@ -46,7 +51,7 @@ class Route:
             self.stages[course.name] = self.stages.get(course.name, 0) + state.products - before
         if not (self.is_done or is_slow):
             self._heed_rounding()
-        return is_slow
+        return is_slow and self.is_open
 
     def persist(self, course: Course) -> None:
         """Follow a course, and if it is slow, the same with a whole orthogonal basis if one fits.
@@ -73,7 +78,7 @@ class Route:
 
     def start_over(self, *, with_dual: bool = False) -> None:
         """Go back to the start, or to x = 0 with a dual. The best point is kept for `conclude`."""
-        if self.is_done:
+        if not self.is_open:
             return
         session = self.session
         self._set_aside.append(session.best)
