@@ -36,7 +36,7 @@ rhs: provided
 solvers:
   - {use: ta, label: TA with x ≥ 0, nonnegative: true}
   - {use: feasible, label: feasible (ours)}
-  - {use: highs, label: HiGHS}
+  - {use: highs, label: HiGHS, certify: false}
 
 rtol: 1e-6
 # HiGHS makes no products, so the clock is its only limit.
