@@ -21,9 +21,13 @@ _NULL_BASIS_GROWTH = 1e3  # the size of R₁⁻¹R₂, which multiplies the roun
 
 
 def sparse_cod(A: Any, b: Vector, tol: float) -> Vector:
-    """The minimum-norm least-squares solution, where a column shorter than `tol` is dependent."""
+    """A⁺b for a CSR matrix other than 0, where what is shorter than `tol` counts as dependent."""
+    # Empty rows and columns would only enlarge the null spaces.
+    rows, columns = np.flatnonzero(np.diff(A.indptr)), np.unique(A.indices)
+    solve, x = _wide if len(rows) < len(columns) else _tall, np.zeros(A.shape[1])
     with LOCK:
-        return _wide(A, b, tol) if A.shape[0] < A.shape[1] else _tall(A, b, tol)
+        x[columns] = solve(A[rows][:, columns], b[rows], tol)
+    return x
 
 
 def _tall(A: Any, b: Vector, tol: float) -> Vector:

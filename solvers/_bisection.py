@@ -27,7 +27,9 @@ def gap_of(session: Session, y: Vector) -> Gap:
 def solve_for_dual(walk: Walk, radius: float, gap_rtol: float) -> End:
     """Run Algorithm 3 from this radius to an answer, and on while only its residual opens a gap."""
     session = walk.session
-    end = walk.run(radius, math.inf)
+    end = walk.run(radius, math.inf, hasty=True)
+    if end is End.CRAWL:  # the radius may have come to rest just at the minimum norm
+        end = walk.run(2 * walk.radius, math.inf)
     while end is End.ANSWER and session.best.residual > EPS * session.system.b_norm:
         gap, residual = gap_of(session, walk.dual), session.best.residual
         if gap.is_closed(gap_rtol) or not gap.is_aligned(gap_rtol):
@@ -67,7 +69,7 @@ def bisect(session: Session, gap_rtol: float, *, dual_bound: bool, inconsistent:
     # An iterate that could not meet the tolerance may yet have the dual for an x0 that does.
     if end is End.ANSWER or (dual_bound and gap_of(session, walk.dual).is_closed(gap_rtol)):
         return walk.dual
-    return bracket.witness
+    return bracket.dual if dual_bound and bracket.dual is not None else bracket.witness
 
 
 class _Bracket:
@@ -76,13 +78,14 @@ class _Bracket:
     def __init__(self, session: Session, gap_rtol: float) -> None:
         self._session, self._gap_rtol = session, gap_rtol
         self.lower, self.upper = 0.0, norm(session.best.x)
-        self.witness = self._dual = session.system.b
+        self.witness = session.system.b
+        self.dual: Vector | None = None  # of the last answer that TA found
         self._held = (session.best, session.claimed) if session.is_answered() else None
 
     def update(self, walk: Walk, end: End) -> None:
         session = self._session
         if end is End.ANSWER:
-            self._held, self._dual = (session.best, session.claimed), walk.dual.copy()
+            self._held, self.dual = (session.best, session.claimed), walk.dual.copy()
             self.upper = min(norm(session.best.x), walk.radius)
             return
         if end is End.WITNESS:
@@ -95,8 +98,8 @@ class _Bracket:
 
     def proof(self) -> Vector | None:
         """The last witness or the answer's dual, if either closes the gap."""
-        for y in (self.witness, self._dual):
-            if gap_of(self._session, y).is_closed(self._gap_rtol):
+        for y in (self.witness, self.dual):
+            if y is not None and gap_of(self._session, y).is_closed(self._gap_rtol):
                 return y
         return None
 

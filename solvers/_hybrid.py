@@ -6,7 +6,7 @@ from typing import Literal, Unpack
 
 from numpy.typing import ArrayLike
 
-from ._bisection import bisect, gap_of, solve_for_dual
+from ._bisection import bisect, gap_of, is_inconsistent, solve_for_dual
 from ._core.inputs import MatrixLike, norm
 from ._core.min_norm import CERTIFICATE_PRODUCTS, DEFAULT_GAP_RTOL, certify_min_norm, check_gap
 from ._core.options import Options, check_flag, check_number, check_options
@@ -56,10 +56,10 @@ def hybrid(
     gap_rtol, orders = check_gap(gap_rtol), _check_order(order)
     settings, system = check_options(options), System(A, b, x0)
     session = Session(system, settings, reserve=CERTIFICATE_PRODUCTS)
-    y, is_consistent = _cta_stage(session, orders, cta_rtol)
+    y = _cta_stage(session, orders, cta_rtol)
     after_cta = int(session.dials.products)
     if session.may_continue(3):
-        y = _ta_stage(session, y, gap_rtol, warm_start, is_consistent)
+        y = _ta_stage(session, y, gap_rtol, warm_start)
     elif not warm_start:
         y = system.b
     after_ta = int(session.dials.products)
@@ -69,29 +69,27 @@ def hybrid(
     return dataclasses.replace(result, stage_products=stages)
 
 
-def _cta_stage(session: Session, orders: Indices, cta_rtol: float) -> tuple[Vector, bool]:
-    """Returns the dual of CTA's steps, and whether they met the tolerance on the residual."""
+def _cta_stage(session: Session, orders: Indices, cta_rtol: float) -> Vector:
+    """Returns the dual of CTA's steps."""
     system, judge = session.system, session.judge
     dual, tolerance = aligned_zeros(len(system.b)), judge.tolerance
     judge.tolerance = max(tolerance, cta_rtol * system.b_norm)
     rounds = rounds_of(session, normal_maps(session, dual), system.A.operator(), orders)
     refine(session, rounds, cost=3)
-    is_consistent = session.best.residual <= judge.tolerance
-    judge.tolerance = tolerance
-    if is_consistent:
+    if session.best.residual <= judge.tolerance:
         session.claimed = False  # reaching cta_rtol is no claim to be a least-squares solution
-    return dual, is_consistent
+    judge.tolerance = tolerance
+    return dual
 
 
-def _ta_stage(
-    session: Session, dual: Vector, gap_rtol: float, warm_start: bool, is_consistent: bool
-) -> Vector:
+def _ta_stage(session: Session, dual: Vector, gap_rtol: float, warm_start: bool) -> Vector:
     """Returns the y for the certificate."""
+    inconsistent = is_inconsistent(session)
     if warm_start and gap_of(session, dual).is_closed(gap_rtol):
         return dual
     if warm_start and not session.start.x.any():
         walk = Walk(session, tracks_dual=True)
-        walk.use_normal_equations(not is_consistent)
+        walk.use_normal_equations(inconsistent)
         walk.move_to(session.best)
         walk.dual[:] = dual
         # In a ball that only just holds x, TA would crawl.
@@ -100,4 +98,4 @@ def _ta_stage(
             return walk.dual
         if gap_of(session, walk.dual).is_aligned(gap_rtol):
             return walk.dual
-    return bisect(session, gap_rtol, dual_bound=warm_start, inconsistent=not is_consistent)
+    return bisect(session, gap_rtol, dual_bound=warm_start, inconsistent=inconsistent)

@@ -5,7 +5,7 @@ import pytest
 from numpy.linalg import norm
 
 from support.least_norm import CASES, SINGULAR, WIDE, Counted, distance, gap, null_vector
-from tribench.solvers import ta_min_norm
+from tribench.solvers import ta, ta_min_norm
 
 
 @pytest.mark.parametrize("case", CASES, ids=str)
@@ -31,6 +31,16 @@ def test_published_bisection_closes_a_loose_gap(case):
     assert result.products > ta_min_norm(A, b, x0, gap_rtol=1e-2).products
 
 
+def test_an_inconsistent_system_is_bisected_on_its_normal_equations():
+    A, b, expected = SINGULAR.build()
+    x0 = expected + null_vector(A, 10 * norm(expected))
+    implicit, formed = [], []
+    ta_min_norm(A, b, x0, maxiter=10, callback=implicit.append)
+    ta(A.T @ A, A.T @ b, radius=norm(x0) / 2, maxiter=10, callback=formed.append)
+    assert len(implicit) == 10
+    np.testing.assert_allclose(implicit, formed, atol=1e-10)
+
+
 def test_an_open_gap_is_not_solved_and_leaves_a_lower_bound():
     A, b, expected = WIDE.build()
     x0 = expected + null_vector(A, 10 * norm(expected))
@@ -50,6 +60,10 @@ def test_x0_need_not_be_a_solution(case, x0):
     result = ta_min_norm(A, b, x0)
     assert result.status == case.status
     assert distance(result.x, expected) < 1e-6
+
+
+def test_does_not_crawl_when_a_doubled_radius_is_exactly_the_minimum_norm():
+    assert ta_min_norm([[1, 2, 3], [1, 0, 1]], [1, 1], max_products=2000).status == "solved"
 
 
 @pytest.mark.parametrize("rtol", [1e-2, 1e-6, 1e-14])
