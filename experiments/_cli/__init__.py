@@ -1,5 +1,6 @@
 """The `tribench` command. Commands import what they need when they run, so that --help is quick."""
 
+import io
 import os
 import sys
 from typing import Any
@@ -54,6 +55,8 @@ def _describe(error: Exception) -> str:
 @click.version_option(package_name="tribench")
 def main() -> None:
     """Solve linear systems by the Triangle Algorithms, and compare them with their rivals."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a legacy locale lacks the tables' symbols
 
 
 for _command in (

@@ -126,6 +126,8 @@ def _locate(
 
 def _reason(detail: ErrorDetails) -> str:
     kind, given = detail["type"], detail["input"]
+    if given is None:
+        return "has no value"
     if kind in ("model_type", "dict_type"):
         return "must be a mapping of keys to values"
     if kind in ("tuple_type", "list_type", "sequence_str", "is_instance_of"):

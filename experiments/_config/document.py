@@ -87,7 +87,7 @@ def _parse(text: str, source: str, mistakes: Mistakes, *, lines: bool = True) ->
     try:
         root = yaml.compose(text, Loader=yaml.BaseLoader)
     except yaml.MarkedYAMLError as error:
-        raise InputError(_syntax_message(error, source, lines)) from None
+        raise InputError(_syntax_message(error, text, source, lines)) from None
     except yaml.reader.ReaderError as error:
         place = Node(None, source, text.count("\n", 0, error.position) + 1 if lines else None).place
         raise InputError(f"{place}: a config cannot hold control characters") from None
@@ -118,7 +118,7 @@ def override(root: Node, setting: str, mistakes: Mistakes) -> None:
     vars(node).update(vars(_parse(text, source, mistakes, lines=False)))
 
 
-def _syntax_message(error: yaml.MarkedYAMLError, source: str, lines: bool) -> str:
+def _syntax_message(error: yaml.MarkedYAMLError, text: str, source: str, lines: bool) -> str:
     mark = error.problem_mark or error.context_mark
     place = Node(None, source, mark.line + 1 if mark and lines else None).place
     context = f" {error.context}" if error.context else ""
@@ -129,6 +129,8 @@ def _syntax_message(error: yaml.MarkedYAMLError, source: str, lines: bool) -> st
         advice = "; use spaces, not tabs"
     elif "alias" in f"{error.problem}{context}":
         advice = "; put quotes around a value that starts with *"
+    elif "\xa0" in text:
+        advice = "; the text has no-break spaces, which YAML does not take for spaces"
     return f"{place}: not valid YAML: {error.problem}{context}{advice}"
 
 

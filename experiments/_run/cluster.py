@@ -1,6 +1,7 @@
 """Performing tasks on Dask. Each still runs in a supervised process, under the same limits."""
 
 import contextlib
+import logging
 import math
 import pickle
 import threading
@@ -30,6 +31,8 @@ class DaskPool:
         self._run = f"tribench-{uuid.uuid4().hex}"
         self._futures: dict[str, Future[Any]] = {}
         self._machines: list[dict[str, Any]] = []
+        for name in ("distributed", "distributed.client"):  # they log tracebacks of what we report
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except ValueError as error:

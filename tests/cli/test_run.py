@@ -97,3 +97,9 @@ print(sorted({"numpy", "pydantic", "yaml"} & sys.modules.keys()))
     )
     assert done.stdout.splitlines()[-1] == "[]"
     assert "run " in done.stdout
+
+
+def test_output_survives_a_legacy_locale(tmp_path):
+    study = Study(tmp_path, CONFIG.replace("../x", "x ≥ 0"))
+    done = CliRunner(charset="latin-1").invoke(main, ["run", str(study.path), "--dry-run"])
+    assert "x ? 0" in done.stdout

@@ -118,6 +118,8 @@ def test_a_users_options_follow_their_annotations_or_else_their_spelling(tmp_pat
         ("report: {studdy: lp}", "did you mean 'study'?"),
         ("solvers: [gmres]", "the key 'solvers' is repeated (first on line 2)"),
         ("title: !!python/name:os.system x", "no tags"),
+        ("seed:", "seed: has no value"),
+        ("seed:\xa01", "no-break spaces"),
         ("title: [", "not valid YAML"),
         ("title: \x07", "control characters"),
     ],
