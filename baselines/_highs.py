@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from ..solvers._certificates.farkas import FarkasCertificate, certify_infeasible
 from ..solvers._core.bounds import Bounds, required_bounds
-from ..solvers._core.farkas import FarkasCertificate, certify_infeasible
 from ..solvers._core.inputs import MatrixLike
 from ..solvers._core.options import Options, check_flag, check_options
 from ..solvers._core.result import Result

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ..solvers._core.inputs import MatrixLike, times_power_of_two
-from ..solvers._core.matrix import StoredMatrix
 from ..solvers._core.options import Options, check_number, check_options
 from ..solvers._core.result import Result
 from ..solvers._core.session import Session
+from ..solvers._core.stored import StoredMatrix
 from ..solvers._core.system import System
 from ..solvers._kernels.types import EPS, Vector
 from ._requirements import require_entries

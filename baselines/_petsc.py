@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ..solvers._core.inputs import MatrixLike
-from ..solvers._core.matrix import StoredMatrix
 from ..solvers._core.options import Options, check_count, check_options
 from ..solvers._core.result import Result
 from ..solvers._core.session import Session
+from ..solvers._core.stored import StoredMatrix
 from ..solvers._core.system import System
 from ._monitor import Monitor, refine_with
 from ._requirements import require_entries, require_square, require_symmetric

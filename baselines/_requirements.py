@@ -1,7 +1,7 @@
 """What the baselines, unlike CTA, ask of a matrix."""
 
-from ..solvers._core.matrix import StoredMatrix
 from ..solvers._core.result import NotApplicableError
+from ..solvers._core.stored import StoredMatrix
 from ..solvers._core.system import System
 
 

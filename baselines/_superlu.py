@@ -8,10 +8,10 @@ from scipy import sparse
 from scipy.sparse import linalg
 
 from ..solvers._core.inputs import MatrixLike
-from ..solvers._core.matrix import StoredMatrix
 from ..solvers._core.options import Options, check_options
 from ..solvers._core.result import Result
 from ..solvers._core.session import Session
+from ..solvers._core.stored import StoredMatrix
 from ..solvers._core.system import System
 from ._monitor import Monitor, refine_with
 from ._requirements import require_entries, require_square

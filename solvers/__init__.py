@@ -4,11 +4,11 @@ from ._core.certificate import Certificate
 from ._core.result import History, NotApplicableError, Result, Status
 from ._cta import cta
 from ._equilibrated import equilibrated
-from ._feasible import feasible
-from ._hybrid import hybrid
+from ._feasibility.feasible import feasible
 from ._solve.solve import solve
-from ._ta import ta
-from ._ta_min_norm import ta_min_norm
+from ._triangle.hybrid import hybrid
+from ._triangle.ta import ta
+from ._triangle.ta_min_norm import ta_min_norm
 
 __all__ = [
     "Certificate",

@@ -1,14 +1,13 @@
 """The Centering Triangle Algorithm."""
 
 from collections.abc import Sequence
-from typing import Any, Literal, Unpack
+from typing import Literal, Unpack
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ._core.inputs import MatrixLike
 from ._core.matrix import storage_name
-from ._core.options import Options, check_count, check_flag, check_options
+from ._core.options import Options, check_flag, check_options
 from ._core.refinement import refine
 from ._core.result import NotApplicableError, Result
 from ._core.session import Session
@@ -18,12 +17,11 @@ from ._family import (
     FULL_ORDER,
     LANCZOS_WATCH,
     PAPERS_CYCLE,
+    check_order,
     normal_maps,
     rounds_of,
     symmetric_maps,
 )
-from ._kernels.meter import UNLIMITED
-from ._kernels.types import Indices
 
 
 def cta(
@@ -61,7 +59,7 @@ def cta(
         options: rtol, atol, normal_rtol, maxiter, max_products, time_limit, history, callback
             and threads, as for every method.
     """
-    orders = _check_order(order)
+    orders = check_order(order)
     if not isinstance(h, str) or h not in ("aat", "a"):
         raise ValueError(f"h must be 'aat' or 'a', not {h!r}")
     variants = {"enhanced": enhanced, "convex_combination": convex_combination}
@@ -80,15 +78,3 @@ def cta(
     operator = system.A.operator(transposed=h == "aat")
     refine(session, rounds_of(session, apply, operator, orders), cost=cost, watch=watch)
     return session.finish(route=storage_name(operator))
-
-
-def _check_order(order: Any) -> Indices:
-    if isinstance(order, str):
-        if order != "full":
-            raise ValueError(f"order must be a number, a cycle of numbers or 'full', not {order!r}")
-        return FULL_ORDER
-    is_cycle = isinstance(order, Sequence) or np.ndim(order) == 1
-    cycle = [check_count("order", t, least=1) for t in (order if is_cycle else [order])]
-    if not cycle:
-        raise ValueError("order must not be an empty cycle")
-    return np.array([min(t, UNLIMITED) for t in cycle])

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._core.inputs import MatrixLike, as_vector, norm
-from ._core.matrix import StoredMatrix
 from ._core.options import Options, check_options
 from ._core.refinement import Round, refine
 from ._core.result import NotApplicableError, Result
 from ._core.session import Session
+from ._core.stored import StoredMatrix
 from ._core.system import System
 from ._kernels.types import EPS, Vector
 from ._scaling import equilibrate

@@ -1,12 +1,15 @@
 """The maps F_t, ready to run on a matrix: the recurrence for each H, with its workspace."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
-from ._core.matrix import DenseMatrix
+from ._core.options import check_count
 from ._core.refinement import Begin, Round
 from ._core.session import Session
+from ._core.stored import DenseMatrix
+from ._kernels.meter import UNLIMITED
 from ._kernels.operator import Operator
 from ._kernels.types import Indices, Vector
 from ._kernels.vectors import aligned_table, workspace
@@ -23,6 +26,18 @@ LANCZOS_WATCH = 1e-5
 
 Apply = Callable[[Operator, Indices, Vector, Vector], Iterator[None]]
 """apply(A, orders, x, r) starts a loop of F_t on r, whose steps are added to x."""
+
+
+def check_order(order: Any) -> Indices:
+    if isinstance(order, str):
+        if order != "full":
+            raise ValueError(f"order must be a number, a cycle of numbers or 'full', not {order!r}")
+        return FULL_ORDER
+    is_cycle = isinstance(order, Sequence) or np.ndim(order) == 1
+    cycle = [check_count("order", t, least=1) for t in (order if is_cycle else [order])]
+    if not cycle:
+        raise ValueError("order must not be an empty cycle")
+    return np.array([min(t, UNLIMITED) for t in cycle])
 
 
 def normal_maps(session: Session, dual: Vector = NO_VECTOR, remembered: int = 0) -> Apply:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._core.matrix import StoredMatrix
+from ._core.stored import StoredMatrix
 from ._kernels.balance import balance
 from ._kernels.types import Vector
 

@@ -12,6 +12,8 @@ from .._kernels.types import Vector
 MatrixLike: TypeAlias = Any
 """An array, any SciPy sparse matrix, or a LinearOperator."""
 
+NOT_FINITE = "{} contains NaN or inf, where every entry must be finite"
+
 
 def _as_numbers(name: str, value: Any) -> NDArray[Any]:
     if isinstance(value, np.ndarray) and hasattr(value, "mask") and value.mask.any():
@@ -47,7 +49,7 @@ def as_vector(name: str, value: Any, length: int, counted: str) -> NDArray[Any]:
     if vector.size != length:
         raise ValueError(f"{name} has length {vector.size}, but A has {length} {counted}")
     if not np.isfinite(vector).all():
-        raise ValueError(f"{name} contains NaN or inf, where every entry must be finite")
+        raise ValueError(NOT_FINITE.format(name))
     return vector.ravel()
 
 

@@ -18,7 +18,8 @@ from .inputs import (
     scaling_exponent,
     times_power_of_two,
 )
-from .matrix import Matrix, prepare
+from .matrix import Matrix
+from .prepare import prepare
 from .real_form import complex_vector, real_matrix, real_vector
 
 

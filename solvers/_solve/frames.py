@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._core.inputs import norm
-from .._core.matrix import Matrix, StoredMatrix
+from .._core.matrix import Matrix
+from .._core.stored import StoredMatrix
 from .._kernels.operator import Implicit, Operator
 from .._kernels.types import Vector
 from .._scaling import Scales, unit_norm_scale

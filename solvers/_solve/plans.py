@@ -4,7 +4,9 @@ import dataclasses
 
 from scipy import sparse
 
-from .._core.matrix import ImplicitMatrix, Matrix, StoredMatrix
+from .._core.implicit import ImplicitMatrix
+from .._core.matrix import Matrix
+from .._core.stored import StoredMatrix
 from .._core.system import System
 from .._kernels.types import EPS
 from .._scaling import balancing_scales

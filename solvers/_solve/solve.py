@@ -6,10 +6,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from .._certificates.min_norm import (
+    CERTIFICATE_PRODUCTS,
+    DEFAULT_GAP_RTOL,
+    certify_min_norm,
+    check_gap,
+)
 from .._core.inputs import MatrixLike, as_matrix, is_complex
-from .._core.matrix import Matrix, prepare
-from .._core.min_norm import CERTIFICATE_PRODUCTS, DEFAULT_GAP_RTOL, certify_min_norm, check_gap
+from .._core.matrix import Matrix
 from .._core.options import Options, check_flag, check_number, check_options
+from .._core.prepare import prepare
 from .._core.real_form import real_matrix
 from .._core.result import Result
 from .._core.session import Session

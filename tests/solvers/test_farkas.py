@@ -6,8 +6,8 @@ import pytest
 
 from support.feasibility import FORMS, is_feasible, proves, random_problem
 from tribench.solvers import feasible
+from tribench.solvers._certificates.farkas import certify_infeasible
 from tribench.solvers._core.bounds import as_bounds
-from tribench.solvers._core.farkas import certify_infeasible
 from tribench.solvers._core.options import Settings
 from tribench.solvers._core.system import System
 from tribench.solvers._core.verdict import Judge, verify

@@ -16,7 +16,7 @@ from support.problems import distance
 from tribench.baselines import gmres
 from tribench.generators import generate
 from tribench.solvers import Status, cta, solve
-from tribench.solvers._core.matrix import prepare
+from tribench.solvers._core.prepare import prepare
 from tribench.solvers._kernels.banded import Banded
 from tribench.solvers._kernels.cache import source_digest
 from tribench.solvers._kernels.meter import new_meter

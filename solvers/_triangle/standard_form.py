@@ -5,11 +5,13 @@ import math
 import numpy as np
 from scipy import sparse
 
-from ._core.bounds import Bounds
-from ._core.matrix import Matrix, StoredMatrix, prepare
-from ._core.system import System
-from ._kernels.operator import Implicit, Operator
-from ._kernels.types import Vector
+from .._core.bounds import Bounds
+from .._core.matrix import Matrix
+from .._core.prepare import prepare
+from .._core.stored import StoredMatrix
+from .._core.system import System
+from .._kernels.operator import Implicit, Operator
+from .._kernels.types import Vector
 
 
 class StandardForm:

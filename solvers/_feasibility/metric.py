@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._core.bounds import Bounds
-from ._core.matrix import Matrix, StoredMatrix
-from ._kernels.meter import affords, dials
-from ._kernels.operator import Implicit, Operator
-from ._kernels.types import Vector
-from ._scaling import unit_norm_scale
+from .._core.bounds import Bounds
+from .._core.matrix import Matrix
+from .._core.stored import StoredMatrix
+from .._kernels.meter import affords, dials
+from .._kernels.operator import Implicit, Operator
+from .._kernels.types import Vector
+from .._scaling import unit_norm_scale
 
 _SWEEPS = 8
 _PROBES = 8  # random products that estimate all of an operator's row norms, or column norms

@@ -2,13 +2,13 @@
 
 import math
 
-from ._core.inputs import norm
-from ._core.min_norm import Gap, measure_gap
-from ._core.result import Status
-from ._core.session import Session
-from ._kernels.meter import affords
-from ._kernels.types import EPS, Vector
-from ._walk import End, Walk
+from .._certificates.min_norm import Gap, measure_gap
+from .._core.inputs import norm
+from .._core.result import Status
+from .._core.session import Session
+from .._kernels.meter import affords
+from .._kernels.types import EPS, Vector
+from .walk import End, Walk
 
 _NARROWEST = 256 * EPS  # a relative width, below which the pivot test cannot tell radii apart
 

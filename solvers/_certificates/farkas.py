@@ -14,16 +14,16 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.bounds import Bounds, as_bounds
+from .._core.certificate import Certificate
+from .._core.inputs import MatrixLike, norm, times_power_of_two
+from .._core.options import Settings
+from .._core.result import Status
+from .._core.system import System
+from .._core.verdict import Judge, Point
 from .._kernels.meter import affords
 from .._kernels.types import EPS, Vector
-from .bounds import Bounds, as_bounds
-from .certificate import Certificate
-from .inputs import MatrixLike, norm, times_power_of_two
-from .options import Settings
-from .result import Status
 from .rounding import TERMS_PRODUCTS, terms_of
-from .system import System
-from .verdict import Judge, Point
 
 FARKAS_PRODUCTS = 1
 """What a session must `reserve` for the check at its exit."""

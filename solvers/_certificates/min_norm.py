@@ -12,15 +12,15 @@ from typing import Any, ClassVar, NamedTuple
 
 from numpy.typing import ArrayLike, NDArray
 
+from .._core.bounds import as_bounds
+from .._core.certificate import Certificate
+from .._core.inputs import MatrixLike, as_vector, norm, times_power_of_two
+from .._core.options import Settings, check_number
+from .._core.result import Status
+from .._core.session import Session
+from .._core.system import System
+from .._core.verdict import Judge, Point
 from .._kernels.types import EPS, Vector
-from .bounds import as_bounds
-from .certificate import Certificate
-from .inputs import MatrixLike, as_vector, norm, times_power_of_two
-from .options import Settings, check_number
-from .result import Status
-from .session import Session
-from .system import System
-from .verdict import Judge, Point
 from .witness import Witness, as_direction, excluded_radius, of_unit_size, transposed_noise
 
 DEFAULT_GAP_RTOL = 5e-13  # sin θ ≤ √(2·gap) = 1e-6

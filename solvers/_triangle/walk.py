@@ -5,13 +5,13 @@ from enum import Enum, auto
 
 import numpy as np
 
-from ._core.inputs import norm
-from ._core.session import Session
-from ._core.verdict import Point
-from ._kernels.types import EPS, Vector
-from ._kernels.vectors import workspace
-from ._recurrences.triangle import BOUND, CEILING, RADIUS, Iterate, triangle
-from ._standard_form import StandardForm
+from .._core.inputs import norm
+from .._core.session import Session
+from .._core.verdict import Point
+from .._kernels.types import EPS, Vector
+from .._kernels.vectors import workspace
+from .._recurrences.triangle import BOUND, CEILING, RADIUS, Iterate, triangle
+from .standard_form import StandardForm
 
 _FRUITLESS_ROUNDS = 3  # in a row, after which the walk has stagnated
 _FIRST_CHECKPOINT = 512

@@ -5,18 +5,18 @@ from typing import Unpack
 
 from numpy.typing import ArrayLike
 
-from ._core.bounds import Bounds, as_bounds
-from ._core.certificate import Certificate
-from ._core.farkas import FARKAS_PRODUCTS, certify_infeasible
-from ._core.inputs import MatrixLike, norm, times_power_of_two
-from ._core.options import Options, check_flag, check_number, check_options
-from ._core.result import NotApplicableError, Result, Status
-from ._core.session import Session
-from ._core.system import System
-from ._core.witness import WITNESS_PRODUCTS, Witness, certify_outside
-from ._kernels.types import EPS
-from ._standard_form import StandardForm
-from ._walk import End, Walk
+from .._certificates.farkas import FARKAS_PRODUCTS, certify_infeasible
+from .._certificates.witness import WITNESS_PRODUCTS, Witness, certify_outside
+from .._core.bounds import Bounds, as_bounds
+from .._core.certificate import Certificate
+from .._core.inputs import MatrixLike, norm, times_power_of_two
+from .._core.options import Options, check_flag, check_number, check_options
+from .._core.result import NotApplicableError, Result, Status
+from .._core.session import Session
+from .._core.system import System
+from .._kernels.types import EPS
+from .standard_form import StandardForm
+from .walk import End, Walk
 
 
 def ta(

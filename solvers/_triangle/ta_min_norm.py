@@ -4,13 +4,18 @@ from typing import Unpack
 
 from numpy.typing import ArrayLike
 
-from ._bisection import bisect, is_inconsistent
-from ._core.inputs import MatrixLike
-from ._core.min_norm import CERTIFICATE_PRODUCTS, DEFAULT_GAP_RTOL, certify_min_norm, check_gap
-from ._core.options import Options, check_flag, check_options
-from ._core.result import Result
-from ._core.session import Session
-from ._core.system import System
+from .._certificates.min_norm import (
+    CERTIFICATE_PRODUCTS,
+    DEFAULT_GAP_RTOL,
+    certify_min_norm,
+    check_gap,
+)
+from .._core.inputs import MatrixLike
+from .._core.options import Options, check_flag, check_options
+from .._core.result import Result
+from .._core.session import Session
+from .._core.system import System
+from .bisection import bisect, is_inconsistent
 
 
 def ta_min_norm(

@@ -5,9 +5,10 @@ import math
 import numpy as np
 from scipy import sparse
 
+from .._core.matrix import Matrix
+from .._core.stored import StoredMatrix
 from .._kernels.meter import dials
 from .._kernels.types import EPS, Vector
-from .matrix import Matrix, StoredMatrix
 
 TERMS_PRODUCTS = 6
 """The most products that `terms_of` makes."""

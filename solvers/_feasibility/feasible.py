@@ -6,19 +6,19 @@ from typing import Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._core.bounds import Bounds, required_bounds
-from ._core.farkas import FARKAS_PRODUCTS, FarkasCertificate, certify_infeasible, strongest
-from ._core.inputs import MatrixLike, norm
-from ._core.options import Options, check_options
-from ._core.result import Result
-from ._core.session import Session
-from ._core.system import System
-from ._core.verdict import Point
-from ._feasible_face import Face
-from ._feasible_metric import AdaptiveMetric, Metric
-from ._kernels.types import EPS, Vector
-from ._kernels.vectors import workspace
-from ._recurrences.projected import projected_gradient
+from .._certificates.farkas import FARKAS_PRODUCTS, FarkasCertificate, certify_infeasible, strongest
+from .._core.bounds import Bounds, required_bounds
+from .._core.inputs import MatrixLike, norm
+from .._core.options import Options, check_options
+from .._core.result import Result
+from .._core.session import Session
+from .._core.system import System
+from .._core.verdict import Point
+from .._kernels.types import EPS, Vector
+from .._kernels.vectors import workspace
+from .._recurrences.projected import projected_gradient
+from .face import Face
+from .metric import AdaptiveMetric, Metric
 
 _STATIONARY = 1e-10  # the projected gradient over ‖r‖, both scaled
 _FRUITLESS_ROUNDS = 6  # in a row, after which the method has stagnated

@@ -6,19 +6,23 @@ from typing import Literal, Unpack
 
 from numpy.typing import ArrayLike
 
-from ._bisection import bisect, gap_of, is_inconsistent, solve_for_dual
-from ._core.inputs import MatrixLike, norm
-from ._core.min_norm import CERTIFICATE_PRODUCTS, DEFAULT_GAP_RTOL, certify_min_norm, check_gap
-from ._core.options import Options, check_flag, check_number, check_options
-from ._core.refinement import refine
-from ._core.result import Result
-from ._core.session import Session
-from ._core.system import System
-from ._cta import _check_order
-from ._family import PAPERS_CYCLE, normal_maps, rounds_of
-from ._kernels.types import Indices, Vector
-from ._kernels.vectors import aligned_zeros
-from ._walk import End, Walk
+from .._certificates.min_norm import (
+    CERTIFICATE_PRODUCTS,
+    DEFAULT_GAP_RTOL,
+    certify_min_norm,
+    check_gap,
+)
+from .._core.inputs import MatrixLike, norm
+from .._core.options import Options, check_flag, check_number, check_options
+from .._core.refinement import refine
+from .._core.result import Result
+from .._core.session import Session
+from .._core.system import System
+from .._family import PAPERS_CYCLE, check_order, normal_maps, rounds_of
+from .._kernels.types import Indices, Vector
+from .._kernels.vectors import aligned_zeros
+from .bisection import bisect, gap_of, is_inconsistent, solve_for_dual
+from .walk import End, Walk
 
 
 def hybrid(
@@ -53,7 +57,7 @@ def hybrid(
         options: As for `cta`.
     """
     cta_rtol, warm_start = check_number("cta_rtol", cta_rtol), check_flag("warm_start", warm_start)
-    gap_rtol, orders = check_gap(gap_rtol), _check_order(order)
+    gap_rtol, orders = check_gap(gap_rtol), check_order(order)
     settings, system = check_options(options), System(A, b, x0)
     session = Session(system, settings, reserve=CERTIFICATE_PRODUCTS)
     y = _cta_stage(session, orders, cta_rtol)

@@ -7,14 +7,15 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.bounds import Bounds, as_bounds
+from .._core.certificate import Certificate
+from .._core.inputs import MatrixLike, as_vector, norm, times_power_of_two
+from .._core.matrix import Matrix
+from .._core.result import Status
+from .._core.stored import StoredMatrix
+from .._core.system import System
+from .._core.verdict import Judge, Point
 from .._kernels.types import EPS, Vector
-from .bounds import Bounds, as_bounds
-from .certificate import Certificate
-from .inputs import MatrixLike, as_vector, norm, times_power_of_two
-from .matrix import Matrix, StoredMatrix
-from .result import Status
-from .system import System
-from .verdict import Judge, Point
 
 WITNESS_PRODUCTS = 2  # to `reserve` in the session
 

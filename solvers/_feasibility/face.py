@@ -9,17 +9,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ._core.bounds import Bounds
-from ._core.farkas import FarkasCertificate, certify_infeasible, strongest
-from ._core.inputs import norm
-from ._core.session import Session
-from ._core.verdict import Point
-from ._family import FULL_ORDER, NO_VECTOR
-from ._feasible_metric import Metric
-from ._kernels.operator import Operator
-from ._kernels.types import EPS, Vector
-from ._kernels.vectors import workspace
-from ._recurrences.cgls import cgls
+from .._certificates.farkas import FarkasCertificate, certify_infeasible, strongest
+from .._core.bounds import Bounds
+from .._core.inputs import norm
+from .._core.session import Session
+from .._core.verdict import Point
+from .._family import FULL_ORDER, NO_VECTOR
+from .._kernels.operator import Operator
+from .._kernels.types import EPS, Vector
+from .._kernels.vectors import workspace
+from .._recurrences.cgls import cgls
+from .metric import Metric
 
 _POLISHES = 12
 _ORTHOGONAL = 1e-9  # the ‖Aᵀr‖/‖r‖ under which r is worth polishing

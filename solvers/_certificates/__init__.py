@@ -1,0 +1,1 @@
+"""The kinds of certificate: how each is made, and how it is checked."""

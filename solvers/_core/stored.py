@@ -1,0 +1,123 @@
+"""Matrices whose entries can be read: dense arrays and sparse matrices."""
+
+from abc import abstractmethod
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._kernels import survey
+from .._kernels.banded import as_banded
+from .._kernels.csr import Csr, read_only, scale_entries, transpose, transposed_product
+from .._kernels.dense import DenseColumns, DenseRows
+from .._kernels.meter import Meter
+from .._kernels.operator import Storage
+from .._kernels.sliced import as_sliced
+from .._kernels.types import Table, Vector
+from .._kernels.vectors import aligned_zeros
+from .inputs import norm
+from .matrix import Matrix
+
+
+class StoredMatrix(Matrix):
+    """A matrix whose entries can be read."""
+
+    plain: Any  # an array or a CSR matrix
+    stored: Csr | Table  # the same, as the set-up kernels read it
+
+    def __init__(self, shape: tuple[int, int], entries: int, exponent: int, meter: Meter) -> None:
+        super().__init__(shape, entries, meter)
+        self.exponent = exponent
+        self.row_squares, self.column_squares = np.empty(shape[0]), np.zeros(shape[1])
+        add_squares: Any = (
+            survey.sparse_squares if isinstance(self.stored, Csr) else survey.dense_squares
+        )
+        self.norm = add_squares(self.stored, self.row_squares, self.column_squares)
+
+    def spread_of(self, x: Vector) -> float:
+        return norm(np.sqrt(self.column_squares) * x)
+
+    def apply(self, v: Vector) -> Vector:
+        product: Vector = self.plain @ v
+        return product
+
+    @cached_property
+    def _plain_transposed(self) -> Any:
+        return self.plain.T
+
+    def apply_transposed(self, u: Vector) -> Vector:
+        product: Vector = self._plain_transposed @ u
+        return product
+
+    @abstractmethod
+    def scaled(self, row_scale: Vector, column_scale: Vector) -> "StoredMatrix":
+        """diag(row_scale)·A·diag(column_scale), counted on the same meter."""
+
+
+class DenseMatrix(StoredMatrix):
+    def __init__(self, array: Table, exponent: int, meter: Meter) -> None:
+        self.plain = self.stored = read_only(array)
+        super().__init__((len(array), array.shape[1]), array.size, exponent, meter)
+
+    def is_symmetric(self) -> bool:
+        rows, columns = self.shape
+        return rows == columns and survey.is_dense_symmetric(self.plain, self.row_squares)
+
+    def transposed(self) -> Matrix:
+        return DenseMatrix(np.ascontiguousarray(self.plain.T), 0, self.meter)
+
+    def scaled(self, row_scale: Vector, column_scale: Vector) -> StoredMatrix:
+        array = np.multiply.outer(row_scale, column_scale)
+        array *= self.plain
+        return DenseMatrix(array, 0, self.meter)
+
+    def _layout(self, transposed: bool) -> tuple[Storage, Storage]:
+        return DenseRows(self.plain, aligned_zeros(self.shape[1])), DenseColumns(self.plain)
+
+
+class SparseMatrix(StoredMatrix):
+    def __init__(self, csr: Csr, exponent: int, meter: Meter) -> None:
+        self.csr = self.stored = csr
+        super().__init__((csr.rows, csr.columns), len(csr.values), exponent, meter)
+
+    @cached_property
+    def plain(self) -> Any:
+        return sparse.csr_array((self.csr.values, self.csr.indices, self.csr.starts), self.shape)
+
+    def transposed_times(self, u: Vector) -> Vector:
+        # SciPy takes longer to make a transposed view than a small product takes.
+        self.dials.products += 1
+        product = np.zeros(self.shape[1])
+        transposed_product(self.csr, np.ascontiguousarray(u), product)
+        return product
+
+    def transposed(self) -> Matrix:
+        return SparseMatrix(transpose(self.csr), 0, self.meter)
+
+    def scaled(self, row_scale: Vector, column_scale: Vector) -> StoredMatrix:
+        values = np.empty(self.entries)
+        scale_entries(self.csr, row_scale, column_scale, values)
+        return SparseMatrix(self.csr._replace(values=read_only(values)), 0, self.meter)
+
+    def is_symmetric(self) -> bool:
+        return self.csr.rows == self.csr.columns and survey.is_sparse_symmetric(
+            self.csr, self.row_squares, self.csr.starts.copy()
+        )
+
+    @cached_property
+    def _banded(self) -> tuple[Storage, Storage] | None:
+        return as_banded(self.csr)
+
+    @cached_property
+    def _sliced(self) -> Storage:
+        return as_sliced(self.csr)
+
+    @cached_property
+    def _sliced_transposed(self) -> Storage:
+        return as_sliced(transpose(self.csr))
+
+    def _layout(self, transposed: bool) -> tuple[Storage, Storage]:
+        if self._banded:
+            return self._banded
+        return self._sliced, self._sliced_transposed if transposed else self._sliced

@@ -1,0 +1,1 @@
+"""`feasible`: our method for Ax = b within bounds."""
