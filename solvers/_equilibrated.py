@@ -67,8 +67,10 @@ class _Calls:
     def _call(self, r: Vector) -> Vector:
         state = self._session.dials
         options = self._accepted(max(_HEADROOM * state.target / norm(r), EPS)) | self._own
-        # A copy, since a user's solver may write to its matrix.
-        outcome = self._solver(self._scaled.plain.copy(), self._rows * r, **options)
+        # Another's solver may write to its matrix, and ours never do.
+        is_ours = getattr(self._solver, "__module__", "").startswith("tribench.")
+        matrix = self._scaled.plain if is_ours else self._scaled.plain.copy()
+        outcome = self._solver(matrix, self._rows * r, **options)
         result = outcome if isinstance(outcome, Result) else None
         state.iterations += max(result.iterations, 1) if result else 1
         state.converged = result.claimed if result else True

@@ -40,7 +40,7 @@ def prepare(matrix: Any, meter: Meter, name: str = "A") -> Matrix:
 
 def _moderated(values: Vector, name: str) -> tuple[Vector, int]:
     largest = survey.largest_magnitude(read_only(values.reshape(-1)))
-    if math.isnan(largest):
+    if not math.isfinite(largest):
         raise ValueError(NOT_FINITE.format(name))
     exponent = scaling_exponent(largest)
     return times_power_of_two(values, -exponent), exponent

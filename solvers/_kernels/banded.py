@@ -25,7 +25,15 @@ class Banded(NamedTuple):
 
 @kernel
 def banded_product(A: Banded, v: Vector, out: Vector, part: int, parts: int) -> float:
-    squares = spread(0.0, _TILE)
+    return banded_product_dot(A, v, out, out, part, parts)
+
+
+@kernel
+def banded_product_dot(
+    A: Banded, v: Vector, out: Vector, w: Vector, part: int, parts: int
+) -> float:
+    """out ← Av. Returns wᵀout, where w may be either of the two."""
+    dots = spread(0.0, _TILE)
     first, last = share(len(out), part, parts)
     for row in range(first, last, _TILE):
         sums = spread(0.0, _TILE)
@@ -33,21 +41,22 @@ def banded_product(A: Banded, v: Vector, out: Vector, part: int, parts: int) -> 
             diagonal = load(A.values, A.starts[d] + row, _TILE)
             sums = fma(diagonal, load(v, A.offsets[d] + row, _TILE), sums)
         sums = store(out, row, sums)
-        squares = fma(sums, sums, squares)
-    return float(total(squares))
+        dots = fma(sums, load(w, row, _TILE), dots)
+    return float(total(dots))
 
 
 @kernel
-def _find_diagonals(A: Csr, slots: Indices, most: int) -> int:
-    """Mark the diagonals in use and count them, giving up past `most`."""
+def _find_diagonals(A: Csr, slots: Indices, used: Indices) -> int:
+    """List the diagonals in use and count them, or return −1 if they do not fit in `used`."""
     count = 0
     for i in range(A.rows):
         for k in row_of(A, i):
             diagonal = A.indices[k] - i + A.rows
-            count += 1 - slots[diagonal]
-            slots[diagonal] = 1
-        if count > most:
-            break
+            if not slots[diagonal]:
+                if count == len(used):
+                    return -1
+                slots[diagonal], used[count] = 1, diagonal
+                count += 1
     return count
 
 
@@ -65,8 +74,9 @@ def _share_mirror_images(A: Banded, order: int) -> None:
         upper = len(A.offsets) - 1 - lower
         offset = A.offsets[upper]
         equal = A.offsets[lower] == -offset
+        above, below = A.values[A.starts[upper] :], A.values[A.starts[lower] + offset :]
         for i in range(order - offset if equal else 0):
-            equal &= A.values[A.starts[upper] + i] == A.values[A.starts[lower] + offset + i]
+            equal &= above[i] == below[i]
         if equal:
             A.starts[lower] = A.starts[upper] - offset
 
@@ -75,9 +85,11 @@ def as_banded(A: Csr) -> tuple[Banded, Banded] | None:
     """A and Aᵀ by diagonals, or None if that would store too many zeros."""
     most = int(_MOST_FILL * len(A.values) / max(A.rows, A.columns))
     slots = np.zeros(A.rows + A.columns, np.int64)
-    if _find_diagonals(A, slots, most) > most:
+    used = np.empty(most, np.int64)
+    count = _find_diagonals(A, slots, used)
+    if count < 0:
         return None
-    used = np.flatnonzero(slots)
+    used = np.sort(used[:count])
     table = aligned_table(len(used), A.rows)
     starts, offsets, values = np.arange(len(used)) * table.shape[1], used - A.rows, table.ravel()
     slots[used] = starts

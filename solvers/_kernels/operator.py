@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
-from .banded import Banded, banded_product
+from .banded import Banded, banded_product, banded_product_dot
 from .dense import DenseColumns, DenseRows, columns_product, rows_product, sweep
 from .jit import compiled_as, jitable
 from .meter import Meter, dials
@@ -39,6 +39,10 @@ class Operator(NamedTuple):
     meter: Meter
 
 
+def _holds(operator_type: Any, storage: type) -> bool:
+    return operator_type[0].instance_class is storage
+
+
 def _compiled_product(storage_type: Any, *types: Any) -> Callable[..., float]:
     storage_product = _PRODUCTS[storage_type.instance_class]
     return lambda storage, v, out: storage_product(storage, v, out, 0, 1)
@@ -66,6 +70,22 @@ def multiply_transposed(A: Operator, u: Vector, out: Vector) -> float:
     return _product(A.backward, u, out)
 
 
+def _form_in_two_passes(A: Operator, v: Vector, out: Vector) -> float:
+    multiply(A, v, out)
+    return dot(v, out)
+
+
+def _form_in_one_pass(A: Any, v: Vector, out: Vector) -> float:
+    dials(A.meter).products += 1
+    return banded_product_dot(A.forward, v, out, v, 0, 1)
+
+
+@compiled_as(lambda A, *_: _form_in_one_pass if _holds(A, Banded) else _form_in_two_passes)
+def quadratic_form(A: Operator, v: Vector, out: Vector) -> float:
+    """out ← Av. Returns vᵀAv."""
+    return _form_in_two_passes(A, v, out)
+
+
 @jitable
 def _descend_in_two_passes(
     A: Operator, p: Vector, slope: float, q: Vector, r: Vector, s: Vector
@@ -86,12 +106,7 @@ def _descend_in_one_pass(
     return alpha, axpy(-alpha, q, r), axpby(-alpha, A.forward.spare, 1.0, s)
 
 
-def _compiled_descent(operator_type: Any, *types: Any) -> Callable[..., Any]:
-    is_dense = operator_type[0].instance_class is DenseRows
-    return _descend_in_one_pass if is_dense else _descend_in_two_passes
-
-
-@compiled_as(_compiled_descent)
+@compiled_as(lambda A, *_: _descend_in_one_pass if _holds(A, DenseRows) else _descend_in_two_passes)
 def descend(
     A: Operator, p: Vector, slope: float, q: Vector, r: Vector, s: Vector
 ) -> tuple[float, float, float]:

@@ -1,6 +1,9 @@
 """What one look at the entries of a matrix tells: its size, its norms and its symmetry."""
 
 import math
+from typing import Any
+
+import numpy as np
 
 from .csr import Csr, column_at, row_of
 from .jit import jitable, kernel
@@ -9,16 +12,17 @@ from .types import EPS, Indices, Table, Vector
 # A product such as QDQᵀ is symmetric only to rounding, relative to the rows that meet there.
 _ASYMMETRY = 64 * EPS
 _BLOCK = 64
+_ALL_BUT_SIGN = 2**63 - 1
 
 
 @kernel
 def largest_magnitude(values: Vector) -> float:
-    """The largest |value|, or NaN if any value is NaN or infinite."""
-    largest = poison = 0.0
+    """The largest |value|, which is not finite if any value is not."""
+    # Without their signs, floats are ordered as their bits are, and an integer maximum vectorises.
+    largest = 0
     for i in range(len(values)):
-        largest = max(largest, abs(values[i]))
-        poison += values[i] * 0.0
-    return largest + poison
+        largest = max(largest, int(np.float64(values[i]).view(np.int64)) & _ALL_BUT_SIGN)
+    return float(np.int64(largest).view(np.float64))
 
 
 @kernel
@@ -72,7 +76,7 @@ def dense_squares(A: Table, row_squares: Vector, column_squares: Vector) -> floa
 
 
 @jitable
-def _differ(a: float, b: float, row_squares: Vector, i: int, j: int) -> bool:
+def _differ(a: float, b: float, row_squares: Vector, i: int, j: Any) -> bool:
     return a != b and abs(a - b) > _ASYMMETRY * math.sqrt(min(row_squares[i], row_squares[j]))
 
 
@@ -81,12 +85,14 @@ def is_sparse_symmetric(A: Csr, row_squares: Vector, cursors: Indices) -> bool:
     """`cursors` starts as a copy of the row starts: column i of each row is then met in order."""
     for i in range(A.rows):
         for k in row_of(A, i):
-            j = A.indices[k]
-            place, end = cursors[j], A.starts[j + 1]
-            while place < end and A.indices[place] < i:
-                place += 1
-            cursors[j] = place
-            mirrored = A.values[place] if place < end and A.indices[place] == i else 0.0
+            j, mirrored = column_at(A, k), 0.0
+            for place in range(np.uint64(cursors[j]), np.uint64(A.starts[A.indices[k] + 1])):
+                if A.indices[place] > i:
+                    break
+                cursors[j] += 1
+                if A.indices[place] == i:
+                    mirrored = A.values[place]
+                    break
             if _differ(A.values[k], mirrored, row_squares, i, j):
                 return False
     return True

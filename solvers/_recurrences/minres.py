@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 from .._kernels.jit import kernel
 from .._kernels.meter import dials, is_running, note, report
-from .._kernels.operator import Operator, multiply
+from .._kernels.operator import Operator, quadratic_form
 from .._kernels.types import EPS, Indices, Vector
-from .._kernels.vectors import axpby, dot, elementwise
+from .._kernels.vectors import axpby, elementwise
 
 
 @elementwise
@@ -58,8 +58,7 @@ def minres(
         beta = phi_bar = math.sqrt(axpby(1.0, r, 0.0, v))
         coupling, cosine, sine, delta_bar, epsilon = 0.0, -1.0, 0.0, 0.0, 0.0
         while is_running(meter) and (step < order or order == 0):
-            multiply(A, v, q)
-            alpha = dot(v, q) / (beta * beta)
+            alpha = quadratic_form(A, v, q) / (beta * beta)
             next_beta = math.sqrt(_lanczos(1 / beta, q, alpha / beta, v, coupling, u))
 
             delta = cosine * delta_bar + sine * alpha
