@@ -27,3 +27,5 @@ repeats: 5
 report:
   study: square
   published: {indefinite: indefinite}
+  series_notes:
+    indefinite: Equilibration turns a diagonal matrix into one of signs, so solve has nothing to do.

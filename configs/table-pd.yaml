@@ -35,4 +35,5 @@ report:
   series_notes:
     pd: >-
       BiCGSTAB, CG and SuperLU are here to test the paper's remark that GMRES outperforms BiCGSTAB
-      and LU on positive definite matrices.
+      and LU on positive definite matrices. Equilibration turns a diagonal matrix into the identity,
+      so solve has nothing to do.

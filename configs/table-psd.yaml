@@ -34,7 +34,10 @@ report:
   study: square
   published: {psd: psd, psd-gram: psd}
   series_notes:
-    psd: &both >-
+    psd: >-
+      The paper gives one set of figures for its two semidefinite families, without saying how they
+      were combined. They are shown beside each. Equilibration turns a diagonal matrix into ones and
+      zeros, so solve has nothing to do.
+    psd-gram: >-
       The paper gives one set of figures for its two semidefinite families, without saying how they
       were combined. They are shown beside each.
-    psd-gram: *both

@@ -30,6 +30,7 @@ class Row:
     seconds_min: float | None = None
     seconds_max: float | None = None
     repeats: int | None = None
+    peak_mb: int | None = None  # of the whole worker during the solve, on Linux
     claimed: bool | None = None  # the solver's own word on success
     normal_residual: float | None = None
     x_norm: float | None = None

@@ -44,19 +44,14 @@ def fetch(names: tuple[str, ...], dry_run: bool) -> None:
 
 
 def _entries(name: str) -> list[Entry]:
-    from ...datasets._collections import Selection, select, select_named, without_repeats
+    from ...datasets._collections import select_named
     from .._config.load import load_experiment
     from .._config.shipped import shipped_configs
+    from .._run.matrices import collection_entries
 
     if Path(name).suffix.lower() not in (".yaml", ".yml") and name not in shipped_configs():
         return select_named(name)
-    entries = []
-    for problem in load_experiment(name).config.problems:
-        if problem.suitesparse is not None:
-            entries += select("suitesparse", Selection(**problem.suitesparse))
-        if problem.matrixmarket is not None:
-            entries += select("matrixmarket", Selection(**problem.matrixmarket))
-    return without_repeats(entries)
+    return collection_entries(load_experiment(name))
 
 
 def _download(entry: Entry) -> Path:

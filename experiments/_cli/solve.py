@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from .._errors import InputError
+from .compiling import announce_compiling
 from .facts import json_option, print_facts
 
 if TYPE_CHECKING:
@@ -82,6 +83,7 @@ def solve(
         b, origin = right_hand_side(A, "row-sum"), "row-sum"
         hint = "" if system.b is None else "; --rhs provided takes the b in the file"
         click.echo(f"No b was given, so b is the row sums of A{hint}.", err=as_json)
+    announce_compiling()
     result = solvers.solve(A, b, min_norm=min_norm, **options)
     _save(result, out, certificate)
     _report(result, A, b, origin, {}, as_json=as_json)
@@ -117,6 +119,7 @@ def feasible(
         "lower": _bound("--lower", lower, system.lower, 0.0, A.shape[1]),
         "upper": _bound("--upper", upper, system.upper, math.inf, A.shape[1]),
     }
+    announce_compiling()
     result = solvers.feasible(A, b, **bounds, **options)
     _save(result, out, certificate)
     _report(result, A, b, origin, bounds, as_json=as_json)

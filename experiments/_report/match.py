@@ -17,8 +17,8 @@ NOT_REACHED = "Where the target was not reached, brackets hold the residual of t
 def match_method(reference: str) -> str:
     return (
         f"A second timed run, under the same budget, whose tolerance is the residual that "
-        f"{reference} ended with. This is the paper's stopping rule, and the only comparison of "
-        "speed at equal accuracy."
+        f"{reference} ended with, or rtol if it got below that. This is the paper's stopping "
+        "rule, and the only comparison of speed at equal accuracy."
     )
 
 

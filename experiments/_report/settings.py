@@ -16,6 +16,7 @@ STUDIES = {
     "lp": ".study_lp",
     "residuals": ".study_residuals",
     "precision": ".study_precision",
+    "benchmark": ".study_benchmark",
 }
 
 

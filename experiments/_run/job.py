@@ -171,13 +171,15 @@ class _Session:
         residual = case.cells.get("residual")
         if self.match_target is None or case.first is None or residual is None:
             return
-        target, cells = self.match_target * _MATCH_SLACK, case.cells
-        cells["match_target"] = self.match_target
+        cells = case.cells
+        # How far below the tolerance the reference happened to land is no measure of it.
+        cells["match_target"] = max(self.match_target, self.call.rtol)
+        target = max(self.match_target * _MATCH_SLACK, self.call.rtol)
         is_solved, heeds_rtol = cells["status"] == "solved", case.first.heeds_rtol
-        if residual > target and not (is_solved and heeds_rtol):
+        if residual > target:
             cells["match_status"] = "not_reached"
             return
-        if not heeds_rtol or (is_solved and residual <= target <= self.call.rtol):
+        if not heeds_rtol or (is_solved and target == self.call.rtol):
             # A run to the target would stop just where the main run did.
             in_time = case.first.seconds <= self.call.seconds
             case.match, found = case.main, cells | {"status": "solved" if in_time else "time_limit"}

@@ -23,6 +23,7 @@ from ...solvers._core.result import NotApplicableError, Result
 from .clock import Clock
 from .judge import judge, solution_of, thinned_history
 from .messages import IMPORTING, SETUP_SECONDS, Call, CaseError, Outcome, Reply, storable
+from .peak_memory import megabytes_since_reset, peak_bytes, reset_peak
 from .solver import Imported, Solver, import_solver
 from .sources import Collected, Recipe
 from .system import LinearSystem, SystemCache
@@ -58,13 +59,15 @@ class Worker:
         if system.bounds and not imported.accepts >= system.bounds.keys():
             raise NotApplicableError(f"{solver.method} takes no bounds")
         self._thread_pools.limit(limits=solver.threads)
+        is_peak_known = call.judge and reset_peak()
         returned, seconds = self._run_warm(recipe, system, solver, call)
+        peak_mb = megabytes_since_reset() if is_peak_known else None
 
         self._clock.begin("checking the solution", _setup_seconds(call.seconds))
         outcome = Outcome(seconds, heeds_rtol="rtol" in imported.accepts and not solver.is_direct)
         if call.judge:
             self._thread_pools.limit(limits=solver.threads)
-            outcome.cells = judge(returned, seconds, system, solver, call)
+            outcome.cells = judge(returned, seconds, system, solver, call) | {"peak_mb": peak_mb}
             counts_products = outcome.cells.get("products") is not None
             outcome.gives_history = counts_products and "history" in imported.accepts
         if call.history and isinstance(returned, Result):
@@ -173,11 +176,6 @@ def _as_failure(error: BaseException, arguments: tuple[Any, ...]) -> CaseError:
     return CaseError(status, storable(message, *folders))
 
 
-def _peak_bytes() -> int:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak if sys.platform == "darwin" else peak * 1024
-
-
 def serve(connection: Connection) -> None:
     os.set_inheritable(connection.fileno(), False)
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
@@ -186,14 +184,14 @@ def serve(connection: Connection) -> None:
     worker = Worker(clock)
     while True:
         request, arguments = connection.recv()
-        peak = _peak_bytes()
+        peak = peak_bytes()
         try:
             value = getattr(worker, request)(*arguments)
         except BaseException as error:  # sys.exit() in a solver ends only its case
             if not clock.is_in_worker:
                 os._exit(1)
             value = _as_failure(error, arguments)
-        clock.send(Reply(value, _peak_bytes() if _peak_bytes() > peak else 0))
+        clock.send(Reply(value, peak_bytes() if peak_bytes() > peak else 0))
 
 
 if __name__ == "__main__":
