@@ -7,19 +7,42 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --e
 # FULL=1 lifts the budgets that keep the large cases short. ARGS goes to tribench as it is.
 RUN_FLAGS := $(if $(filter-out 0,$(FULL)),--set full=true) $(ARGS)
 EXPERIMENTS := $(basename $(notdir $(wildcard configs/*.yaml)))
+DRAWINGS := figure-dynamics figure-geometry
+# Where `paper` writes, and what `figures` redraws.
+OUT ?= results
 PACKAGES := solvers baselines generators datasets experiments
 
 .DEFAULT_GOAL := help
-.PHONY: help test lint $(EXPERIMENTS)
+.PHONY: help paper quick figures verify test lint $(EXPERIMENTS) $(DRAWINGS)
 
 help:
 	@echo "make table-pd   reproduce the paper's first experiment"
+	@echo "make quick      try every experiment on its smallest problems, in results/quick"
+	@echo "make paper      run or resume every experiment, and judge the paper's claims"
+	@echo "make figures    redraw results (or OUT=DIR) from stored numbers, without solving"
+	@echo "make verify     run everything afresh, and compare it with results/reference"
 	@echo "make test       run the tests"
 	@echo "make lint       run ruff and mypy"
-	@echo "experiments:    $(EXPERIMENTS)"
+	@echo "experiments:    $(sort $(EXPERIMENTS) $(DRAWINGS))"
 
 $(EXPERIMENTS): $(VENV)/.installed
 	$(BIN)/tribench run $@ $(RUN_FLAGS)
+
+$(DRAWINGS): $(VENV)/.installed
+	$(BIN)/tribench run $@ $(ARGS)
+
+paper: $(VENV)/.installed
+	$(BIN)/tribench paper --out "$(OUT)" $(RUN_FLAGS)
+
+quick: $(VENV)/.installed
+	$(BIN)/tribench paper --quick $(ARGS)
+
+figures: $(VENV)/.installed
+	$(BIN)/tribench report "$(OUT)"
+
+verify: $(VENV)/.installed
+	$(BIN)/tribench paper --out results/verify --force $(ARGS)
+	$(BIN)/tribench compare results/reference results/verify
 
 test: $(VENV)/.installed-test
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 $(ARGS)

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from . import fetch, info, run, solve
+from . import compare, fetch, info, paper, run, solve
 
 _INPUT_ERRORS = (
     ValueError,
@@ -63,6 +63,8 @@ for _command in (
     run.list_experiments,
     run.run,
     run.report,
+    paper.paper,
+    compare.compare,
     solve.solve,
     solve.feasible,
     info.info,

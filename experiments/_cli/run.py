@@ -4,6 +4,9 @@ from pathlib import Path
 
 import click
 
+from .._paper.catalogue import DRAWINGS
+from .paper import draw, show_drawing, show_paper
+
 
 @click.command("list")
 def list_experiments() -> None:
@@ -11,11 +14,14 @@ def list_experiments() -> None:
     from .._config.document import Mistakes, read_document
     from .._config.shipped import shipped_configs
 
-    configs = shipped_configs()
-    width = max(map(len, configs), default=0)
-    for name, path in configs.items():
+    titles = dict(DRAWINGS)
+    for name, path in shipped_configs().items():
         keys = read_document(path, Mistakes()).value
-        title = keys["title"].value if isinstance(keys, dict) and "title" in keys else ""
+        titles[name] = str(
+            keys["title"].value if isinstance(keys, dict) and "title" in keys else ""
+        )
+    width = max(map(len, titles))
+    for name, title in sorted(titles.items()):
         click.echo(f"{name:{width}}  {title}".rstrip())
 
 
@@ -57,6 +63,9 @@ def run(
     from .._run.dry_run import describe_plan
     from .._run.runner import default_folder, run_experiment
 
+    if config in DRAWINGS:
+        draw(config, out or Path("results", config), settings, dry_run)
+        return
     experiment = load_experiment(config, settings)
     out = out or default_folder(experiment)
     if dry_run:
@@ -71,9 +80,15 @@ def run(
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
 def report(folder: Path) -> None:
     """Make tables, figures and index.html again, from stored rows."""
+    from .._paper.folders import DRAWING, PAPER
     from .._report import write_report
 
-    _show(write_report(folder), folder)
+    if (folder / PAPER).exists():
+        show_paper(folder)
+    elif (folder / DRAWING).exists():
+        show_drawing(folder)
+    else:
+        _show(write_report(folder), folder)
 
 
 def _show(report_text: str, folder: Path) -> None:

@@ -1,0 +1,1 @@
+"""The whole paper: its experiments, its drawings, and a verdict on each of its claims."""

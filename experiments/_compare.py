@@ -1,0 +1,212 @@
+"""Where two runs differ by more than another machine's rounding explains."""
+
+import math
+import statistics
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ._errors import InputError
+from ._paper.catalogue import experiments
+from ._paper.folders import DRAWING, PAPER, read_drawing, read_paper
+from ._report.as_text import printable
+from ._run.store import MANIFEST, read_run
+
+ROUNDING = 1e-12  # residuals below this are all alike
+DIGITS, SHARE_OF_DIGITS = 0.5, 0.2  # others may differ by these, plus a share of those gained
+NEAR_MISS = 10  # a run that ends within this factor of rtol may as well have got there
+COUNT_FACTOR, COUNT_FACTOR_AT_ROUNDING, COUNT_SLACK = 1.5, 3, 20
+MEAN_FACTOR, ENOUGH_FOR_A_MEAN = 1.15, 10  # for a solver's products over many problems
+OUTLIERS = 0.05  # of a solver's rows: restarted methods and BiCGSTAB are chaotic
+MOST_SHOWN = 20
+
+_ANSWERS = ("solved", "least_squares", "infeasible", "outside_radius")
+_NO_ANSWER = ("error", "not_applicable")
+_LEFT_OUT = {"unavailable": "unavailable", "time_limit": "ended by the clock", "killed": "killed"}
+
+
+@dataclass
+class Comparison:
+    compared: int = 0
+    differences: list[str] = field(default_factory=list)
+    left_out: Counter[str] = field(default_factory=Counter)
+    remarks: list[str] = field(default_factory=list)
+
+    def lines(self, name: str) -> Iterator[str]:
+        count = len(self.differences)
+        outcome = f"{count:,} difference{'s' * (count > 1)}" if count else "no differences"
+        left_out = ", ".join(f"{number:,} {why}" for why, number in self.left_out.items())
+        outcome += f"; left out: {left_out}" if left_out else ""
+        yield f"{name}: {self.compared:,} compared, {outcome}"
+        yield from (f"  DIFFERS {line}" for line in self.differences[:MOST_SHOWN])
+        if count > MOST_SHOWN:
+            yield f"  and {count - MOST_SHOWN:,} more"
+        yield from (f"  {line}" for line in self.remarks)
+
+
+def compare_folders(first: Path, second: Path) -> tuple[str, bool]:
+    """The text to print, and whether the two agree. With nothing to compare, they do not."""
+    kinds = _kind(first), _kind(second)
+    if kinds[0] != kinds[1]:
+        raise InputError(f"{first} has a {kinds[0]} and {second} a {kinds[1]}: they do not compare")
+    if kinds[0] == PAPER:
+        results = dict(_compare_papers(first, second))
+    else:
+        results = {first.resolve().name: _compare_one(first, second)}
+    lines = [line for name, result in results.items() for line in result.lines(name)]
+    compared = sum(result.compared for result in results.values())
+    differences = sum(len(result.differences) for result in results.values())
+    if differences:
+        lines.append(f"The runs differ: {differences:,} beyond the tolerances.")
+    else:
+        lines.append("The runs agree." if compared else "The runs have nothing to compare.")
+    return "\n".join(map(printable, lines)), bool(compared) and not differences
+
+
+def _kind(folder: Path) -> str:
+    for record in (PAPER, DRAWING, MANIFEST):
+        if (folder / record).is_file():
+            return record
+    raise InputError(f"{folder} holds no run: it has no {MANIFEST}, {PAPER} or {DRAWING}")
+
+
+def _compare_papers(first: Path, second: Path) -> Iterator[tuple[str, Comparison]]:
+    records = {folder: read_paper(folder) for folder in (first, second)}
+    if records[first].quick != records[second].quick:
+        raise InputError("a quick run and a full run do not compare")
+    for name in experiments():
+        lacking = [
+            folder
+            for folder in (first, second)
+            if not any((folder / name / record).exists() for record in (MANIFEST, DRAWING))
+        ]
+        if not lacking:
+            yield name, _compare_one(first / name, second / name)
+        elif any(name in records[folder].unreachable for folder in lacking):
+            yield name, Comparison(remarks=["left out: its collection could not be reached"])
+        elif len(lacking) == 1:
+            yield name, Comparison(differences=[f"it is missing from {lacking[0]}"])
+
+
+def _compare_one(first: Path, second: Path) -> Comparison:
+    if not (first / DRAWING).exists():
+        return _compare_runs(first, second)
+    a, b = (read_drawing(folder).numbers for folder in (first, second))
+    differing = [key for key in a | b if not _same_numbers(a.get(key), b.get(key))]
+    return Comparison(len(a | b), [f"the numbers under {key!r}" for key in differing])
+
+
+def _same_numbers(a: object, b: object) -> bool:
+    if isinstance(a, dict) and isinstance(b, dict):
+        return all(_same_numbers(a.get(key), b.get(key)) for key in a | b)
+    if isinstance(a, list) and isinstance(b, list):
+        return len(a) == len(b) and all(map(_same_numbers, a, b))
+    if isinstance(a, int | float) and isinstance(b, int | float):
+        is_count = isinstance(a, int) and isinstance(b, int)
+        return abs(a - b) <= (1 if is_count else 1e-6)
+    return a == b
+
+
+def _compare_runs(first: Path, second: Path) -> Comparison:
+    result, by_solver = Comparison(), defaultdict(list)
+    rows_a, rows_b = _rows(first), _rows(second)
+    for key in rows_a | rows_b:
+        a, b = rows_a.get(key), rows_b.get(key)
+        statuses = {row.status for row in (a, b) if row is not None}
+        if why := next((_LEFT_OUT[status] for status in _LEFT_OUT if status in statuses), None):
+            result.left_out[why] += 1
+        elif a is None or b is None:
+            result.differences.append(f"{_name(a or b)}: missing from {second if a else first}")
+        else:
+            by_solver[a.solver].append((a, b))
+    times = []
+    for solver, pairs in by_solver.items():
+        _compare_solver(solver, pairs, result)
+        if ratios := _ratios(pairs, "seconds"):
+            times.append(f"{solver} {statistics.geometric_mean(ratios):.2f}")
+    if times:
+        result.remarks.append(f"time, B over A (not judged): {'; '.join(times)}")
+    return result
+
+
+def _rows(folder: Path) -> dict[tuple[str, ...], Any]:
+    rows = read_run(folder).rows.itertuples()
+    return {tuple(map(str, (r.problem, r.rhs, r.rtol, r.solver))): r for r in rows}
+
+
+def _name(row: Any) -> str:
+    return f"{row.solver} on {row.problem} ({row.rhs}, rtol {row.rtol:g})"
+
+
+def _compare_solver(solver: str, pairs: list[tuple[Any, Any]], result: Comparison) -> None:
+    result.compared += len(pairs)
+    outliers = []
+    for a, b in pairs:
+        if conflict := _conflict(a, b):
+            result.differences.append(f"{_name(a)}: {conflict}")
+        elif drift := _drift(a, b):
+            outliers.append(f"{_name(a)}: {drift}")
+    if len(outliers) > OUTLIERS * len(pairs):
+        result.differences += outliers
+    else:
+        result.remarks += [f"tolerated: {line}" for line in outliers]
+    solved = [(a, b) for a, b in pairs if a.status == b.status == "solved" and a.rtol > ROUNDING]
+    if len(ratios := _ratios(solved, "products")) >= ENOUGH_FOR_A_MEAN:
+        mean = statistics.geometric_mean(ratios)
+        if not 1 / MEAN_FACTOR <= mean <= MEAN_FACTOR:
+            result.differences.append(f"{solver}: {mean:.2f} times the products, on average")
+
+
+def _ratios(pairs: list[tuple[Any, Any]], column: str) -> list[float]:
+    values = ((getattr(a, column), getattr(b, column)) for a, b in pairs)
+    return [y / x for x, y in values if x > 0 and y > 0]
+
+
+def _conflict(a: Any, b: Any) -> str:
+    """What no rounding explains, even once."""
+    for column in ("rows", "cols", "budget"):
+        if abs(getattr(a, column) - getattr(b, column)) > 0:
+            return f"{column} {getattr(a, column):,.0f} against {getattr(b, column):,.0f}"
+    statuses = {a.status, b.status}
+    if len(statuses) > 1 and (statuses & {*_NO_ANSWER} or statuses == {"solved", "infeasible"}):
+        return f"{a.status} against {b.status}"
+    if (a.certificate == "invalid") != (b.certificate == "invalid"):
+        return f"certificate {a.certificate or 'absent'} against {b.certificate or 'absent'}"
+    return ""
+
+
+def _drift(a: Any, b: Any) -> str:
+    """What rounding explains only now and then."""
+    if a.status != b.status and not _is_near_miss(a, b):
+        return f"{a.status} at {a.residual:.1e} against {b.status} at {b.residual:.1e}"
+    # The proof is the answer to an infeasible problem, wherever its x happened to be.
+    if a.status != "infeasible" and not _is_close(a.residual, b.residual, max(a.rtol, ROUNDING)):
+        return f"residual {a.residual:.1e} against {b.residual:.1e}"
+    if a.status == b.status == "solved" and not _is_close(a.distance, b.distance, 1e-6):
+        return f"distance {a.distance:.1e} against {b.distance:.1e}"
+    if a.status == b.status and a.status in (*_ANSWERS, "iteration_limit"):
+        factor = COUNT_FACTOR if a.rtol > ROUNDING else COUNT_FACTOR_AT_ROUNDING
+        for column in ("products", "iterations"):
+            x, y = getattr(a, column), getattr(b, column)
+            if max(x, y) > factor * min(x, y) + COUNT_SLACK:
+                return f"{column} {x:,.0f} against {y:,.0f}"
+    return ""
+
+
+def _is_near_miss(a: Any, b: Any) -> bool:
+    """Whether two statuses part on which side of a threshold much the same x fell."""
+    statuses = {a.status, b.status}
+    if "solved" in statuses:
+        return bool(max(a.residual, b.residual) <= max(NEAR_MISS * a.rtol, ROUNDING))
+    if "least_squares" in statuses and a.rhs == "inconsistent":
+        return _is_close(a.normal_residual, b.normal_residual, ROUNDING)
+    return not statuses & {"infeasible", "outside_radius"}
+
+
+def _is_close(x: float, y: float, floor: float) -> bool:
+    if math.isnan(x) or math.isnan(y):
+        return True
+    worse, better = sorted(-math.log10(max(value, floor)) for value in (x, y))
+    return worse == better or better - worse <= DIGITS + SHARE_OF_DIGITS * max(worse, 0)

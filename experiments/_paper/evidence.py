@@ -1,0 +1,39 @@
+"""The stored numbers that rules may use."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+from numpy.typing import NDArray
+
+from .._report.run import Run
+
+CTA, CTA_H_A, GMRES = "cta", "cta h=a", "gmres"  # identities, which no label can change
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """By experiment: the runs, and the numbers of the drawings. Any may be missing."""
+
+    runs: Mapping[str, Run] = field(default_factory=dict)
+    drawings: Mapping[str, dict[str, Any]] = field(default_factory=dict)
+
+    def rows(self, experiment: str, identity: str) -> pd.DataFrame | None:
+        """One solver's rows for the problems that could be had, if it has any."""
+        if (run := self.runs.get(experiment)) is None:
+            return None
+        rows = run.rows[run.rows["solver"] == run.label_of(identity)]
+        rows = rows[rows["status"] != "unavailable"]
+        return rows if len(rows) else None
+
+    def row(self, experiment: str, identity: str, **columns: object) -> Any:
+        """The first row with these values that has an answer, or None."""
+        if (rows := self.rows(experiment, identity)) is None:
+            return None
+        for name, value in columns.items():
+            rows = rows[rows[name] == value]
+        return next(rows[rows["residual"].notna()].itertuples(), None)
+
+    def history(self, experiment: str, row: Any) -> tuple[NDArray[Any], NDArray[Any]] | None:
+        return None if row is None else self.runs[experiment].history(row.key)
