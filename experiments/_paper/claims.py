@@ -74,8 +74,8 @@ def _headline(rules: dict[str, Rule]) -> Iterator[Entry]:
         "singular",
         "Abstract",
         "On many singular matrices GMRES does not converge, yet CTA gives a precise answer sooner.",
-        "For some singular family, at each size: GMRES(5) ends above 1e-6, and CTA ends within a "
-        "factor of 10 of the paper's residual, having matched GMRES's before GMRES gave up.",
+        "For one of the four singular families, at each size: GMRES(5) ends above 1e-6, and CTA "
+        "passes that residual sooner, and ends within a factor of 10 of the paper's.",
         lambda evidence: best_of({family: rule(evidence) for family, rule in singular.items()}),
     )
     yield (

@@ -18,6 +18,7 @@ class Evidence:
 
     runs: Mapping[str, Run] = field(default_factory=dict)
     drawings: Mapping[str, dict[str, Any]] = field(default_factory=dict)
+    _answers: dict[tuple[str, str], list[Any]] = field(default_factory=dict, init=False)
 
     def rows(self, experiment: str, identity: str) -> pd.DataFrame | None:
         """One solver's rows for the problems that could be had, if it has any."""
@@ -29,11 +30,14 @@ class Evidence:
 
     def row(self, experiment: str, identity: str, **columns: object) -> Any:
         """The first row with these values that has an answer, or None."""
-        if (rows := self.rows(experiment, identity)) is None:
-            return None
-        for name, value in columns.items():
-            rows = rows[rows[name] == value]
-        return next(rows[rows["residual"].notna()].itertuples(), None)
+        if (experiment, identity) not in self._answers:
+            rows = self.rows(experiment, identity)
+            answers = [] if rows is None else rows[rows["residual"].notna()].itertuples()
+            self._answers[experiment, identity] = list(answers)
+        for row in self._answers[experiment, identity]:
+            if all(getattr(row, name) == value for name, value in columns.items()):
+                return row
+        return None
 
     def history(self, experiment: str, row: Any) -> tuple[NDArray[Any], NDArray[Any]] | None:
         return None if row is None else self.runs[experiment].history(row.key)

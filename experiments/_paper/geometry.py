@@ -97,7 +97,7 @@ def _ellipsoids(canvas: matplotlib.figure.Figure, numbers: dict[str, Any]) -> No
     epsilon = _ROUGH_RTOL * float(norm(sketch.b))
     disc = Circle(tuple(sketch.b), epsilon, fill=False, linestyle=":", label="within ε of b")
     sketch.axes.add_patch(disc)
-    sketch.point(sketch.A @ rough["x"], "Ax", (-22, 7))
+    sketch.point(sketch.A @ rough["x"], "Ax", (-14, 5))
     sketch.finish()
 
 

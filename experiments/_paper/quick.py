@@ -5,11 +5,12 @@ from dataclasses import replace
 from .._config.load import Experiment
 from .._config.model import Config, Limits, ProblemEntry
 from .._report.style import Group, style_of
+from .evidence import CTA_H_A
 
 MOST_NONZEROS = 400
 MOST_PRODUCTS = 20_000
-# With the methods as published, these are all that the verdicts use.
-_RIVALS = ("cta h=a", "gmres", "scipy-bicgstab", "superlu", "lsqminnorm", "highs")
+# With the methods as published and H = A, these are all that the verdicts use.
+_RIVALS = ("gmres", "scipy-bicgstab", "superlu", "lsqminnorm", "highs")
 
 
 def shrink(experiment: Experiment) -> Experiment:
@@ -19,7 +20,9 @@ def shrink(experiment: Experiment) -> Experiment:
         entry
         for entry in config.solvers
         for style in [style_of(entry.method, entry.options, equilibrated=entry.equilibrate)]
-        if style.group is Group.PUBLISHED or style.identity in _RIVALS
+        if style.group is Group.PUBLISHED
+        or style.identity == CTA_H_A
+        or (entry.method in _RIVALS and not entry.equilibrate)
     )
     kept = [
         (small, place)

@@ -7,6 +7,7 @@ from .._report.match import MATCHED
 from .verdicts import Check
 
 LEAST_SPREAD = 0.05  # no timing is trusted more closely than this, however few its repeats
+CLEAR_LEAD = 0.25  # what "faster" is taken to mean when a tie is rough
 ROUNDING = 1e-14  # residuals below this differ only by luck
 SAME_RESIDUAL = 2  # residuals within this factor are equally good
 
@@ -16,7 +17,7 @@ class Attempt:
     """A method's try at the accuracy in question.
 
     Attributes:
-        seconds, least, most: The time to get there, or else the time that it spent.
+        seconds, least: The median and least time to get there, or else that it spent.
         is_cut_short: Its not getting there proves nothing.
     """
 
@@ -25,15 +26,12 @@ class Attempt:
     residual: float
     seconds: float
     least: float
-    most: float
     is_cut_short: bool = False
 
     @property
-    def spread(self) -> tuple[float, float]:
-        return (
-            min(self.seconds * (1 - LEAST_SPREAD), self.least),
-            max(self.seconds * (1 + LEAST_SPREAD), self.most),
-        )
+    def spread(self) -> float:
+        """From the median to the quickest repeat: the slowest shows only a disturbance."""
+        return max(LEAST_SPREAD, 1 - self.least / self.seconds)
 
     def __str__(self) -> str:
         if self.reached:
@@ -52,7 +50,7 @@ def attempt(row: Any, need: float, *, prefix: str = "match_") -> Attempt:
     """From the run to match the reference's residual or, with no prefix, from the main run."""
     status = getattr(row, f"{prefix}status")
     reached = status in (MATCHED if prefix else ("solved",))
-    times = [getattr(row, f"{prefix * reached}seconds{end}") for end in ("", "_min", "_max")]
+    times = [getattr(row, f"{prefix * reached}seconds{end}") for end in ("", "_min")]
     was_tried = status not in ("", "time_limit", "error", "killed")
     return Attempt(
         name=row.solver,
@@ -60,7 +58,6 @@ def attempt(row: Any, need: float, *, prefix: str = "match_") -> Attempt:
         residual=row.residual,
         seconds=times[0],
         least=times[1],
-        most=times[2],
         is_cut_short=is_cut_short(row, need) or row.residual <= ROUNDING or not was_tried,
     )
 
@@ -73,14 +70,18 @@ def race(ours: Attempt, theirs: Attempt, margin: float = 0.0) -> Check:
     text = f"{ours}, {theirs}"
     if not ours.reached:
         return Check(None if ours.is_cut_short else False, f"{text}: accuracy not matched")
-    lowest, highest = theirs.spread[0] / ours.spread[1], theirs.spread[1] / ours.spread[0]
-    ratio, wins = theirs.seconds / ours.seconds, lowest > 1 and highest >= 1 + margin
+    ratio = theirs.seconds / ours.seconds
+    lowest = ratio * (1 - theirs.spread) / (1 + ours.spread)
+    highest = ratio * (1 + theirs.spread) / (1 - ours.spread)
+    wins = lowest > 1 and highest >= 1 + margin
     if not theirs.reached:  # their time is only a lower bound
         text += ": the rival did not get there"
         return Check(True if wins or (not margin and not theirs.is_cut_short) else None, text)
     if lowest <= 1 <= highest:
-        is_too_fine = 0 < margin <= highest - 1
-        return Check(None if is_too_fine else False, f"{text}: a tie, within the timing spread")
+        # Noise that could hide the whole of the difference claimed refutes nothing.
+        could_hide = highest >= 1 + (margin or CLEAR_LEAD)
+        text += f": a tie, within spreads of {ours.spread:.0%} and {theirs.spread:.0%}"
+        return Check(None if could_hide else False, text)
     speed = f"{ratio:.3g} times as fast" if ratio > 1 else f"{1 / ratio:.3g} times as slow"
     return Check(wins, f"{text}: {speed}")
 

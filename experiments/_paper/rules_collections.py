@@ -142,7 +142,6 @@ def _mean_attempt(rows: pd.DataFrame, seconds: "pd.Series[float]", reached: bool
         residual=_median(rows),
         seconds=mean,
         least=mean,
-        most=mean,
     )
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 from .._report import published
@@ -17,6 +18,12 @@ ITERATION_SLACK = 1.25  # and a published count within this one
 LITTLE_DIFFERENCE = 2  # in iterations
 CONVERGED = 1e-6
 PAPERS_RTOL = 1e-15
+
+
+@cache
+def _printed(family: str, metric: str) -> dict[tuple[str, int], float]:
+    figures = published.figures(family, metric)[["solver", "size", "value"]].to_numpy()
+    return {(solver, n): math.inf if x == "NC" else float(x) for solver, n, x in figures}
 
 
 @dataclass(frozen=True)
@@ -34,9 +41,7 @@ class Size:
 
     def printed(self, metric: str, solver: str) -> float:
         """The paper's figure, which is infinite for NC."""
-        figures = published.figures(self.family, metric)
-        value = figures["value"][(figures["size"] == self.n) & (figures["solver"] == solver)].item()
-        return math.inf if value == "NC" else float(value)
+        return _printed(self.family, metric)[solver, self.n]
 
     @property
     def need(self) -> float:
@@ -50,8 +55,8 @@ Test = Callable[[Size, Any, Any], Check | None]
 
 
 def sizes(evidence: Evidence, family: str, series: str) -> list[Size]:
-    ns = published.figures(family, "iterations")["size"].unique()
-    return [Size(evidence, family, series, int(n)) for n in ns]
+    printed = _printed(family, "iterations")
+    return [Size(evidence, family, series, n) for solver, n in printed if solver == "CTA"]
 
 
 def series_of(evidence: Evidence, family: str) -> list[str]:
@@ -146,7 +151,7 @@ def faster(margins: Mapping[int, float] | None = None) -> Test:
             return _short(size, gmres)
         margin = margins[size.n] if margins else 0.0
         check = race(attempt(ours, size.need), attempt(gmres, size.need), margin)
-        return check.at(f"to {max(gmres.residual, PAPERS_RTOL):.1e}")
+        return check.at(f"target {max(gmres.residual, PAPERS_RTOL):.1e}")
 
     return test
 
@@ -193,7 +198,7 @@ def gmres_is_faster(size: Size, rival: Any, gmres: Any) -> Check:
     if is_cut_short(gmres, size.need):
         return _short(size, gmres)
     check = race(attempt(gmres, size.need), attempt(rival, size.need))
-    return check.at(f"to {max(gmres.residual, PAPERS_RTOL):.1e}")
+    return check.at(f"target {max(gmres.residual, PAPERS_RTOL):.1e}")
 
 
 def _short(size: Size, row: Any) -> Check:

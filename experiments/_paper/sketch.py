@@ -44,7 +44,7 @@ class Sketch:
         self.axes.annotate(name, (x, y), offset, textcoords="offset points", path_effects=halo)
 
     def finish(self) -> None:
-        self.point(self.b, "b", (4, 3), "*")
+        self.point(self.b, "b", (6, 5), "*")
         self.point((0, 0), "0", (-7, -7), "+")
         self.axes.set_aspect("equal", adjustable="datalim")
         self.axes.set_axis_off()
