@@ -90,7 +90,8 @@ def _of_family(family: str, first_table: int) -> Iterator[tuple[str, str, str, s
         "faster",
         times,
         "CTA is faster than GMRES.",
-        f"At each size where the table says so, less time {_MATCHED}. A tie is not faster.",
+        f"At each size where the table says so, less time {_MATCHED}. A tie is not faster. "
+        "Where GMRES does not converge, its time runs until it gives up.",
         at_each_size(family, rules.faster()),
     )
     if family in _MARGINS:

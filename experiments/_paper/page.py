@@ -55,13 +55,13 @@ class _Contents:
             self.runs[name] = view(read_run(folder))
         else:
             return
-        write(report, folder)
-        if name in self.runs and self.runs[name].settings.study == "square":
-            # These histories would triple the page's size, and each experiment's page has them.
-            report = replace(
-                report, sections=tuple(replace(s, figures=()) for s in report.sections)
-            )
         self.reports[name] = report
+        if name in self.runs and self.runs[name].settings.study == "square":
+            # These histories are not the paper's, and would be most of the folder's size.
+            plain = tuple(replace(section, figures=()) for section in report.sections)
+            self.reports[name] = replace(report, sections=plain)
+        has_own_figures = any(folder.glob("figures/*.png"))
+        write(report if has_own_figures else self.reports[name], folder)
 
 
 def write_paper(folder: Path) -> tuple[str, list[str]]:
@@ -118,6 +118,7 @@ def _coverage(runs: dict[str, Run]) -> Iterator[str]:
         f"Collection matrices: {len(ran):,} were run, of {len(selected):,} selected"
         + (f" ({'; '.join(each)})." if each else ".")
         + (" The others were unavailable, and are in no table." if ran != selected else "")
+        + " The whole SuiteSparse collection had 2,904 in October 2023."
     )
 
 

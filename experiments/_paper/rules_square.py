@@ -10,7 +10,7 @@ from .._report import published
 from .._report.match import MATCHED
 from .._report.study_square import PRODUCTS_PER_ITERATION
 from .evidence import CTA, CTA_H_A, GMRES, Evidence
-from .race import attempt, is_cut_short, is_no_worse, race
+from .race import Attempt, attempt, is_cut_short, is_no_worse, race
 from .verdicts import NO_ROWS, Check, Finding, Rule, best_of, conclude
 
 RESIDUAL_SLACK = 10  # a published residual is met within this factor
@@ -150,7 +150,7 @@ def faster(margins: Mapping[int, float] | None = None) -> Test:
         if is_cut_short(gmres, size.need):
             return _short(size, gmres)
         margin = margins[size.n] if margins else 0.0
-        check = race(attempt(ours, size.need), attempt(gmres, size.need), margin)
+        check = race(attempt(ours, size.need), _time_to_beat(size, gmres), margin)
         return check.at(f"target {max(gmres.residual, PAPERS_RTOL):.1e}")
 
     return test
@@ -171,11 +171,10 @@ def does_not_converge(size: Size, gmres: Any, _: Any) -> Check:
 
 def rescues(size: Size, ours: Any, gmres: Any) -> Check:
     """GMRES fails, and CTA is accurate, and passes GMRES's residual before GMRES gives up."""
-    given_up = replace(attempt(gmres, size.need, prefix=""), reached=True)
     parts = (
         does_not_converge(size, gmres, gmres),
         accuracy(size, ours, gmres).at("CTA"),
-        race(attempt(ours, size.need), given_up),
+        race(attempt(ours, size.need), _time_to_beat(size, gmres)),
     )
     outcomes = {part.holds for part in parts}
     holds = False if False in outcomes else None if None in outcomes else True
@@ -199,6 +198,13 @@ def gmres_is_faster(size: Size, rival: Any, gmres: Any) -> Check:
         return _short(size, gmres)
     check = race(attempt(gmres, size.need), attempt(rival, size.need))
     return check.at(f"target {max(gmres.residual, PAPERS_RTOL):.1e}")
+
+
+def _time_to_beat(size: Size, gmres: Any) -> Attempt:
+    """Where GMRES does not converge, the paper counts its time until it gives up."""
+    if gmres.residual <= CONVERGED:
+        return attempt(gmres, size.need)
+    return replace(attempt(gmres, size.need, prefix=""), reached=True)
 
 
 def _short(size: Size, row: Any) -> Check:

@@ -17,7 +17,7 @@ def paper(out, *arguments):
 def test_a_quick_run_in_parts_survives_a_failure_and_an_unreachable_collection(tmp_path):
     (tmp_path / "table-pd").write_text("in the way")
     only = [f"--only=table-{name}" for name in ("pd", "clement", "lp")]
-    done = paper(tmp_path, "--quick", "--set", "history=false", *only)
+    done = paper(tmp_path, "--quick", "--set", "repeats=1", *only)
     assert done.exit_code == 1
     assert "table-pd failed; the rest is in the report" in done.stderr
     assert list(read_run(tmp_path / "table-clement").rows["status"]) == ["solved", "stagnated"]
@@ -35,7 +35,7 @@ def test_a_quick_run_in_parts_survives_a_failure_and_an_unreachable_collection(t
     assert all(" (quick run)," in line for line in verdicts)
 
     rows = (tmp_path / "table-clement" / "runs.csv").read_bytes()
-    again = paper(tmp_path, "--quick", "--set", "history=false", *only[1:])
+    again = paper(tmp_path, "--quick", "--set", "repeats=1", *only[1:])
     assert again.exit_code == 0
     assert (tmp_path / "table-clement" / "runs.csv").read_bytes() == rows
 
@@ -44,6 +44,12 @@ def test_a_quick_run_in_parts_survives_a_failure_and_an_unreachable_collection(t
     assert CliRunner().invoke(main, ["report", str(tmp_path)]).exit_code == 0
     assert (tmp_path / "index.html").read_text("utf-8") == page
     assert (tmp_path / "table-clement/tables/runtime.tex").exists()
+
+    history = tmp_path / "table-clement/figures/history-clement-500.png"
+    assert not history.exists()
+    for folder in (tmp_path / "table-clement", tmp_path):
+        CliRunner().invoke(main, ["report", str(folder)])
+        assert history.exists()
 
     assert "holds a quick run" in paper(tmp_path).stderr
     (tmp_path / "table-clement" / "run.json").write_text("{")

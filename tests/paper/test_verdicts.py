@@ -94,6 +94,14 @@ def test_speed_counts_at_matched_accuracy_and_beyond_the_spread(tmp_path, cta, d
     assert decide(tmp_path, "dorr-margin").verdict is size
 
 
+@pytest.mark.parametrize(("residual", "verdict"), [(6e-2, YES), (1e-12, NO)])
+def test_a_gmres_that_fails_is_timed_until_it_gives_up(tmp_path, residual, verdict):
+    gmres = timed(1.0, "stagnated", residual=residual) | {"seconds": 5.0, "seconds_min": 5.0}
+    table = {"cta": timed(2.0), "gmres": gmres}
+    worlds.write(tmp_path, "table-dorr", lambda i, _: table.get(i), worlds.family_problems("dorr"))
+    assert decide(tmp_path, "dorr-faster").verdict is verdict
+
+
 def test_one_failing_size_refutes_and_one_missing_size_leaves_open(tmp_path):
     def columns(identity, problem):
         return timed(3.0 if identity == "gmres" else 9.0 if problem["size"] == 500 else 1.0)
