@@ -5,7 +5,7 @@ from typing import Any, Unpack
 
 from numpy.typing import ArrayLike
 from scipy import sparse
-from scipy.sparse import linalg
+from scipy.sparse import csgraph, linalg
 
 from ..solvers._core.inputs import MatrixLike
 from ..solvers._core.options import Options, check_options
@@ -41,14 +41,17 @@ def superlu(
 
 
 def _factorise(matrix: StoredMatrix) -> Any:
+    A, diagonal = sparse.csc_array(matrix.plain), matrix.plain.diagonal()
+    if not diagonal.all() and csgraph.structural_rank(A.T) < len(diagonal):
+        return None  # SuperLU can corrupt its heap when no pivot is left to try
     # Where the diagonal is likely to serve as pivots, a symmetric ordering gives far less fill.
-    keeps_diagonal = matrix.is_symmetric() and (matrix.plain.diagonal() > 0).all()
+    keeps_diagonal = matrix.is_symmetric() and (diagonal > 0).all()
     symmetric = {
         "permc_spec": "MMD_AT_PLUS_A",
         "diag_pivot_thresh": 0.01,
         "options": {"SymmetricMode": True},
     }
     try:
-        return linalg.splu(sparse.csc_array(matrix.plain), **(symmetric if keeps_diagonal else {}))
+        return linalg.splu(A, **(symmetric if keeps_diagonal else {}))
     except RuntimeError:  # how SciPy reports a zero pivot
         return None

@@ -8,8 +8,10 @@ import pytest
 from scipy.sparse import linalg
 
 from support.problems import distance, laplacian, of_rank, relative_residual
+from support.shared import MIRROR, needs_mirror
 from tribench import baselines
 from tribench.baselines import _petsc
+from tribench.datasets import read_matrix
 from tribench.generators import generate
 from tribench.solvers import NotApplicableError, Status, cta
 
@@ -80,6 +82,12 @@ def test_superlu(family):
 def test_superlu_admits_a_singular_matrix():
     result = baselines.superlu(np.ones((2, 2)), [1, 1])
     assert (result.status, result.residual, result.claimed) == (Status.STAGNATED, 1, False)
+
+
+@needs_mirror
+def test_superlu_survives_a_structurally_singular_matrix():
+    matrix = read_matrix(MIRROR / "MM/Rommes/M40PI_n1.tar.gz")
+    assert baselines.superlu(matrix, np.ones(matrix.shape[0])).status == Status.STAGNATED
 
 
 @pytest.mark.skipif(not importlib.util.find_spec("petsc4py"), reason="no petsc extra")
