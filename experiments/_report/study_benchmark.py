@@ -164,9 +164,11 @@ def _bandwidth(rows: pd.DataFrame) -> Table:
 def _growth(rows: pd.DataFrame) -> Table:
     rows = rows[(rows["threads"] == 1) & rows["identity"].isin(_VECTOR_PASSES)]
     sizes = sorted(rows["size"].unique())
+    added = rows.sort_values("rows").groupby("solver")[["peak_mb", "rows"]].diff()
     measures = {
         "Nanoseconds per product and unknown": 1e9 * rows["per_product"] / rows["rows"],
-        "Bytes of peak memory per unknown": 1e6 * rows["peak_mb"] / rows["rows"],
+        "Peak memory, MB": rows["peak_mb"],
+        "Bytes for each unknown added": 1e6 * added["peak_mb"] / added["rows"],
     }
     lines = [
         Line(str(label), tuple(map(cells.significant, own.droplevel(0).reindex(sizes))), group)
@@ -177,8 +179,8 @@ def _growth(rows: pd.DataFrame) -> Table:
         name="growth",
         title="Growth with n",
         method=(
-            "Linear growth keeps each line constant. Memory is the peak of the whole worker "
-            "process, so it includes the matrix as SciPy stores it, and Python itself."
+            "Linear growth keeps the first and last lines constant. Memory is the peak of the whole "
+            "worker process, so it includes the matrix as SciPy stores it, and Python itself."
         ),
         columns=tuple(f"n = {size:,.0f}" for size in sizes),
         lines=tuple(lines),

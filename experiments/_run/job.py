@@ -96,7 +96,10 @@ class _Session:
         self.keys, self.match_target = job.keys, job.match_target
         self.recipe: Recipe = replace(job.problem.recipe, digest=job.digest)
         self.call = Call(
-            rtol=job.problem.rtol, products=job.problem.products, seconds=job.problem.seconds
+            rtol=job.problem.rtol,
+            products=job.problem.products,
+            seconds=job.problem.seconds,
+            is_repeated=job.problem.repeats > 1,
         )
         self.shape: dict[str, int] = {}
         self.reference_x: Any = None

@@ -41,6 +41,7 @@ class Call:
     rtol: float
     products: int
     seconds: float
+    is_repeated: bool = False  # the config asks for more than one timing
     judge: bool = False  # check x, and fill in the cells
     history: bool = False
     return_x: bool = False

@@ -31,6 +31,7 @@ from .system import LinearSystem, SystemCache
 _IMPORT_SECONDS = 60.0
 _FIRST_CALL_SECONDS = 10.0  # what a user's solver may spend on getting ready
 _WARM_UP_PRODUCTS = 10
+_FLEETING_SECONDS = 0.005  # a solve this short mostly times the refilling of the processor's caches
 
 
 class Worker:
@@ -104,7 +105,8 @@ class Worker:
         returned, seconds = self._run(system, solver, call, allowance)
         self._warm[solver.digest] = need
         # A first call that outlasts the allowance is a long solve, and is not made twice.
-        if seconds < allowance or self._clock.compile_seconds > 0.01 * seconds:
+        is_fleeting = seconds < _FLEETING_SECONDS and call.is_repeated
+        if seconds < allowance or is_fleeting or self._clock.compile_seconds > 0.01 * seconds:
             del returned
             returned, seconds = self._run(system, solver, call, 0.0)
         return returned, seconds
