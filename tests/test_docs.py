@@ -1,0 +1,67 @@
+"""The examples in the README and the manual work, and their links lead somewhere."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from tribench.experiments._config.load import load_experiment
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def examples(page):
+    """The language, the file name if the first line gives one, and the text of each example."""
+    text = page.read_text(encoding="utf-8")
+    for language, body in re.findall(r"(?ms)^```(python|yaml)\n(.*?)^```", text):
+        named = re.match(r"# ([\w.-]+\.(?:py|yaml))\n", body)
+        yield language, named and named[1], body
+
+
+def run_python(*arguments, folder):
+    done = subprocess.run([sys.executable, *arguments], cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if any(examples(p))], ids=lambda p: p.name)
+def test_examples(page, tmp_path):
+    """Python runs top to bottom, and configs load. A config with a file name is also run."""
+    script = ""
+    for language, name, body in examples(page):
+        if language == "python" and not name:
+            script += body
+            continue
+        path = tmp_path / (name or "example.yaml")
+        path.write_text(body, encoding="utf-8")
+        if language == "python":
+            compile(body, name, "exec")
+            continue
+        assert load_experiment(str(path)).config.solvers
+        if name:
+            run_python("-m", "tribench.experiments", "run", name, "--out", "out", folder=tmp_path)
+            assert set(pd.read_csv(tmp_path / "out" / "runs.csv").status) == {"solved"}
+    (tmp_path / "script.py").write_text(script, encoding="utf-8")
+    run_python("-W", "error::RuntimeWarning", "script.py", folder=tmp_path)
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)$", page.read_text(encoding="utf-8"))
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for target in re.findall(r"\]\((?!https?:)([^)\s]+)\)", page.read_text(encoding="utf-8")):
+        name, _, anchor = target.partition("#")
+        linked = page.parent / name if name else page
+        assert linked.exists(), target
+        assert not anchor or anchor in anchors(linked), target
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
