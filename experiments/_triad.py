@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..solvers import Result, Status
-from ..solvers._kernels.team import team_of
+from ..solvers._kernels.team import Team
 from ..solvers._kernels.types import Vector
 from ..solvers._kernels.vectors import elementwise, workspace
 
@@ -26,7 +26,7 @@ def triad(A: Any, b: Vector, *, max_products: int, threads: int = 1) -> Result:
     vectors = workspace(A.nnz, A.nnz, A.nnz)
     for vector in vectors:
         vector.fill(1.0)  # untouched pages would all be read from one page of zeros
-    with team_of(threads):
+    with Team(threads).at_work():
         for _ in range(max_products):
             _triad(*vectors)
     return Result(

@@ -5,25 +5,36 @@ from typing import NamedTuple
 import numpy as np
 
 from ._core.stored import StoredMatrix
-from ._kernels.balance import balance
+from ._kernels.balance import balance, to_scales, unit_weights
 from ._kernels.types import Vector
 
 # Without a nonzero diagonal under some permutation, as in any rectangular matrix, no balance
 # exists and further sweeps only drive the scales apart.
 _SQUARE_SWEEPS, _RECTANGULAR_SWEEPS = 4, 2
+_WORTH_SCALING = 2.0  # a ratio between factors, below which a scaled copy does not pay
 
 
 class Scales(NamedTuple):
-    """Factors for the rows and the columns."""
+    """Factors for the rows and the columns. None stands for factors that are nearly all alike."""
 
-    rows: Vector
-    columns: Vector
+    rows: Vector | None
+    columns: Vector | None
     is_settled: bool = True  # more sweeps would change little
 
+    def vectors(self, shape: tuple[int, int]) -> tuple[Vector, Vector]:
+        return (
+            np.ones(shape[0]) if self.rows is None else self.rows,
+            np.ones(shape[1]) if self.columns is None else self.columns,
+        )
 
-def unit_norm_scale(squares: Vector, least: float = 1e-200) -> Vector:
-    """The factors that bring vectors to norm 1. Those with squares under `least` are left."""
-    return 1 / np.sqrt(np.where(squares > least, squares, 1.0))
+
+def unit_norm_scale(squares: Vector) -> Vector:
+    """The factors that bring vectors with these sums of squares to norm 1."""
+    return np.sqrt(_unit_weights(squares))
+
+
+def unit_norm_scale_if_uneven(squares: Vector) -> Vector | None:
+    return _if_uneven(_unit_weights(squares))
 
 
 def balancing_scales(matrix: StoredMatrix, symmetric: bool, sweeps: int | None = None) -> Scales:
@@ -31,15 +42,26 @@ def balancing_scales(matrix: StoredMatrix, symmetric: bool, sweeps: int | None =
     m, n = matrix.shape
     sweeps = sweeps or (_SQUARE_SWEEPS if m == n else _RECTANGULAR_SWEEPS)
     # The columns of a wide matrix are free to take any scale, so they go first.
-    columns = unit_norm_scale(matrix.column_squares) ** 2 if m < n else np.ones(n)
-    rows = columns if symmetric else np.ones(m)
+    columns = _unit_weights(matrix.column_squares) if m < n else np.ones(n)
+    rows = np.empty(m)
     is_settled = balance(matrix.stored, rows, columns, np.empty(n), sweeps, symmetric)
-    return Scales(np.sqrt(rows), np.sqrt(columns), is_settled)
+    column_scale = _if_uneven(columns)
+    return Scales(column_scale if symmetric else _if_uneven(rows), column_scale, is_settled)
 
 
 def equilibrate(
     matrix: StoredMatrix, symmetric: bool = False
 ) -> tuple[StoredMatrix, Vector, Vector]:
     """diag(r)·A·diag(c) with r and c. With `symmetric`, for a symmetric A, r equals c."""
-    rows, columns, _ = balancing_scales(matrix, symmetric)
+    rows, columns = balancing_scales(matrix, symmetric).vectors(matrix.shape)
     return matrix.scaled(rows, columns), rows, columns
+
+
+def _unit_weights(squares: Vector) -> Vector:
+    weights = np.empty(len(squares))
+    unit_weights(squares, weights)
+    return weights
+
+
+def _if_uneven(weights: Vector) -> Vector | None:
+    return weights if to_scales(weights) > _WORTH_SCALING else None

@@ -179,8 +179,8 @@ def _growth(rows: pd.DataFrame) -> Table:
         name="growth",
         title="Growth with n",
         method=(
-            "Linear growth keeps the first and last lines constant. Memory is the peak of the whole "
-            "worker process, so it includes the matrix as SciPy stores it, and Python itself."
+            "Linear growth keeps the first and last lines constant. Memory is the peak of the "
+            "whole worker process, so it includes the matrix as SciPy stores it, and Python itself."
         ),
         columns=tuple(f"n = {size:,.0f}" for size in sizes),
         lines=tuple(lines),

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from .._kernels import survey
-from .._kernels.csr import make_csr, read_only
+from .._kernels.csr import make_csr
 from .._kernels.meter import Meter
 from .._kernels.types import Vector
 from .implicit import ImplicitMatrix
@@ -23,23 +23,24 @@ def prepare(matrix: Any, meter: Meter, name: str = "A") -> Matrix:
     if not sparse.issparse(matrix):
         return ImplicitMatrix(matrix, meter, name)
     plain = (matrix if matrix.dtype == np.float64 else matrix.astype(np.float64)).tocsr()
-    csr = make_csr(plain.indptr, plain.indices, plain.data, plain.shape)
-    if not survey.is_well_formed(csr):
+    csr = make_csr(plain)
+    is_valid, is_canonical = survey.check_indices(csr)
+    if not is_valid:
         raise ValueError(f"{name} is not a valid sparse matrix: its indices do not fit its shape")
-    if not plain.has_canonical_format:
-        plain = plain.copy()
+    if not is_canonical:
+        plain = sparse.csr_array((csr.values, csr.indices, csr.starts), plain.shape, copy=True)
         plain.sum_duplicates()
-        return prepare(plain, meter, name)
+        csr = make_csr(plain)
     values, exponent = _moderated(csr.values, name)
     if exponent:
-        return SparseMatrix(csr._replace(values=read_only(values)), exponent, meter)
+        return SparseMatrix(csr._replace(values=values), exponent, meter)
     prepared = SparseMatrix(csr, 0, meter)
     prepared.plain = plain
     return prepared
 
 
 def _moderated(values: Vector, name: str) -> tuple[Vector, int]:
-    largest = survey.largest_magnitude(read_only(values.reshape(-1)))
+    largest = survey.largest_magnitude(values.ravel())
     if not math.isfinite(largest):
         raise ValueError(NOT_FINITE.format(name))
     exponent = scaling_exponent(largest)

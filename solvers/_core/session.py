@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._kernels.meter import UNLIMITED, affords, dials
+from .._kernels.meter import UNLIMITED, dials
 from .._kernels.operator import Implicit, Operator
-from .._kernels.team import team_of
+from .._kernels.team import Team
 from .._kernels.types import Vector
 from .bounds import Bounds
 from .options import Settings
@@ -45,6 +45,7 @@ class Session:
         self.meter, self.dials = system.A.meter, dials(system.A.meter)
         self.claimed = self.timed_out = False
         self.threads = max(min(settings.threads, system.A.entries // _ENTRIES_PER_THREAD), 1)
+        self._team = Team(self.threads)
         limit = math.inf if settings.time_limit is None else settings.time_limit
         self._deadline = time.perf_counter() + limit
 
@@ -65,6 +66,9 @@ class Session:
         x = self.system.x0
         if x is None or (bounds is None and self.system.b_norm == 0):
             x = np.zeros(self.system.A.shape[1])
+            if bounds is None:
+                b, b_norm = self.system.b, self.system.b_norm
+                return Point(x, b, b_norm, math.nan if b_norm else 0.0)
         point = self.judge.measure(x if bounds is None else bounds.clip(x), with_normal=False)
         if math.isinf(point.residual):
             raise ValueError("x0 or a bound is so large that the first residual overflows")
@@ -74,8 +78,9 @@ class Session:
         """Whether the limits leave room for an iteration that needs this many products."""
         if time.perf_counter() >= self._deadline:
             self.timed_out = True
-        has_iterations = self.dials.iterations < self.dials.maxiter
-        return not self.timed_out and has_iterations and affords(self.meter, products)
+        state = self.dials
+        has_room = state.iterations < state.maxiter and state.products + products <= state.budget
+        return has_room and not self.timed_out
 
     @contextmanager
     def spending_at_most(self, products: int) -> Iterator[None]:
@@ -142,7 +147,7 @@ class Session:
         if not isinstance(steps, GeneratorType):
             return next(steps, False) is None
         # Uncompiled loops meet overflow and 0/0 as silently as compiled ones: the exit judges.
-        with np.errstate(all="ignore"), team_of(self.threads):
+        with np.errstate(all="ignore"), self._team.at_work():
             return next(steps, False) is None
 
     def observe(self, current: Callable[[], Vector] | None = None) -> None:
@@ -197,11 +202,9 @@ class Session:
         )
 
     def _reason_for_stopping(self) -> Status:
-        if self.timed_out or not self.seconds_left():
-            return Status.TIME_LIMIT
-        # No method takes more products than this to start a step.
-        has_room = affords(self.meter, 4) and self.dials.iterations < self.dials.maxiter
-        return Status.STAGNATED if has_room else Status.ITERATION_LIMIT
+        if self.may_continue(4):  # no method takes more products than this to start a step
+            return Status.STAGNATED
+        return Status.TIME_LIMIT if self.timed_out else Status.ITERATION_LIMIT
 
     def _history(self, last: Point) -> History:
         if len(self._trace) > 1:

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from .._kernels import survey
 from .._kernels.banded import as_banded
-from .._kernels.csr import Csr, read_only, scale_entries, transpose, transposed_product
+from .._kernels.csr import Csr, scale_entries, transpose, transposed_product
 from .._kernels.dense import DenseColumns, DenseRows
 from .._kernels.meter import Meter
 from .._kernels.operator import Storage
@@ -57,7 +57,9 @@ class StoredMatrix(Matrix):
 
 class DenseMatrix(StoredMatrix):
     def __init__(self, array: Table, exponent: int, meter: Meter) -> None:
-        self.plain = self.stored = read_only(array)
+        # One compilation for a read-only view serves writable arrays too, without a copy.
+        self.plain = self.stored = array.view()
+        self.stored.setflags(write=False)
         super().__init__((len(array), array.shape[1]), array.size, exponent, meter)
 
     def is_symmetric(self) -> bool:
@@ -98,7 +100,8 @@ class SparseMatrix(StoredMatrix):
     def scaled(self, row_scale: Vector, column_scale: Vector) -> StoredMatrix:
         values = np.empty(self.entries)
         scale_entries(self.csr, row_scale, column_scale, values)
-        return SparseMatrix(self.csr._replace(values=read_only(values)), 0, self.meter)
+        csr = Csr(self.csr.starts, self.csr.indices, values, *self.shape)
+        return SparseMatrix(csr, 0, self.meter)
 
     def is_symmetric(self) -> bool:
         return self.csr.rows == self.csr.columns and survey.is_sparse_symmetric(

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._kernels.csr import read_only
 from .._kernels.meter import new_meter
 from .._kernels.survey import largest_magnitude
 from .._kernels.types import Vector
@@ -40,7 +39,7 @@ class System:
         self.A = prepare(real_matrix(matrix) if self.is_complex else matrix, new_meter())
 
         real_rhs = self.inward_y(rhs)
-        largest = largest_magnitude(read_only(real_rhs))
+        largest = largest_magnitude(real_rhs)
         # b = 0 has no scale, so x then keeps its own.
         self.b_exponent = scaling_exponent(largest) if largest else self.A.exponent
         self.x_exponent = self.b_exponent - self.A.exponent

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 _FAR_ABOVE = 1e4  # a residual that rounding cannot explain
 _NEGLIGIBLE = 8.0  # an Aᵀr/‖A‖ that it can
 
+_LONGEST = 1e290  # ‖A‖‖x‖, past which a product could overflow
+
 
 @dataclass(frozen=True, slots=True)
 class Point:
@@ -52,10 +54,10 @@ class Judge:
         A, b = self.system.A, self.system.b
         x = self.system.representable(x)
         length = norm(x)
-        with np.errstate(all="ignore"):
-            r = b - A.times(x) if length else b
+        is_safe = length * max(A.norm, 1.0) < _LONGEST
+        r = b - A.times(x) if length and is_safe else b
         residual = norm(r)
-        if not math.isfinite(residual + length):
+        if not (is_safe and math.isfinite(residual)):
             return Point(x, r, math.inf, math.nan)
         point = Point(x, r, residual, math.nan if residual else 0.0, dual)
         return self.with_normal(point) if with_normal else point

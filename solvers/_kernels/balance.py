@@ -70,10 +70,27 @@ def _update(weights: Vector, sums: Vector, is_shared: bool) -> bool:
 
 
 @kernel
+def to_scales(weights: Vector) -> float:
+    """Take the square roots. Returns the ratio of the largest to the smallest."""
+    least, most = math.inf, 0.0
+    for j in range(len(weights)):
+        weights[j] = math.sqrt(weights[j])
+        least, most = min(least, weights[j]), max(most, weights[j])
+    return most / least
+
+
+@kernel
+def unit_weights(squares: Vector, weights: Vector) -> None:
+    """The weights that bring vectors with these sums of squares to norm 1."""
+    for j in range(len(weights)):
+        weights[j] = 1 / squares[j] if squares[j] > _EMPTY else 1.0
+
+
+@kernel
 def balance(
     A: Csr | Table, rows: Vector, columns: Vector, sums: Vector, sweeps: int, symmetric: bool
 ) -> bool:
-    """Improve the weights of the rows and columns, which for a symmetric A are one array.
+    """Improve the columns' weights and, unless a symmetric A has no others, set the rows'.
 
     `sums` is room for one vector of column sums. Returns whether the weights have settled.
     """
@@ -84,8 +101,8 @@ def balance(
             squares = _row_sum(A, i, columns)
             if symmetric:
                 sums[i] = squares
-            elif squares > _EMPTY:
-                rows[i] = 1 / squares
+            else:
+                rows[i] = 1 / squares if squares > _EMPTY else 1.0
                 _add_row(A, i, rows[i], sums)
         if _update(columns, sums, symmetric):
             return True

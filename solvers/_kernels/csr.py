@@ -1,14 +1,11 @@
 """Compressed sparse rows: the form in which set-up kernels read a sparse matrix."""
 
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .jit import jitable, kernel
 from .types import Indices, Vector
-
-ArrayT = TypeVar("ArrayT", bound=NDArray[Any])
 
 
 class Csr(NamedTuple):
@@ -32,29 +29,25 @@ def column_at(A: Csr, k: int) -> np.uint64:
     return np.uint64(A.indices[k])
 
 
-def read_only(array: ArrayT) -> ArrayT:
-    """A view that cannot be written, so that one compilation serves writable arrays too."""
-    view = array.view()
-    view.setflags(write=False)
-    return view
-
-
-def make_csr(starts: Indices, indices: Indices, values: Vector, shape: tuple[int, int]) -> Csr:
-    arrays: list[Any] = [read_only(np.ascontiguousarray(a)) for a in (starts, indices, values)]
-    return Csr(arrays[0], arrays[1], arrays[2], int(shape[0]), int(shape[1]))
+def make_csr(matrix: Any) -> Csr:
+    """A view of SciPy's CSR matrix. Kernels are compiled for writable, contiguous arrays only."""
+    arrays = (matrix.indptr, matrix.indices, matrix.data)
+    starts, indices, values = (a if a.flags.carray else a.copy() for a in arrays)
+    return Csr(starts, indices, values, int(matrix.shape[0]), int(matrix.shape[1]))
 
 
 @kernel
 def _transpose_into(A: Csr, starts: Indices, indices: Indices, values: Vector) -> None:
     # Counts are kept two places up, so that filling moves each start into its own place.
-    for column in A.indices:
-        starts[column + 2] += 1
+    counts, places = starts[2:], starts[1:]
+    for k in range(len(A.indices)):
+        counts[column_at(A, k)] += 1
     for column in range(A.columns):
         starts[column + 2] += starts[column + 1]
     for i in range(A.rows):
         for k in row_of(A, i):
-            place = starts[A.indices[k] + 1]
-            starts[A.indices[k] + 1] = place + 1
+            place = np.uint64(places[column_at(A, k)])
+            places[column_at(A, k)] += 1
             indices[place], values[place] = i, A.values[k]
 
 
@@ -62,7 +55,7 @@ def transpose(A: Csr) -> Csr:
     starts = np.zeros(A.columns + 2, A.starts.dtype)
     indices, values = np.empty_like(A.indices), np.empty_like(A.values)
     _transpose_into(A, starts, indices, values)
-    return make_csr(starts[:-1], indices, values, (A.columns, A.rows))
+    return Csr(starts[:-1], indices, values, A.columns, A.rows)
 
 
 @kernel

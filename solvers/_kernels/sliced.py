@@ -10,10 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .csr import Csr, row_of
-from .jit import kernel
+from .jit import jitable, kernel
 from .lanes import fma, gather, load, scatter, spread, total
 from .types import Indices, Vector
-from .vectors import aligned_zeros
 
 _LANES = 8
 _WINDOW = 2048  # rows are sorted only among their neighbours, to keep their locality
@@ -49,7 +48,7 @@ def sliced_product(A: Sliced, v: Vector, out: Vector, part: int, parts: int) -> 
     return float(total(squares) + lone_squares)
 
 
-@kernel
+@jitable
 def _sort_rows(A: Csr, rows: Indices, places: Indices) -> None:
     """A counting sort by length within each window, long rows last."""
     for first in range(0, A.rows, _WINDOW):
@@ -68,8 +67,9 @@ def _sort_rows(A: Csr, rows: Indices, places: Indices) -> None:
 
 @kernel
 def _cut_slices(A: Csr, rows: Indices, starts: Indices, heads: Indices) -> int:
-    """Group the sorted rows into slices, and return how many there are."""
-    count = head = 0
+    """Sort the rows and group them into slices, and return how many there are."""
+    _sort_rows(A, rows, heads[: _LONG + 2])
+    count = head = starts[0] = heads[0] = 0
     while head < A.rows:
         longest = 0
         for place in range(head, min(head + _LANES, A.rows)):
@@ -90,20 +90,18 @@ def _fill(A: Csr, sliced: Sliced) -> None:
     for s in range(len(sliced.starts) - 1):
         height = sliced.heads[s + 1] - sliced.heads[s]
         for lane in range(height):
-            i, place = sliced.rows[sliced.heads[s] + lane], sliced.starts[s] + lane
+            i, place = sliced.rows[sliced.heads[s] + lane], np.uint64(sliced.starts[s] + lane)
             for k in row_of(A, i):
                 sliced.values[place], sliced.indices[place] = A.values[k], A.indices[k]
-                place += height
+                place += np.uint64(height)
 
 
 def as_sliced(A: Csr) -> Sliced:
     index_type: Any = np.uint32 if max(A.rows, A.columns) <= 2**32 else np.int64
     rows = np.empty(A.rows, index_type)
-    starts, heads = np.zeros(A.rows + 1, np.int64), np.zeros(A.rows + 1, np.int64)
-    _sort_rows(A, rows, np.empty(_LONG + 2, np.int64))
-    count = _cut_slices(A, rows, starts, heads)
-    size = int(starts[count])
-    indices = np.zeros(size, index_type)
-    sliced = Sliced(aligned_zeros(size), indices, rows, starts[: count + 1], heads[: count + 1])
+    starts, heads = np.empty(A.rows + 1, np.int64), np.empty(A.rows + _LONG + 2, np.int64)
+    end = _cut_slices(A, rows, starts, heads) + 1
+    size = starts.item(end - 1)
+    sliced = Sliced(np.zeros(size), np.zeros(size, index_type), rows, starts[:end], heads[:end])
     _fill(A, sliced)
     return sliced

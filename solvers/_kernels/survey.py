@@ -26,15 +26,21 @@ def largest_magnitude(values: Vector) -> float:
 
 
 @kernel
-def is_well_formed(A: Csr) -> bool:
-    """Whether every index is in range, on which the unchecked products rely."""
+def check_indices(A: Csr) -> tuple[bool, bool]:
+    """Whether all are in range, on which the unchecked products rely; and whether they increase."""
     fits = len(A.starts) == A.rows + 1 and A.starts[0] == 0
     fits = fits and A.starts[A.rows] == len(A.indices) == len(A.values)
     for i in range(A.rows if fits else 0):
         fits &= A.starts[i] <= A.starts[i + 1]
+    falls = 0
     for k in range(len(A.indices)):
         fits &= (A.indices[k] >= 0) & (A.indices[k] < A.columns)
-    return bool(fits)
+    for k in range(len(A.indices) - 1):
+        falls += A.indices[k + 1] <= A.indices[k]
+    for i in range(A.rows if fits else 0):
+        if 0 < A.starts[i] < A.starts[i + 1]:  # a fall from one row to the next is in order
+            falls -= A.indices[A.starts[i]] <= A.indices[A.starts[i] - 1]
+    return bool(fits), falls == 0
 
 
 @jitable

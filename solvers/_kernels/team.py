@@ -17,35 +17,38 @@ T = TypeVar("T")
 
 _GRAIN = 64  # a multiple of every tile, so that no tile is shared between threads
 
-_team: ContextVar[tuple[ThreadPoolExecutor, int] | None] = ContextVar("team", default=None)
 
+class Team:
+    """The calling thread and its helpers, which start when first needed and end with the team."""
 
-@contextmanager
-def team_of(threads: int) -> Iterator[None]:
-    """Divide the passes made within this block among `threads` threads."""
-    if threads == 1:
-        yield
-        return
-    with ThreadPoolExecutor(threads - 1) as helpers:
-        token = _team.set((helpers, threads))
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self.helpers = ThreadPoolExecutor(size - 1) if size > 1 else None
+
+    @contextmanager
+    def at_work(self) -> Iterator[None]:
+        """Divide the passes made within this block."""
+        token = _at_work.set(self if self.helpers else None)
         try:
             yield
         finally:
-            _team.reset(token)
+            _at_work.reset(token)
+
+
+_at_work: ContextVar[Team | None] = ContextVar("team", default=None)
 
 
 def is_alone() -> bool:
-    return _team.get() is None
+    return _at_work.get() is None
 
 
 def in_parts(work: Callable[[int, int], T]) -> list[T]:
     """The results of work(part, parts) for each member of the team."""
-    team = _team.get()
-    if team is None:
+    team = _at_work.get()
+    if team is None or team.helpers is None:
         return [work(0, 1)]
-    helpers, parts = team
-    others = [helpers.submit(work, part, parts) for part in range(1, parts)]
-    return [work(0, parts), *(other.result() for other in others)]
+    others = [team.helpers.submit(work, part, team.size) for part in range(1, team.size)]
+    return [work(0, team.size), *(other.result() for other in others)]
 
 
 @jitable

@@ -2,7 +2,6 @@
 
 import ctypes
 import functools
-import itertools
 from typing import Any, cast
 
 import numpy as np
@@ -59,9 +58,12 @@ def aligned_table(count: int, length: int) -> Table:
 
 def workspace(*lengths: int) -> list[Vector]:
     """Aligned zero vectors of the given lengths, from one allocation."""
-    starts = list(itertools.accumulate(map(padded, lengths), initial=0))
-    block = aligned_zeros(starts.pop())
-    return [block[start : start + length] for start, length in zip(starts, lengths, strict=True)]
+    sizes = [padded(length) for length in lengths]
+    block, start, vectors = aligned_zeros(sum(sizes)), 0, []
+    for length, size in zip(lengths, sizes, strict=True):
+        vectors.append(block[start : start + length])
+        start += size
+    return vectors
 
 
 @elementwise

@@ -15,11 +15,10 @@ from .._core.matrix import Matrix
 from .._core.stored import StoredMatrix
 from .._kernels.operator import Implicit, Operator
 from .._kernels.types import Vector
-from .._scaling import Scales, unit_norm_scale
+from .._scaling import Scales, unit_norm_scale_if_uneven
 
 _Map = Callable[[Vector], Vector]
 
-_WORTH_SCALING = 2.0  # a ratio between scale factors below which a scaled copy does not pay
 # A column this much shorter than the longest, squared, is left alone: scaled up, it could make x
 # so large that rounding hides whether the system is consistent.
 _NEGLIGIBLE_COLUMN = 1e-16
@@ -52,17 +51,13 @@ def plain(A: Matrix) -> Frame:
 
 
 def scaled(A: StoredMatrix, name: str, scales: Scales) -> Frame:
-    rows, columns = (_if_uneven(scale) for scale in scales[:2])
+    rows, columns, _ = scales
     if rows is None and columns is None:
         return plain(A)
 
     def operator(transposed: bool) -> Operator:
         # Made for each course, so that only one scaled copy is held at a time.
-        matrix = A.scaled(
-            np.ones(A.shape[0]) if rows is None else rows,
-            np.ones(A.shape[1]) if columns is None else columns,
-        )
-        return matrix.operator(transposed=transposed)
+        return A.scaled(*scales.vectors(A.shape)).operator(transposed=transposed)
 
     left = _unchanged if rows is None else functools.partial(np.multiply, rows)
     right = _unchanged if columns is None else functools.partial(np.multiply, columns)
@@ -72,7 +67,7 @@ def scaled(A: StoredMatrix, name: str, scales: Scales) -> Frame:
 def rows_scaled(A: Matrix) -> Frame:
     if not isinstance(A, StoredMatrix):
         return plain(A)
-    return scaled(A, "rows scaled", Scales(unit_norm_scale(A.row_squares), np.ones(1)))
+    return scaled(A, "rows scaled", Scales(unit_norm_scale_if_uneven(A.row_squares), None))
 
 
 def columns_scaled(A: Matrix) -> Frame:
@@ -80,7 +75,7 @@ def columns_scaled(A: Matrix) -> Frame:
         return plain(A)
     longest = A.column_squares.max()
     squares = np.where(A.column_squares > _NEGLIGIBLE_COLUMN * longest, A.column_squares, longest)
-    return scaled(A, "columns scaled", Scales(np.ones(1), unit_norm_scale(squares)))
+    return scaled(A, "columns scaled", Scales(None, unit_norm_scale_if_uneven(squares)))
 
 
 def preconditioned(A: Matrix, M: Matrix) -> Frame:
@@ -99,7 +94,3 @@ def preconditioned(A: Matrix, M: Matrix) -> Frame:
     if on_right:
         return Frame("preconditioned", operator, shape, right=M.apply)
     return Frame("preconditioned", operator, shape, M.apply, M.apply_transposed)
-
-
-def _if_uneven(scale: Vector) -> Vector | None:
-    return scale if scale.max() > _WORTH_SCALING * scale.min() else None

@@ -110,7 +110,7 @@ def test_a_large_number_may_stand_for_infinity():
 
 
 def test_infeasibility_within_rounding_is_left_open():
-    result = feasible([[0.1], [0.3]], [0.1, 0.3 + 1e-15], rtol=0)
+    result = feasible([[0.1], [0.3]], [0.1, 0.3 + math.ulp(0.3)], rtol=0)
     assert result.status == "stagnated"
     assert result.residual < 1e-14
 
