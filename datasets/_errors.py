@@ -7,3 +7,7 @@ class MatrixFileError(ValueError):
 
 class UnavailableError(OSError):
     """A collection's index or matrix is neither in the cache nor to be had from its source."""
+
+
+class AbsentError(UnavailableError):
+    """The source answered that it has no such file."""

@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 
 import httpx
 
-from .._errors import UnavailableError
+from .._errors import AbsentError, UnavailableError
 from .retry import SilenceError, TransientError, UnreachableError, with_retries
 from .source import Progress
 
@@ -83,10 +83,8 @@ def _get(url: str, headers: dict[str, str]) -> Iterator[httpx.Response]:
         with _client(os.getpid()).stream("GET", url, headers=headers, timeout=TIMEOUT) as response:
             status = response.status_code
             if status not in (200, 206, 416):
-                is_transient = response.is_server_error or status in _TRANSIENT_STATUSES
-                failure = TransientError if is_transient else UnavailableError
                 phrase = httpx.codes.get_reason_phrase(status).lower()
-                raise failure(f"{_shown(url)}: {phrase} (HTTP {status})")
+                raise _failure(response)(f"{_shown(url)}: {phrase} (HTTP {status})")
             yield response
     except httpx.TimeoutException as error:
         raise SilenceError(f"{_shown(url)} timed out") from error
@@ -96,6 +94,12 @@ def _get(url: str, headers: dict[str, str]) -> Iterator[httpx.Response]:
         raise TransientError(f"{_shown(url)} broke off: {error}") from error
     except (httpx.HTTPError, httpx.InvalidURL) as error:
         raise UnavailableError(f"{_shown(url)}: {error}") from error
+
+
+def _failure(response: httpx.Response) -> type[UnavailableError]:
+    if response.is_server_error or response.status_code in _TRANSIENT_STATUSES:
+        return TransientError
+    return AbsentError if response.status_code == httpx.codes.NOT_FOUND else UnavailableError
 
 
 @functools.cache

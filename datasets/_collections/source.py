@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import BinaryIO, Self
 from urllib.parse import unquote, urlsplit
 
-from .._errors import UnavailableError
+from .._errors import AbsentError, UnavailableError
 from .entry import Collection
 
 Progress = Callable[[int, int | None], None]
@@ -83,7 +83,7 @@ class Source:
         try:
             file = (folder / name).open("rb")
         except FileNotFoundError:
-            raise UnavailableError(f"{name} was not found in the mirror") from None
+            raise AbsentError(f"{name} was not found in the mirror") from None
         except OSError as error:
             raise UnavailableError(f"the mirror's {name}: {error.strerror}") from error
         with file:

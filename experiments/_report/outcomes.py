@@ -36,8 +36,11 @@ def coverage(run: Run) -> str:
 
 def summary(run: Run) -> str:
     """The coverage, with the first cause of a problem being unavailable."""
-    causes = run.rows["message"].drop(run.available.index)
-    return coverage(run) + (f" For example: {causes.iloc[0]}" if len(causes) else "")
+    missing = run.rows.drop(run.available.index)
+    if missing.empty:
+        return coverage(run)
+    first = missing.iloc[0]
+    return f"{coverage(run)} For example, {first['problem']}: {first['message']}"
 
 
 def status_table(run: Run, part: Part) -> Table:

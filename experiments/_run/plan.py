@@ -79,6 +79,10 @@ class Problem:
     def failed_row(self, label: str, error: CaseError, key: str = "") -> Row:
         return self.row(label, status=error.status, message=error.message, key=key)
 
+    def unfetched_row(self, label: str, error: CaseError) -> Row:
+        """Kept bare, since a partial mirror leaves tens of thousands of these."""
+        return replace(self.failed_row(label, error), series="", kind="", budget=None, method="")
+
 
 def plan(experiment: Experiment) -> list[Problem]:
     """The problems in the config's order. Needs a collection's index, but none of its matrices."""

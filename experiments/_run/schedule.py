@@ -53,7 +53,7 @@ class Schedule:
             return [task.problem.failed_row(label, result) for label in task.keys if result]
         problems = self._awaiting_fetch.pop(task.source)
         if isinstance(result, CaseError):
-            return [one.failed_row(label, result) for one in problems for label in one.solvers]
+            return [one.unfetched_row(label, result) for one in problems for label in one.solvers]
         return [row for problem in problems for row in self._admit(problem, result)]
 
     def _admit(self, problem: Problem, digest: str | None) -> list[Row]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from ...datasets import MatrixFileError, System, UnavailableError, read_system
 from ...datasets import _collections as collections
+from ...datasets._errors import AbsentError
 from ...datasets._formats.memory import MemoryLimit
 from ...generators import generate
 from .._config.model import RightHandSide
@@ -87,7 +88,10 @@ class Collected:
         return None
 
     def fetch(self, progress: Callable[[int, int | None], None]) -> str:
-        path = collections.fetch(self.entry, progress)
+        try:
+            path = collections.fetch(self.entry, progress)
+        except AbsentError:  # the row names the matrix already
+            raise CaseError("unavailable", "no file to download") from None
         return self.digest() or digests.of_file(path)
 
     def load(self, digest: str, max_bytes: int) -> System:

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from support.mirror import Mirror, archive_bytes, mtx_bytes
+from support.mirror import Mirror, archive_bytes, mtx_bytes, serve
 from support.study import Study
 from tribench.baselines import gmres
 from tribench.experiments._run.dry_run import describe_plan
@@ -197,6 +197,20 @@ def test_files_that_are_odd_or_damaged_get_their_own_rows(tmp_path):
     assert list(rows.loc[8, ["rows", "cols"]]) == [3, 2]
     assert "without a right-hand side" in rows.message[10]
     assert "takes no bounds" in rows.message[11]
+
+
+@pytest.mark.parametrize("over_http", [False, True])
+def test_the_row_of_a_matrix_that_the_mirror_lacks_is_short(tmp_path, monkeypatch, over_http):
+    mirror = Mirror(tmp_path / "mirror")
+    mirror.add("Toy/absent", sparse.eye_array(4), kind="toy problem", present=False)
+    study = Study(tmp_path, "problems: [{suitesparse: {}}]\nsolvers: [cta]")
+    with serve(mirror.folder) as server:
+        mirror.use(monkeypatch, tmp_path, *[server.url] * over_http)
+        study.run()
+    line = (study.out / "runs.csv").read_text().splitlines()[1]
+    assert " ".join(filter(None, line.split(","))) == (
+        "Toy/absent 4 4 4 cta unavailable row-sum 1e-10 1 no file to download 0"
+    )
 
 
 def test_collections_resume_by_content_and_retry_what_was_unavailable(tmp_path, monkeypatch):

@@ -172,5 +172,5 @@ def test_a_missing_solver_stays_in_the_tables_and_a_missing_problem_does_not(tmp
     assert shown(found["summary"])["Q"][0] == "unavailable"
     assert shown(found["failures"]) == {"Q": ["a", "unavailable", "install the extra"]}
     assert load_report(tmp_path).summary == (
-        "Problems: 2 selected, 1 run, 1 unavailable. For example: no such matrix",
+        "Problems: 2 selected, 1 run, 1 unavailable. For example, b: no such matrix",
     )
