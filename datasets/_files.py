@@ -61,7 +61,11 @@ def write_vector(path: str | os.PathLike[str], x: ArrayLike) -> None:
     else:
         mmwrite(content, x.reshape(-1, 1).astype(np.result_type(x, float)), symmetry="general")
     codec = _COMPRESSORS.get(path.suffix.lower())
-    path.write_bytes(codec.compress(content.getvalue()) if codec else content.getvalue())
+    try:
+        path.write_bytes(codec.compress(content.getvalue()) if codec else content.getvalue())
+    except OSError as error:
+        error.filename = str(path)  # a full disk names no file
+        raise
 
 
 def _read(path: Path, limit: MemoryLimit, *, with_vectors: bool) -> System:

@@ -10,9 +10,10 @@ from typing import Any
 
 from ._errors import InputError
 from ._paper.catalogue import experiments
-from ._paper.folders import DRAWING, PAPER, read_drawing, read_paper
+from ._paper.folders import read_drawing, read_paper
+from ._records import DRAWING, MANIFEST, PAPER, record_in
 from ._report.as_text import printable
-from ._run.store import MANIFEST, read_run
+from ._run.store import read_run
 
 ROUNDING = 1e-12  # residuals below this are all alike
 DIGITS, SHARE_OF_DIGITS = 0.5, 0.2  # others may differ by these, plus a share of those gained
@@ -66,9 +67,8 @@ def compare_folders(first: Path, second: Path) -> tuple[str, bool]:
 
 
 def _kind(folder: Path) -> str:
-    for record in (PAPER, DRAWING, MANIFEST):
-        if (folder / record).is_file():
-            return record
+    if record := record_in(folder):
+        return record
     raise InputError(f"{folder} holds no run: it has no {MANIFEST}, {PAPER} or {DRAWING}")
 
 
@@ -77,11 +77,7 @@ def _compare_papers(first: Path, second: Path) -> Iterator[tuple[str, Comparison
     if records[first].quick != records[second].quick:
         raise InputError("a quick run and a full run do not compare")
     for name in experiments():
-        lacking = [
-            folder
-            for folder in (first, second)
-            if not any((folder / name / record).exists() for record in (MANIFEST, DRAWING))
-        ]
+        lacking = [folder for folder in (first, second) if not record_in(folder / name)]
         if not lacking:
             yield name, _compare_one(first / name, second / name)
         elif any(name in records[folder].unreachable for folder in lacking):

@@ -1,5 +1,6 @@
 """The `tribench` command. Commands import what they need when they run, so that --help is quick."""
 
+import errno
 import io
 import os
 import sys
@@ -7,16 +8,13 @@ from typing import Any
 
 import click
 
-from . import compare, fetch, info, paper, run, solve
+from . import compare, fetch, info, paper, report, run, solve
 
-_INPUT_ERRORS = (
-    ValueError,
-    FileNotFoundError,
-    FileExistsError,
-    IsADirectoryError,
-    NotADirectoryError,
-    PermissionError,
-)
+# What the system says of a path that the user chose badly.
+_BAD_PATH = (
+    errno.ENOENT, errno.EEXIST, errno.EISDIR, errno.ENOTDIR, errno.EACCES, errno.EPERM,
+    errno.EROFS, errno.ELOOP, errno.ENAMETOOLONG,
+)  # fmt: skip
 
 
 class _InputMistake(click.ClickException):
@@ -37,11 +35,15 @@ class _Group(click.Group):
         except Exception as error:
             if os.environ.get("TRIBENCH_DEBUG"):
                 raise
-            failure = _InputMistake if isinstance(error, _INPUT_ERRORS) else click.ClickException
+            is_bad_path = isinstance(error, OSError) and error.errno in _BAD_PATH
+            is_mistake = is_bad_path or isinstance(error, ValueError)
+            failure = _InputMistake if is_mistake else click.ClickException
             raise failure(_describe(error)) from None
 
 
 def _describe(error: Exception) -> str:
+    if isinstance(error, FileExistsError):  # only making a folder raises it
+        return f"{error.filename} is a file, not a folder"
     if isinstance(error, OSError) and error.filename is not None:
         return f"{error.filename}: {error.strerror}"
     if isinstance(error, MemoryError):
@@ -51,10 +53,20 @@ def _describe(error: Exception) -> str:
     return f"{type(error).__name__}: {error} (set TRIBENCH_DEBUG=1 to see the traceback)"
 
 
+def _reopen_closed_streams() -> None:
+    """After `2>&-`, the next file opened would receive whatever a solver prints."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            descriptor = os.open(os.devnull, os.O_RDWR)
+            os.set_inheritable(descriptor, True)
+            setattr(sys, name, os.fdopen(descriptor, mode, errors="replace"))
+
+
 @click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="tribench")
 def main() -> None:
     """Solve linear systems by the Triangle Algorithms, and compare them with their rivals."""
+    _reopen_closed_streams()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a legacy locale lacks the tables' symbols
 
@@ -62,7 +74,7 @@ def main() -> None:
 for _command in (
     run.list_experiments,
     run.run,
-    run.report,
+    report.report,
     paper.paper,
     compare.compare,
     solve.solve,

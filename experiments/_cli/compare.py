@@ -5,10 +5,12 @@ from pathlib import Path
 
 import click
 
+from .options import NamedPath
+
 
 @click.command()
-@click.argument("first", metavar="A", type=click.Path(path_type=Path))
-@click.argument("second", metavar="B", type=click.Path(path_type=Path))
+@click.argument("first", metavar="A", type=NamedPath())
+@click.argument("second", metavar="B", type=NamedPath())
 def compare(first: Path, second: Path) -> None:
     """Show where two runs, or two folders of `paper`, differ.
 

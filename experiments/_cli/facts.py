@@ -7,10 +7,6 @@ from typing import Any
 
 import click
 
-json_option = click.option(
-    "--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else, on stdout."
-)
-
 
 def print_facts(facts: Mapping[str, Any], *, as_json: bool) -> None:
     """JSON has null for a number that is not finite. Text leaves out what is None or empty."""

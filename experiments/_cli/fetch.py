@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from .._paper.catalogue import DRAWINGS
+
 if TYPE_CHECKING:
     from ...datasets._collections import Entry
 
@@ -49,6 +51,8 @@ def _entries(name: str) -> list[Entry]:
     from .._config.shipped import shipped_configs
     from .._run.matrices import collection_entries
 
+    if name in DRAWINGS:
+        return []
     if Path(name).suffix.lower() not in (".yaml", ".yml") and name not in shipped_configs():
         return select_named(name)
     return collection_entries(load_experiment(name))

@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 from .._errors import InputError
-from .facts import json_option, print_facts
+from .facts import print_facts
+from .options import json_option
 
 _FILE_SUFFIXES = (".mtx", ".gz", ".bz2", ".xz", ".tar", ".tgz", ".mat", ".npy", ".npz", ".rb")
 
@@ -39,6 +40,8 @@ def _load(name: str) -> Any:
     from ...datasets import read_system
 
     path = Path(name)
+    if not name:
+        raise InputError("the matrix's name is empty")
     if path.exists():
         return read_system(path)
     # A mistyped path should not send anyone to the network.

@@ -1,11 +1,13 @@
-"""The commands `list`, `run` and `report`."""
+"""The commands `list` and `run`."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import click
 
 from .._paper.catalogue import DRAWINGS
-from .paper import draw, show_drawing, show_paper
+from .options import NamedPath, force_option, jobs_option
+from .report import show_drawing, show_run
 
 
 @click.command("list")
@@ -29,16 +31,11 @@ def list_experiments() -> None:
 @click.argument("config", metavar="NAME|FILE.yaml")
 @click.option(
     "--out",
-    type=click.Path(path_type=Path),
+    type=NamedPath(),
     metavar="DIR",
     help="The run folder.  [default: results/<name>]",
 )
-@click.option(
-    "--jobs",
-    type=click.IntRange(1, 1024),
-    metavar="N",
-    help="Run N cases at once, which disturbs their timing.  [default: 1]",
-)
+@jobs_option
 @click.option("--scheduler", metavar="ADDRESS", help="Run the cases on this Dask scheduler.")
 @click.option(
     "--set",
@@ -48,7 +45,7 @@ def list_experiments() -> None:
     help="Override a key of the config, as in limits.seconds=10. May be repeated.",
 )
 @click.option("--dry-run", is_flag=True, help="Show the cases and the download, and stop.")
-@click.option("--force", is_flag=True, help="Run finished cases again.")
+@force_option
 def run(
     config: str,
     out: Path | None,
@@ -64,7 +61,7 @@ def run(
     from .._run.runner import default_folder, run_experiment
 
     if config in DRAWINGS:
-        draw(config, out or Path("results", config), settings, dry_run)
+        _draw(config, out or Path("results", config), settings, dry_run)
         return
     experiment = load_experiment(config, settings)
     out = out or default_folder(experiment)
@@ -73,24 +70,17 @@ def run(
         return
     if jobs and scheduler:
         click.echo("--jobs has no effect here: the cluster's workers decide", err=True)
-    _show(run_experiment(experiment, out, jobs=jobs or 1, scheduler=scheduler, force=force), out)
+    text = run_experiment(experiment, out, jobs=jobs or 1, scheduler=scheduler, force=force)
+    show_run(out, text)
 
 
-@click.command()
-@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
-def report(folder: Path) -> None:
-    """Make tables, figures and index.html again, from stored rows."""
-    from .._paper.folders import DRAWING, PAPER
-    from .._report import write_report
+def _draw(name: str, out: Path, settings: Sequence[str], dry_run: bool) -> None:
+    from .._paper.drawings import run_drawing
 
-    if (folder / PAPER).exists():
-        show_paper(folder)
-    elif (folder / DRAWING).exists():
-        show_drawing(folder)
-    else:
-        _show(write_report(folder), folder)
-
-
-def _show(report_text: str, folder: Path) -> None:
-    click.echo(report_text.rstrip())
-    click.echo(f"\nRows:   {folder / 'runs.csv'}\nReport: {folder / 'index.html'}")
+    if settings:
+        raise click.UsageError(f"{name} has no config, so there is nothing to --set")
+    if dry_run:
+        click.echo(f"{name}: small systems in the plane, solved in seconds\nDownload: nothing")
+        return
+    run_drawing(name, out)
+    show_drawing(out)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,13 +13,14 @@ import click
 
 from .._errors import InputError
 from .compiling import announce_compiling
-from .facts import json_option, print_facts
+from .facts import print_facts
+from .options import NamedPath, json_option
 
 if TYPE_CHECKING:
     from ...solvers import Result
 
-_INPUT = click.Path(exists=True, path_type=Path)
-_OUTPUT = click.Path(dir_okay=False, writable=True, path_type=Path)
+_INPUT = NamedPath(exists=True)
+_OUTPUT = NamedPath(dir_okay=False, writable=True)
 _AMOUNT = click.FloatRange(min=0)
 _ANSWERS = ("solved", "least_squares", "infeasible")
 
@@ -160,15 +162,17 @@ def _bound(option: str, given: str | None, provided: Any, default: float, column
 
 def _check_outputs(outputs: list[Path | None], inputs: list[Path | str | None]) -> None:
     """Before the solve, so that neither its result nor an input is lost."""
-    taken = [Path(path).resolve() for path in inputs if path]
+    taken = [os.path.realpath(path) for path in inputs if path]
     for path in filter(None, outputs):
-        if path.resolve() in taken:
+        if os.path.realpath(path) in taken:
             raise InputError(f"{path} is already an input or an output; choose another name")
+        with suppress(FileNotFoundError):
+            path.stat()  # raises for a name that is too long, or a loop of links
         if not (
             path.parent.is_dir() and os.access(path if path.exists() else path.parent, os.W_OK)
         ):
             raise InputError(f"cannot write {path}: its folder is missing or read-only")
-        taken.append(path.resolve())
+        taken.append(os.path.realpath(path))
 
 
 def _save(result: Result, out: Path | None, certificate: Path | None) -> None:

@@ -56,7 +56,7 @@ def _find(name: str) -> Path:
     shipped, path = shipped_configs(), Path(name)
     if name in shipped and not path.is_file():
         return shipped[name]
-    if path.exists():
+    if name and path.exists():
         return path
     if path.suffix or path.name != name:
         raise InputError(f"there is no file {name}")

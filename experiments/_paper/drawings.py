@@ -5,11 +5,12 @@ from pathlib import Path
 import pandas as pd
 
 from .._errors import InputError
+from .._records import DRAWING, holds
 from .._report.report import Report
 from .._run.provenance import describe_machine
 from . import dynamics, geometry
 from .catalogue import DRAWINGS
-from .folders import DRAWING, DrawingRecord, holds, read_drawing, save
+from .folders import WRITTEN, DrawingRecord, read_drawing, save
 
 _COMPUTE = {"figure-dynamics": dynamics.compute, "figure-geometry": geometry.compute}
 _DRAW = {"figure-dynamics": dynamics.section, "figure-geometry": geometry.section}
@@ -17,7 +18,7 @@ _DRAW = {"figure-dynamics": dynamics.section, "figure-geometry": geometry.sectio
 
 def run_drawing(name: str, folder: Path) -> None:
     """Solve, and store the numbers. That takes seconds, so nothing is resumed."""
-    if holds(folder, DRAWING) and (stored := read_drawing(folder).name) != name:
+    if holds(folder, DRAWING, WRITTEN) and (stored := read_drawing(folder).name) != name:
         raise InputError(f"{folder} holds {stored}; choose another folder with --out")
     record = DrawingRecord(name=name, numbers=_COMPUTE[name](), provenance=describe_machine())
     save(record, folder / DRAWING)

@@ -1,17 +1,16 @@
 """The records that mark a folder as the whole paper's, or as one drawing's."""
 
 import json
-import os
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
 from .._errors import InputError
-from .._run.store import FORMAT, MANIFEST
+from .._records import DRAWING, FORMAT, PAPER, read_record
 
-PAPER, DRAWING = "paper.json", "drawing.json"
-_OVERWRITTEN = (MANIFEST, PAPER, DRAWING, "index.html", "figures", "verdicts.csv", "verdicts.md")
+WRITTEN = ("index.html", "figures", "verdicts.csv", "verdicts.md")
+_Record = TypeVar("_Record", bound=BaseModel)
 
 
 class PaperRecord(BaseModel):
@@ -29,17 +28,11 @@ class DrawingRecord(BaseModel):
 
 
 def read_paper(folder: Path) -> PaperRecord:
-    try:
-        return PaperRecord.model_validate(_read(folder / PAPER))
-    except ValidationError as error:
-        raise _damaged(folder / PAPER, error) from None
+    return _read(PaperRecord, folder / PAPER)
 
 
 def read_drawing(folder: Path) -> DrawingRecord:
-    try:
-        return DrawingRecord.model_validate(_read(folder / DRAWING))
-    except ValidationError as error:
-        raise _damaged(folder / DRAWING, error) from None
+    return _read(DrawingRecord, folder / DRAWING)
 
 
 def save(record: BaseModel, path: Path) -> None:
@@ -49,35 +42,9 @@ def save(record: BaseModel, path: Path) -> None:
     draft.replace(path)
 
 
-def holds(folder: Path, record: str) -> bool:
-    """Whether a folder that is about to be written has this record. Refuses a foreign folder."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file, not a folder")
-    if (folder / record).exists():
-        return True
-    if taken := [name for name in _OVERWRITTEN if os.path.lexists(folder / name)]:
-        raise InputError(
-            f"{folder} has no {record}, and its {taken[0]} belongs to something else; "
-            "choose another folder with --out"
-        )
-    return False
-
-
-def _read(path: Path) -> dict[str, Any]:
+def _read(model: type[_Record], path: Path) -> _Record:
     try:
-        record = json.loads(path.read_bytes())
-    except ValueError as error:
-        raise InputError(f"{path} is damaged, or not tribench's: {error}") from None
-    if not isinstance(record, dict) or "format" not in record:
-        raise InputError(f"{path} was not written by tribench")
-    if record["format"] != FORMAT:
-        raise InputError(
-            f"{path} has format version {record['format']!r}, and this tribench knows only "
-            f"version {FORMAT}; upgrade tribench, or use another folder"
-        )
-    return record
-
-
-def _damaged(path: Path, error: ValidationError) -> InputError:
-    first = error.errors()[0]
-    return InputError(f"{path} is damaged: {first['loc'][0]}: {first['msg']}")
+        return model.model_validate(read_record(path))
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"{path} is damaged: {first['loc'][0]}: {first['msg']}") from None

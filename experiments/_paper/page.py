@@ -9,19 +9,20 @@ from typing import Any
 import jinja2
 import pandas as pd
 
+from .._records import DRAWING, MANIFEST
 from .._report import as_text
 from .._report.model import Cell, Line, Table
 from .._report.page import environment
 from .._report.report import Report, load_report, view
 from .._report.run import Run
 from .._report.writer import write
-from .._run.store import MANIFEST, read_run
+from .._run.store import read_run
 from .catalogue import experiments
 from .claims import HEADLINE, claims
 from .claims_square import KINDS, TOPICS
 from .drawings import load_drawing
 from .evidence import Evidence
-from .folders import DRAWING, PaperRecord, read_drawing, read_paper
+from .folders import PaperRecord, read_drawing, read_paper
 from .run import without_paths
 from .verdicts import Claim, Finding, Verdict
 

@@ -1,16 +1,17 @@
 """Running every experiment of the paper, each into a folder of its own."""
 
-import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from ...datasets import UnavailableError
 from .._config.load import Experiment, load_experiment
 from .._errors import InputError, suggestion
+from .._records import PAPER, holds
+from .._run.messages import storable
 from .._run.runner import run_experiment
 from .catalogue import DRAWINGS, experiments
 from .drawings import run_drawing
-from .folders import PAPER, PaperRecord, holds, read_paper, save
+from .folders import WRITTEN, PaperRecord, read_paper, save
 from .quick import shrink
 
 
@@ -55,8 +56,7 @@ def run_paper(
 
 
 def without_paths(error: Exception) -> str:
-    """An error's message, fit to be stored: an absolute path keeps only its last part."""
-    return re.sub(r"(?<![\w:/.])(?:/[^\s/]+)+/(?=[^\s/])", "", str(error) or type(error).__name__)
+    return storable(str(error) or type(error).__name__)
 
 
 def _load(name: str, settings: Sequence[str], quick: bool) -> Experiment:
@@ -65,7 +65,7 @@ def _load(name: str, settings: Sequence[str], quick: bool) -> Experiment:
 
 
 def _open(out: Path, quick: bool) -> PaperRecord:
-    record = read_paper(out) if holds(out, PAPER) else PaperRecord(quick=quick)
+    record = read_paper(out) if holds(out, PAPER, WRITTEN) else PaperRecord(quick=quick)
     if record.quick != quick:
         kind = "a quick run" if record.quick else "a full run"
         raise InputError(f"{out} holds {kind}, and the two do not mix; choose another with --out")

@@ -10,10 +10,11 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from .._config.model import Config, portable
-from .._errors import InputError, RunError
+from .._errors import RunError
+from .._records import FORMAT, MANIFEST, holds
 from .._row import Row
 from .rows_csv import HEADER, format_rows, read_rows
-from .store import FORMAT, HISTORIES, MANIFEST, ROWS, read_histories, read_manifest
+from .store import HISTORIES, ROWS, read_histories, read_manifest
 
 # Finished rows that the current config does not plan, kept for a config that does.
 SPARE_ROWS = "spare-rows.csv"
@@ -22,14 +23,7 @@ _WRITTEN_BY_A_RUN = (ROWS, HISTORIES, SPARE_ROWS, "index.html", "tables", "figur
 
 def finished_rows(folder: Path) -> dict[str, Row]:
     """The reusable rows in a folder, by key. Refuses a folder that a run must not write to."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file, not a folder")
-    if not (folder / MANIFEST).exists():
-        if taken := [name for name in _WRITTEN_BY_A_RUN if os.path.lexists(folder / name)]:
-            raise InputError(
-                f"{folder} is not a run folder, and a run would overwrite its {taken[0]}; "
-                "choose another with --out"
-            )
+    if not holds(folder, MANIFEST, _WRITTEN_BY_A_RUN):
         return {}
     read_manifest(folder)
     rows = read_rows(folder / SPARE_ROWS) + read_rows(folder / ROWS)
@@ -125,9 +119,8 @@ class RunFolder:
 @contextmanager
 def open_folder(path: Path) -> Iterator[RunFolder]:
     """Hold a run folder against other runs. The system frees the lock if the process dies."""
-    if not (path / MANIFEST).exists():
-        finished_rows(path)  # refuse a foreign folder before leaving even a lock in it
-    else:
+    # Refuse a foreign folder before leaving even a lock in it.
+    if holds(path, MANIFEST, _WRITTEN_BY_A_RUN):
         read_manifest(path)
     path.mkdir(parents=True, exist_ok=True)
     lock = FileLock(path / ".lock")

@@ -84,4 +84,6 @@ def _generated(entry: ProblemEntry, family: str, n: int, seed: int) -> Matrix:
 
 def _from_file(path: Path, pattern: str, folder: Path) -> Matrix:
     name = path.relative_to(folder).as_posix() if path.is_relative_to(folder) else path.name
+    # Under an ASCII locale, the name's other bytes arrive as surrogates.
+    name = name.encode(errors="surrogateescape").decode(errors="replace")
     return Matrix(MatrixFile(path.resolve()), one_line(name), portable(pattern))

@@ -14,14 +14,14 @@ from pydantic import ValidationError
 
 from .._config.model import Config
 from .._errors import InputError
+from .._records import MANIFEST, read_record
 from .._row import Row
 from .rows_csv import COLUMN_TYPES, read_rows
 
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT = 1
-ROWS, MANIFEST, HISTORIES = "runs.csv", "run.json", "histories.jsonl"
+ROWS, HISTORIES = "runs.csv", "histories.jsonl"
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,27 +67,16 @@ def read_run(folder: Path | str) -> StoredRun:
         raise InputError(f"{folder / MANIFEST} is damaged: {cause}") from None
     if earlier := manifest.get("earlier_provenance"):
         provenance["earlier_runs"] = earlier
+    if not (folder / ROWS).exists():  # a report of nothing would replace the one that is there
+        raise InputError(f"{folder / ROWS} is missing; restore it, or run the experiment again")
     rows = sorted(read_rows(folder / ROWS), key=lambda row: row.case)
     return StoredRun(folder, _frame(rows), config, provenance, planned)
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
-    """The contents of run.json, if this version of tribench can read the folder."""
-    path = folder / MANIFEST
-    try:
-        manifest = json.loads(path.read_bytes())
-    except (FileNotFoundError, NotADirectoryError):
-        raise InputError(f"{folder} is not a run folder: it has no {MANIFEST}") from None
-    except ValueError as error:
-        raise InputError(f"{path} is damaged, or not tribench's: {error}") from None
-    if not isinstance(manifest, dict) or "format" not in manifest:
-        raise InputError(f"{path} was not written by tribench")
-    if manifest["format"] != FORMAT:
-        raise InputError(
-            f"{path} has format version {manifest['format']!r}, and this tribench knows only "
-            f"version {FORMAT}; upgrade tribench, or use another folder"
-        )
-    return manifest
+    if not (folder / MANIFEST).exists():
+        raise InputError(f"{folder} is not a run folder: it has no {MANIFEST}")
+    return read_record(folder / MANIFEST)
 
 
 def read_histories(folder: Path) -> dict[str, str]:

@@ -5,6 +5,7 @@ import sys
 import pytest
 from click.testing import CliRunner
 
+from support.stored_runs import row, store
 from support.study import Study
 from tribench.experiments._cli import main
 
@@ -43,6 +44,29 @@ def test_run_writes_rows_and_a_report_that_report_can_write_again(tmp_path, monk
     assert (out / "index.html").read_text() == page
 
 
+def test_report_redraws_each_run_in_a_folder_and_a_damaged_one_loses_nothing(tmp_path):
+    for name in "abc":
+        store(tmp_path / name, [row("p", "S")])
+    (tmp_path / "notes").mkdir()
+    assert tribench("report", tmp_path).exit_code == 0
+    (tmp_path / "a/runs.csv").unlink()
+    (tmp_path / "c/index.html").unlink()
+    done = tribench("report", tmp_path)
+    assert done.exit_code == 1
+    assert "a/runs.csv is missing" in done.stderr
+    assert (tmp_path / "a/tables/summary.csv").exists()
+    assert (tmp_path / "c/index.html").exists()
+    assert not any((tmp_path / "notes").iterdir())
+
+
+def test_a_run_needs_neither_standard_streams_nor_a_unicode_locale(tmp_path):
+    study = Study(tmp_path, "problems: [{file: '*.mtx'}]\nsolvers: ['mine.py:good']")
+    study.write("é.mtx", "%%MatrixMarket matrix array real general\n1 1\n2\n")
+    script = 'LC_ALL=C PYTHONUTF8=0 "$0" -m tribench.experiments run "$1" --out "$2" <&- >&- 2>&-'
+    subprocess.run(["sh", "-c", script, sys.executable, study.path, study.out], check=True)
+    assert study.rows()[["problem", "status"]].to_numpy().tolist() == [["é.mtx", "solved"]]
+
+
 def test_dry_run_lists_the_cases_and_does_nothing(tmp_path):
     study = Study(tmp_path, CONFIG)
     done = tribench("run", study.path, "--out", study.out, "--dry-run")
@@ -73,11 +97,19 @@ def test_list_shows_each_shipped_experiment_with_its_title():
         ("run study.yaml --set problems=[{suitesparse:\t{}}]", 2, "not valid YAML"),
         ("run collection.yaml", 1, "ssstats.csv"),
         ("report .", 2, "not a run folder"),
+        ("report missing", 2, "not a run folder"),
+        ("run study.yaml --out ", 2, "the path is empty"),
+        ("paper --out ", 2, "the path is empty"),
+        ("run ", 2, "there is no experiment or file ''"),
+        ("run study.yaml --out loop", 2, "is a file"),
+        ("solve mine.py --out loop", 2, "loop: Too many levels"),
+        pytest.param("run study.yaml --out " + "x" * 300, 2, "name too long", id="long"),
     ],
 )
 def test_failures_give_a_message_and_a_status(tmp_path, monkeypatch, arguments, status, expected):
     study = Study(tmp_path, CONFIG)
     study.write("collection.yaml", "problems: [{suitesparse: {}}]\nsolvers: [cta]")
+    (tmp_path / "loop").symlink_to("loop")
     monkeypatch.chdir(tmp_path)
     done = tribench(*arguments.split(" "))
     assert (done.exit_code, done.stdout) == (status, "")

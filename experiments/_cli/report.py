@@ -1,0 +1,67 @@
+"""The command `report`, and how each kind of folder is written and shown."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from .._errors import InputError
+from .._records import DRAWING, MANIFEST, PAPER, record_in
+from .options import NamedPath
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=NamedPath())
+def report(folder: Path) -> None:
+    """Make tables, figures and index.html again, from stored rows.
+
+    DIR is the folder of one run or of `paper`, or a folder of such folders.
+    """
+    if record_in(folder):
+        _show(folder)
+        return
+    runs = sorted(filter(record_in, folder.iterdir())) if folder.is_dir() else []
+    if not runs:
+        raise InputError(f"{folder} is not a run folder, and holds none: there is no {MANIFEST}")
+    failures = []
+    for run in runs:
+        try:
+            _show(run)
+        except (InputError, click.ClickException) as error:  # must not cost the other folders
+            failures.append(str(error))
+        click.echo()
+    if failures:
+        raise click.ClickException("\n".join(failures))
+
+
+def _show(folder: Path) -> None:
+    from .._report import write_report
+
+    if (record := record_in(folder)) == PAPER:
+        show_paper(folder)
+    elif record == DRAWING:
+        show_drawing(folder)
+    else:
+        show_run(folder, write_report(folder))
+
+
+def show_run(folder: Path, report_text: str) -> None:
+    click.echo(report_text.rstrip())
+    click.echo(f"\nRows:   {folder / 'runs.csv'}\nReport: {folder / 'index.html'}")
+
+
+def show_paper(folder: Path, failed: Sequence[str] = ()) -> None:
+    from .._paper.page import write_paper
+
+    text, unreadable = write_paper(folder)
+    click.echo(text)
+    if broken := dict.fromkeys([*failed, *unreadable]):
+        raise click.ClickException(f"{', '.join(broken)} failed; the rest is in the report")
+
+
+def show_drawing(folder: Path) -> None:
+    from .._paper.drawings import load_drawing
+    from .._report.writer import write
+
+    click.echo(write(load_drawing(folder), folder))
+    click.echo(f"\nFigures: {folder / 'figures'}\nReport:  {folder / 'index.html'}")
