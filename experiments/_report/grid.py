@@ -1,6 +1,7 @@
 """Tables with a line for each solver, and the cells that show a single row."""
 
 import math
+import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +10,7 @@ import pandas as pd
 
 from . import cells
 from .model import Cell, Line, Table
-from .run import NO_ANSWER, Run
+from .run import NO_ANSWER, Run, succeeded
 
 Measure = Callable[[pd.DataFrame], Cell]
 RowMeasure = Callable[["pd.Series[Any]"], Cell]
@@ -87,3 +88,13 @@ def timing(row: "pd.Series[Any]", column: str, remark: str = "") -> Cell:
 def median(values: "pd.Series[float]") -> float:
     known = values.dropna()
     return float(known.median()) if len(known) else math.nan
+
+
+def mean_ratio(over: "pd.Series[float]", under: "pd.Series[float]") -> tuple[float, int]:
+    """The geometric mean, and the number, of the ratios whose two terms are known and positive."""
+    ratios = (over[over > 0] / under[under > 0]).dropna()
+    return (statistics.geometric_mean(ratios) if len(ratios) else math.nan), len(ratios)
+
+
+def successes(rows: pd.DataFrame) -> Cell:
+    return cells.share(int(succeeded(rows).sum()), len(rows))

@@ -41,19 +41,33 @@ def load_report(folder: Path) -> Report:
     """Make every table and figure of a stored run, writing nothing."""
     stored = read_run(folder)
     run = view(stored)
-    sections = []
-    if len(run.available):
-        sections += importlib.import_module(STUDIES[run.settings.study], __package__).sections(run)
+    study, notes = run.settings.study, run.settings.notes
+    sections = _sections(study, run)
+    if not sections and (sections := _sections("general", run)):
+        notes += (
+            f"The {study} study has nothing to show here, so this is the general one.",
+        )
     if failures := failure_table(run):
         sections.append(Section("Failures", (failures,)))
     return Report(
         name=run.name,
         title=stored.config.title or run.name,
-        summary=(*run.settings.notes, summary(run)),
-        sections=tuple(_with_file_names(s for s in sections if s.tables or s.figures)),
+        summary=(*notes, summary(run)),
+        sections=tuple(_with_file_names(sections)),
         provenance=stored.provenance,
         rows=run.rows,
     )
+
+
+def _sections(study: str, run: Run) -> list[Section]:
+    """What a study makes of a run, without the tables and sections that stayed empty."""
+    if run.available.empty:
+        return []
+    filled = (
+        replace(section, tables=tuple(t for t in section.tables if t.lines and t.columns))
+        for section in importlib.import_module(STUDIES[study], __package__).sections(run)
+    )
+    return [section for section in filled if section.tables or section.figures]
 
 
 def view(stored: StoredRun) -> Run:

@@ -3,11 +3,10 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
 from . import cells
-from .grid import TIMING, Column, single, solver_table
+from .grid import TIMING, Column, mean_ratio, single, solver_table
 from .model import Cell, Line, Section, Table
 from .outcomes import claims_table, coverage
 from .run import Run, answered, parts
@@ -32,7 +31,7 @@ def sections(run: Run) -> Iterator[Section]:
     rows["identity"] = [run.styles[label].identity for label in rows["solver"]]
     rows["per_product"] = rows["seconds"] / rows["products"].where(rows["products"] > 0)
     alone, collection = rows[rows["threads"] == 1], rows[rows["series"] == "collection"]
-    large = rows[rows["series"] == "large"]
+    large = rows[(rows["series"] == "large") & rows["size"].notna()]
     yield Section("Time per product", (_speed_ups(alone), *_per_product(run, rows)))
     if (collection["identity"] == "solve").any():
         part = next(parts(run.available[run.available["series"] == "collection"]))
@@ -46,10 +45,8 @@ def _by_problem(rows: pd.DataFrame, identity: str, column: str) -> "pd.Series[fl
 
 
 def _mean_ratio(theirs: "pd.Series[float]", ours: "pd.Series[float]") -> Cell:
-    ratios = (theirs / ours).dropna()
-    if ratios.empty:
-        return Cell(cells.MISSING)
-    return cells.significant(math.exp(np.log(ratios.to_numpy()).mean()), f"({len(ratios)})")
+    mean, count = mean_ratio(theirs, ours)
+    return cells.significant(mean, f"({count})" if count else "")
 
 
 def _speed_ups(rows: pd.DataFrame) -> Table:

@@ -1,13 +1,11 @@
 """A study of many matrices: the paper's two cases, profiles, and what was solved by kind."""
 
-import math
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
 from . import cells
-from .grid import Column, median, solver_table
+from .grid import Column, mean_ratio, median, solver_table, successes
 from .model import Cell, Line, Section, Table
 from .outcomes import claims_table, coverage, status_table
 from .profiles import profile_figures
@@ -84,13 +82,7 @@ def _two_cases(run: Run, part: Part) -> Iterator[Table]:
 
 
 def _mean_ratio(ours: "pd.Series[float]", theirs: "pd.Series[float]") -> Cell:
-    known = (ours > 0) & (theirs > 0)
-    logs = np.log((ours[known] / theirs[known]).to_numpy(dtype=float))
-    return cells.significant(math.exp(logs.mean()) if len(logs) else math.nan)
-
-
-def _successes(rows: pd.DataFrame) -> Cell:
-    return cells.share(int(succeeded(rows).sum()), len(rows))
+    return cells.significant(mean_ratio(ours, theirs)[0])
 
 
 def _solved(run: Run, part: Part) -> Table:
@@ -101,7 +93,7 @@ def _solved(run: Run, part: Part) -> Table:
         subsets |= {"square": rows[square], "rectangular": rows[rectangular]}
     return solver_table(
         run,
-        [Column(f"{k} ({v['problem'].nunique():,})", v, _successes) for k, v in subsets.items()],
+        [Column(f"{k} ({v['problem'].nunique():,})", v, successes) for k, v in subsets.items()],
         name=part.name("solved"),
         title=part.title("Matrices solved"),
         method=(

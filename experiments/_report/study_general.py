@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from . import cells
-from .grid import TIMING, Column, RowMeasure, median, row_measures, single, solver_table
+from .grid import TIMING, Column, RowMeasure, median, row_measures, single, solver_table, successes
 from .histories import history_figures
 from .match import NOT_REACHED, match_measures, match_method
 from .model import Cell, Line, Section, Table
@@ -29,9 +29,6 @@ def sections(run: Run) -> Iterator[Section]:
 
 
 def _summary(run: Run, part: Part) -> Table:
-    def successes(rows: pd.DataFrame) -> Cell:
-        return cells.share(int(succeeded(rows).sum()), len(rows))
-
     rows = part.rows
     good = rows[succeeded(rows)]
     columns = [

@@ -21,6 +21,7 @@ AWKWARD_RUNS = {
     "all failed": [row(p, s, "error", message="no", **NO_SHAPE) for p in "ab" for s in "CG"],
     "b = 0": [row("a", s, **B_IS_ZERO) for s in "CG"],
     "no progress": [row("a", s, "stagnated", residual=1.0) for s in "CG"],
+    "series of files": [row(s, "C", series=s) for s in ("large", "collection", "feasible")],
     "partial": [row("a", "C", products=None, iterations=None), row("b", "G", "killed")],
 }
 HISTORIES = {"b = 0": ([0], [0.0]), "no progress": ([0, 6], [1.0, 1.0])}
@@ -49,6 +50,9 @@ def test_every_study_copes(tmp_path, study, case):
     assert not re.search(r"\b(nan|inf|None)\b", text)
     assert (f"unfinished: {len(rows)} of 4 cases" in text) == (len(rows) < 4)
     assert (tmp_path / "index.html").exists()
+    shown = [*tmp_path.glob("tables/*.csv"), *tmp_path.glob("figures/*.csv")]
+    assert bool(shown) == (case not in ("empty", "unavailable"))
+    assert all(len(path.read_text("utf-8").splitlines()) > 1 for path in shown)
 
 
 def test_users_text_stays_text_and_never_becomes_a_path(tmp_path):
