@@ -7,19 +7,16 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
+from ...datasets._collections.cache import sha256
+
 
 def of_values(*values: Any) -> str:
     text = json.dumps(values, sort_keys=True, default=repr)
     return hashlib.sha256(text.encode()).hexdigest()[:24]
 
 
-def of_file(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
 @cache
 def of_source(package: str, pattern: str = "*.py") -> str:
     """A digest of the source files in one of tribench's own packages."""
     folder = Path(str(resources.files(f"tribench.{package}")))
-    return of_values(*map(of_file, sorted(folder.rglob(pattern))))
+    return of_values(*map(sha256, sorted(folder.rglob(pattern))))

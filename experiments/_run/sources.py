@@ -7,6 +7,7 @@ from typing import Any
 
 from ...datasets import MatrixFileError, System, UnavailableError, read_system
 from ...datasets import _collections as collections
+from ...datasets._collections.cache import sha256
 from ...datasets._errors import AbsentError
 from ...datasets._formats.memory import MemoryLimit
 from ...generators import generate
@@ -50,7 +51,7 @@ class MatrixFile:
         try:
             # In a folder, the end of a file's name tells its part.
             parts = [file.name.removeprefix(self.path.name) for file in self._files()]
-            return digests.of_values(parts, [digests.of_file(file) for file in self._files()])
+            return digests.of_values(parts, [sha256(file) for file in self._files()])
         except OSError:
             return f"unreadable {self.path}"  # loading it will fail, and say why in the rows
 
@@ -92,7 +93,7 @@ class Collected:
             path = collections.fetch(self.entry, progress)
         except AbsentError:  # the row names the matrix already
             raise CaseError("unavailable", "no file to download") from None
-        return self.digest() or digests.of_file(path)
+        return self.digest() or sha256(path)
 
     def load(self, digest: str, max_bytes: int) -> System:
         system = collections.load(self.entry, max_bytes=max_bytes)
