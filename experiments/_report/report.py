@@ -44,9 +44,7 @@ def load_report(folder: Path) -> Report:
     study, notes = run.settings.study, run.settings.notes
     sections = _sections(study, run)
     if not sections and (sections := _sections("general", run)):
-        notes += (
-            f"The {study} study has nothing to show here, so this is the general one.",
-        )
+        notes += (f"The {study} study has nothing to show here, so this is the general one.",)
     if failures := failure_table(run):
         sections.append(Section("Failures", (failures,)))
     return Report(
