@@ -23,7 +23,7 @@ from .._core.system import System
 from .._core.verdict import Judge, Point
 from .._kernels.meter import affords
 from .._kernels.types import EPS, Vector
-from .rounding import TERMS_PRODUCTS, terms_of
+from .rounding import TERMS_PRODUCTS, sharpen_norm, terms_of
 
 FARKAS_PRODUCTS = 1
 """What a session must `reserve` for the check at its exit."""
@@ -64,7 +64,11 @@ class FarkasCertificate(Certificate):
             if len(self.lower) != system.A.shape[1]:
                 return False
             lower, upper = self.lower, self.upper
-        return self._holds(Judge(system, Settings(), as_bounds(system, lower, upper)))
+        judge = Judge(system, Settings(), as_bounds(system, lower, upper))
+        if self._holds(judge):
+            return True
+        sharpen_norm(system.A)
+        return self._holds(judge)
 
     def _amend(self, status: Status | None, judge: Judge, point: Point) -> Status | None:
         return Status.INFEASIBLE if status != Status.SOLVED and self._holds(judge) else status

@@ -21,6 +21,7 @@ from .._core.session import Session
 from .._core.system import System
 from .._core.verdict import Judge, Point
 from .._kernels.types import EPS, Vector
+from .rounding import sharpen_norm
 from .witness import Witness, as_direction, excluded_radius, of_unit_size, transposed_noise
 
 DEFAULT_GAP_RTOL = 5e-13  # sin θ ≤ √(2·gap) = 1e-6
@@ -102,6 +103,8 @@ class MinNorm(Certificate):
         settings = Settings(rtol=self.rtol, atol=self.atol, normal_rtol=self.normal_rtol)
         judge = Judge(system, settings, as_bounds(system, lower, upper))
         point = judge.measure(system.inward(x))
+        if judge.status(point) is None:
+            sharpen_norm(system.A)
         return self._amend(judge.status(point), judge, point) is not None
 
     def _amend(self, status: Status | None, judge: Judge, point: Point) -> Status | None:

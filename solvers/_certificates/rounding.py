@@ -1,10 +1,11 @@
-"""How far rounding can move each entry of Aᵀy."""
+"""How far rounding can move each entry of Aᵀy, and the ‖A‖ that sets its level."""
 
 import math
 
 import numpy as np
 from scipy import sparse
 
+from .._core.inputs import norm
 from .._core.matrix import Matrix
 from .._core.stored import StoredMatrix
 from .._kernels.meter import dials
@@ -15,6 +16,7 @@ TERMS_PRODUCTS = 6
 
 _BITS = 53
 _SAFETY = 16  # on an operator's error, which is an estimate and not a bound
+_POWER_STEPS = 30
 
 
 def terms_of(A: Matrix, y: Vector) -> tuple[Vector, Vector]:
@@ -39,6 +41,21 @@ def terms_of(A: Matrix, y: Vector) -> tuple[Vector, Vector]:
     is_exact = sizes < 2.0**_BITS * _lowest_bit(entries) * _lowest_bit(y)
     # The last term keeps a product that underflows from passing for an exact zero.
     return sizes, np.where(is_exact, 0.0, counts * (EPS * sizes + math.ulp(0.0)))
+
+
+def sharpen_norm(A: Matrix) -> None:
+    """Raise the estimate of ‖A‖ by the power method.
+
+    A check knows A in another form than the solve did, or by fewer products. It must not refuse
+    a proof only because its own estimate is the rougher one.
+    """
+    v = np.random.default_rng(0).standard_normal(A.shape[1])
+    for _ in range(_POWER_STEPS):
+        u = A.times(v)
+        if not 0 < norm(u) < math.inf:
+            return
+        v = A.transposed_times(u / norm(u))
+        A.norm = max(A.norm, norm(v))
 
 
 def _lowest_bit(values: Vector) -> float:

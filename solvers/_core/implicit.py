@@ -70,7 +70,10 @@ class ImplicitMatrix(Matrix):
 
     def _stretch(self, apply: Any, v: Vector) -> Vector:
         # The copy protects our vectors from an operator that works in place.
-        given = np.array(apply(v.copy()), dtype=np.float64).ravel()
+        output = apply(v.copy())
+        if np.iscomplexobj(output):
+            raise TypeError(f"{self._name} gives complex products, so its dtype must be complex")
+        given = np.array(output, dtype=np.float64).ravel()
         image: Vector = times_power_of_two(given, -self.exponent)
         length, stretched = norm(v), norm(image)
         if length > 0 and math.isfinite(stretched):

@@ -10,6 +10,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from .._kernels.types import EPS, Vector
+from .inputs import norm
 from .session import Session
 from .verdict import Point
 
@@ -122,6 +123,11 @@ def _run_round(
                 inspect()
         if is_checkpoint and not state.halted:
             outcome = progress.judge(state.residual, state.lowest_normal, state.target)
+            if state.lowest_normal < size * watch and session.may_continue(4):
+                # Once x has blown up, the loop goes on reporting progress that is not there.
+                r = inspect().r
+                if (loop.rescaling.measure(r) if loop.rescaling else norm(r)) > 2 * first:
+                    outcome = _Outcome.STALLED
             if outcome is not _Outcome.UNHINDERED:
                 break
     return inspect(), outcome

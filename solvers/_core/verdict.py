@@ -113,7 +113,7 @@ class Judge:
         return float(times_power_of_two(residual, self.system.b_exponent))
 
     def relative_normal(self, point: Point) -> float:
-        return point.normal / max(self.system.A.norm, point.normal) if point.normal else 0.0
+        return point.normal / max(point.normal, self.system.A.norm) if point.normal else 0.0
 
 
 class Verdict(NamedTuple):

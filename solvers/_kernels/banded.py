@@ -83,7 +83,7 @@ def _share_mirror_images(A: Banded, order: int) -> None:
 
 def as_banded(A: Csr) -> tuple[Banded, Banded] | None:
     """A and Aᵀ by diagonals, or None if that would store too many zeros."""
-    most = int(_MOST_FILL * len(A.values) / max(A.rows, A.columns))
+    most = int(_MOST_FILL * len(A.values) / max(A.rows, A.columns, 1))
     slots = np.zeros(A.rows + A.columns, np.int64)
     used = np.empty(most, np.int64)
     count = _find_diagonals(A, slots, used)

@@ -7,8 +7,11 @@ from .._kernels.basis import combine, project
 from .._kernels.jit import jitable, kernel
 from .._kernels.meter import dials, is_running, note, report
 from .._kernels.operator import Operator, descend, multiply_transposed
-from .._kernels.types import Indices, Table, Vector
+from .._kernels.types import EPS, Indices, Table, Vector
 from .._kernels.vectors import axpby, axpy, dot, elementwise
+
+_NOISE = 4 * EPS  # the share of ‖A‖‖r‖ that is rounding error in Aᵀr
+_LEFT_OVER = 1e-10  # the share of Aᵀr that errors in the basis can leave after orthogonalising
 
 
 @elementwise
@@ -53,7 +56,7 @@ def cgls(
 
     An order of 0 stands for the full order: one recurrence, each step of which is an iteration.
     Unless w is empty, it takes the steps whose images under Aᵀ are those of x. Unless `memory`
-    is empty, the gradients are kept orthogonal in it, and the loop ends when it is full.
+    is empty, the gradients are kept orthogonal in it, and the loop ends when none is left.
     """
     meter = A.meter
     p, s, q, u = work  # p = Aᵀu
@@ -67,13 +70,17 @@ def cgls(
     while is_running(meter):
         if len(w):
             axpby(1.0, r, beta, u)
+        last_rho = rho  # a dense A forms the new Aᵀr from the old r, and with its rounding error
         alpha, rho, next_gamma = descend(A, p, slope, q, r, s)
         if len(w):
             axpy(alpha, u, w)
         step += 1
         normal = math.sqrt(next_gamma / rho) if rho > 0 else 0.0
         if len(memory[0]):
+            noise = max((_NOISE * A.norm) ** 2 * last_rho, _LEFT_OVER**2 * next_gamma)
             next_gamma = _orthogonalise(memory, step, s, next_gamma)
+            if next_gamma <= noise:
+                next_gamma = normal = 0.0  # the basis spans the row space; a step off it is huge
         restarts = step == order
         beta, gamma = 0.0 if restarts else next_gamma / gamma, next_gamma
         slope = _advance(alpha, beta, s, p, x)

@@ -1,11 +1,16 @@
 """Which courses to take, in which order. Every choice rests on a property of the matrix."""
 
 import dataclasses
+import math
 
+import numpy as np
 from scipy import sparse
 
+from .._certificates.min_norm import measure_gap
 from .._core.implicit import ImplicitMatrix
 from .._core.matrix import Matrix
+from .._core.result import Status
+from .._core.session import Session
 from .._core.stored import StoredMatrix
 from .._core.system import System
 from .._kernels.types import EPS
@@ -22,6 +27,8 @@ _NEARLY_SOLVED = 1e-6  # a relative residual that is worth building on in anothe
 # residual likewise. So the shortest solution is driven to rounding level, whatever `rtol` is.
 _SHORTEST_RTOL = 8 * EPS
 _PROOF_RTOL = 1e-8
+_LEAST_TO_MEND = 8  # products: Aᵀy, its residual, and a first step
+_SECOND_SEARCH = 3  # the most it may cost, as a multiple of all that went before
 
 
 def find_solution(route: Route, preconditioner: Matrix | None) -> None:
@@ -39,20 +46,23 @@ def find_solution(route: Route, preconditioner: Matrix | None) -> None:
     _assume_consistent(route)
     if not (route.is_open and _has_transpose(A)):
         return
-    if session.best.residual > _NEARLY_SOLVED * session.start.residual:
+    builds_on_best = session.best.residual <= _NEARLY_SOLVED * session.start.residual
+    if not builds_on_best:
         route.start_over()
     frame = frames.columns_scaled(A)
     route.persist(courses.normal(frame))
-    if not frame.is_plain:
+    # On a nearly consistent system, what was built on may have been a huge x and its rounding.
+    if builds_on_best or not frame.is_plain:
         route.start_over()
         route.persist(courses.normal(frames.plain(A)))
 
 
-def find_shortest(route: Route, preconditioner: Matrix | None) -> None:
+def find_shortest(route: Route, preconditioner: Matrix | None, gap_rtol: float) -> None:
     """A⁺b, with a dual y such that x = Aᵀy."""
     session, A = route.session, route.session.system.A
     if session.system.b_norm == 0:
         return
+    route.good_enough = session.judge.tolerance
     session.judge.tolerance = min(session.judge.tolerance, _SHORTEST_RTOL * session.system.b_norm)
     route.is_done = session.is_answered()
     is_on_right = preconditioner is not None and preconditioner.shape[0] == A.shape[1]
@@ -60,18 +70,48 @@ def find_shortest(route: Route, preconditioner: Matrix | None) -> None:
         # If the columns are independent there is only one solution, so any scaling may be used.
         find_solution(route, preconditioner)
         route.conclude()
-        if route.is_done and _find_dual(route, preconditioner):
+        if route.is_done and _find_dual(route, preconditioner, gap_rtol):
             return
-    # From x = 0, and with R = I, every iterate lies in the row space.
-    route.is_done = False
-    route.start_over(with_dual=True)
-    if preconditioner is not None and not is_on_right:
-        route.follow(courses.normal(frames.preconditioned(A, preconditioner), keeps_dual=True))
-    for make_frame in (frames.rows_scaled, frames.plain):
-        if route.is_open:
-            route.persist(courses.normal(make_frame(A), keeps_dual=True))
-    if session.best.dual is None and session.best.x.any():
-        _find_dual(route, preconditioner)
+    weighted: list[Frame] = []
+    if not _is_inconsistent(session):
+        if preconditioner is not None and not is_on_right:
+            weighted.append(frames.preconditioned(A, preconditioner))
+        if not (frame := frames.rows_scaled(A)).is_plain:
+            weighted.append(frame)
+    is_proved = _search_row_space(route, weighted, preconditioner, gap_rtol)
+    if not is_proved and weighted and route.is_done:
+        # Weights can bring out a direction that A itself all but lacks, and y is then too large.
+        with session.spending_at_most(_SECOND_SEARCH * session.dials.products):
+            _search_row_space(route, [], preconditioner, gap_rtol)
+
+
+def _search_row_space(
+    route: Route, weighted: list[Frame], preconditioner: Matrix | None, gap_rtol: float
+) -> bool:
+    """Start from 0 with R = I, in `weighted` frames first. Returns whether Aᵀy points along x."""
+    session, A = route.session, route.session.system.A
+    x, dual = np.zeros(A.shape[1]), np.zeros(A.shape[0])
+    # Rounding moves x out of the row space by up to eps·κ², but Aᵀy by only eps·κ. So a second
+    # pass starts from Aᵀy, and has little left to add.
+    for _ in range(2):
+        route.start_from(x, dual)
+        for frame in (*weighted, frames.plain(A)):
+            if route.is_open:
+                route.persist(courses.normal(frame, keeps_dual=True))
+        if session.best.dual is None:  # a course with a basis keeps none
+            return not session.best.x.any() or _find_dual(route, preconditioner, gap_rtol)
+        if not session.may_continue(_LEAST_TO_MEND):
+            return False
+        dual = session.best.dual
+        x = A.transposed_times(dual)
+        if measure_gap(session.system, session.best, None, dual, x).is_aligned(gap_rtol):
+            return True
+        weighted = [] if _is_inconsistent(session) else weighted
+    return False
+
+
+def _is_inconsistent(session: Session) -> bool:
+    return session.judge.status(session.best, claimed=session.claimed) is Status.LEAST_SQUARES
 
 
 def _assume_consistent(route: Route) -> None:
@@ -116,10 +156,12 @@ def _follow_preconditioned(route: Route, M: Matrix) -> None:
         route.persist(courses.normal(frame))
 
 
-def _find_dual(route: Route, preconditioner: Matrix | None) -> bool:
+def _find_dual(route: Route, preconditioner: Matrix | None, gap_rtol: float) -> bool:
     """Solve Aᵀy = x, which succeeds only if x is in the row space."""
     session = route.session
-    side = session.aside(System.of(session.system.A.transposed(), session.best.x), _PROOF_RTOL)
+    allowed = math.sqrt(max(gap_rtol, EPS))  # an angle that leaves half of the gap
+    transposed = System.of(session.system.A.transposed(), session.best.x)
+    side = session.aside(transposed, min(_PROOF_RTOL, allowed))
     side_route = Route(side, route.workspace_bytes, {})
     before = session.dials.products
     if preconditioner is not None and _has_transpose(preconditioner):
@@ -128,7 +170,7 @@ def _find_dual(route: Route, preconditioner: Matrix | None) -> bool:
     route.stages["certificate"] = (
         route.stages.get("certificate", 0) + session.dials.products - before
     )
-    if side.best.residual > 10 * side.judge.tolerance:
+    if side.best.residual > allowed * transposed.b_norm:
         return False
     session.best = dataclasses.replace(session.best, dual=side.best.x)
     return True
@@ -139,4 +181,4 @@ def _has_transpose(A: Matrix) -> bool:
 
 
 def _cycle_length(route: Route, n: int) -> int:
-    return max(min(n, _LONGEST_CYCLE, int(route.workspace_bytes // (16 * n))), 1)
+    return max(int(min(n, _LONGEST_CYCLE, route.workspace_bytes / (16 * n))), 1)

@@ -1,14 +1,10 @@
 """Following courses one after another until one gives the answer, and keeping the record."""
 
-import dataclasses
-
-import numpy as np
-
 from .._core.refinement import refine
 from .._core.session import Session
 from .._core.verdict import Point
 from .._kernels.meter import UNLIMITED
-from .._kernels.types import EPS
+from .._kernels.types import EPS, Vector
 from . import courses
 from .courses import Course
 from .frames import Frame
@@ -24,6 +20,7 @@ class Route:
     def __init__(self, session: Session, workspace_bytes: float, stages: dict[str, int]) -> None:
         self.session, self.workspace_bytes, self.stages = session, workspace_bytes, stages
         self.is_done = session.is_answered()
+        self.good_enough = 0.0  # a residual above the tolerance, to settle for at rounding level
         self._last_product = UNLIMITED
         self._set_aside: list[Point] = []
 
@@ -76,17 +73,16 @@ class Route:
         # The Arnoldi form also keeps a triangular factor.
         return 8 * doubles * (2 if course.is_symmetric else 1) <= self.workspace_bytes
 
-    def start_over(self, *, with_dual: bool = False) -> None:
-        """Go back to the start, or to x = 0 with a dual. The best point is kept for `conclude`."""
-        if not self.is_open:
-            return
-        session = self.session
-        self._set_aside.append(session.best)
-        session.best, session.claimed = session.start, False
-        if with_dual:
-            rows, columns = session.system.A.shape
-            origin = session.judge.measure(np.zeros(columns), with_normal=False)
-            session.best = dataclasses.replace(origin, dual=np.zeros(rows))
+    def start_over(self) -> None:
+        """Go back to the start. The best point is kept for `conclude`."""
+        if self.is_open:
+            self._move_to(self.session.start)
+
+    def start_from(self, x: Vector, dual: Vector) -> None:
+        """Reopen the route at x = Aᵀ·dual, even if the best point is an answer."""
+        self.is_done, self._last_product = False, UNLIMITED
+        if self.is_open:
+            self._move_to(self.session.judge.measure(x, dual, with_normal=False))
 
     def conclude(self) -> None:
         """Without an answer, leave the session with the best point of any course."""
@@ -95,12 +91,17 @@ class Route:
             if not session.is_answered() and session.judge.is_better(point, session.best):
                 session.best, session.claimed = point, False
 
+    def _move_to(self, point: Point) -> None:
+        self._set_aside.append(self.session.best)
+        self.session.best, self.session.claimed = point, False
+
     def _heed_rounding(self) -> None:
         """After a course has stagnated, decide how much more is worth spending."""
         judge, best = self.session.judge, self.session.best
         if best.residual <= _AS_GOOD_AS_IT_GETS * judge.reference:
             self.is_done = True
         elif best.residual <= _AT_NOISE * judge.noise(best):
+            self.is_done = best.residual <= self.good_enough
             # The noise comes from a large x, which another frame may or may not avoid.
             allowed = 3 * self.session.dials.products + _LEAST_PRODUCTS
             self._last_product = min(self._last_product, allowed)

@@ -66,7 +66,10 @@ def solve(
     session = Session(system, settings, reserve=CERTIFICATE_PRODUCTS if min_norm else 0)
     route, tolerance = Route(session, workspace_bytes, {}), session.judge.tolerance
     if 0 not in system.A.shape:
-        (find_shortest if min_norm else find_solution)(route, M)
+        if min_norm:
+            find_shortest(route, M, gap_rtol)
+        else:
+            find_solution(route, M)
     session.judge.tolerance = tolerance
     route.conclude()
 

@@ -216,3 +216,63 @@ def test_real_matrices(name):
     A = read_matrix(MIRROR / "MM" / f"{name}.tar.gz")
     b = A @ np.random.default_rng(0).standard_normal(A.shape[1])
     assert relative_residual(A, b, solve(A, b, max_products=20_000).x) <= 1e-10
+
+
+def graded(rng, rows, columns, rank, condition):
+    left = np.linalg.qr(rng.standard_normal((rows, rank)))[0]
+    right = np.linalg.qr(rng.standard_normal((columns, rank)))[0]
+    return left * np.geomspace(1, 1 / condition, rank) @ right.T
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("shape", [(2, 12, 2), (30, 3, 2), (3, 9, 2)], ids=str)
+def test_min_norm_mends_an_x_that_rounding_has_moved_out_of_the_row_space(shape, seed):
+    rng = np.random.default_rng(seed)
+    A = graded(rng, *shape, 1e6)
+    b = A @ rng.standard_normal(shape[1])
+    result = solve(A, b, min_norm=True)
+    assert result.status == Status.SOLVED
+    assert distance(result.x, pseudoinverse_solution(A, b, shape[2])) < 1e-6
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_min_norm_settles_for_the_rounding_level_of_a_large_x(seed):
+    rng = np.random.default_rng(seed)
+    A, b = laplacian(500), rng.standard_normal(500) + 1
+    result = solve(A, b, min_norm=True)
+    assert result.status == Status.SOLVED
+    assert result.certificate.check(A, b)
+    assert result.products < 10 * solve(A, b).products
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_min_norm_drops_row_weights_that_bring_out_a_negligible_direction(seed):
+    A = generate("clement", 101).toarray()  # its second smallest singular value is 1e-14
+    b = A @ np.random.default_rng(seed).standard_normal(101)
+    result = solve(sparse.csr_array(A), b, min_norm=True)
+    assert result.status == Status.SOLVED
+    assert result.certificate.check(A, b)
+
+
+@pytest.mark.parametrize("storage", STORAGES)
+@pytest.mark.parametrize("seed", range(12))
+def test_a_nearly_consistent_symmetric_system_is_not_left_at_a_huge_x(seed, storage):
+    rng = np.random.default_rng(seed)
+    v = rng.standard_normal(2)
+    A, b = np.outer(v, v), v + 1e-7 * np.array([v[1], -v[0]])
+    assert solve(STORAGES[storage](A), b).status == Status.LEAST_SQUARES
+
+
+def test_a_workspace_of_any_size_is_accepted():
+    result = solve(np.eye(2), [1, 2], preconditioner=np.eye(2), workspace_mb=1e308)
+    assert result.status == Status.SOLVED
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_least_squares_certificate_passes_whatever_form_its_check_is_given(seed):
+    rng = np.random.default_rng(seed)
+    A, b = badly_scaled(rng, of_rank(rng, 30, 30, 25), rows=1), rng.standard_normal(30)
+    for store in STORAGES.values():
+        result = solve(store(A), b, min_norm=True, normal_rtol=1e-9)
+        assert result.status == Status.LEAST_SQUARES
+        assert all(result.certificate.check(other(A), b) for other in STORAGES.values())
