@@ -63,7 +63,8 @@ def test_short_solves_are_interleaved_long_ones_run_once_and_small_matrices_go_f
     named = """
     def named(A, b, name):
         log(name, A)
-        time.sleep(1.05 * (name == "slow" and len(b) == 9))
+        # Never so short that the call is made twice running.
+        time.sleep(1.05 if name == "slow" and len(b) == 9 else 0.006)
         return exact(A, b)
     """
     study = Study(tmp_path, config, named)
