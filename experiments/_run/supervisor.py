@@ -104,7 +104,7 @@ class _Process:
                 stdout=2,  # what a solver prints stays out of the report's text
                 pass_fds=[theirs.fileno()],
                 process_group=self.guard.pid,
-                env={**environment, **os.environ, **_ONE_THREAD},
+                env={**environment, **_inherited_environment(), **_ONE_THREAD},
             )
         self.connection = Connection(ours.detach())
         self.handle = psutil.Process(self.process.pid)
@@ -183,3 +183,9 @@ def _unshared_bytes(process: psutil.Process) -> int:
         return int(process.memory_full_info().uss)
     except psutil.Error:
         return 0
+
+
+def _inherited_environment() -> dict[str, str]:
+    # Dask sets MALLOC_TRIM_THRESHOLD_. Under it, and under glibc's like settings, large vectors
+    # are mapped afresh each time, which slows SciPy's loops threefold and ours not at all.
+    return {name: value for name, value in os.environ.items() if not name.startswith("MALLOC_")}

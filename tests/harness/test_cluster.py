@@ -1,5 +1,6 @@
 """A real Dask scheduler and worker processes, on loopback."""
 
+import os
 import signal
 from concurrent.futures import ThreadPoolExecutor
 
@@ -74,3 +75,16 @@ def test_the_end_of_the_client_stops_its_cases(tmp_path, cluster, ending):
     assert "Traceback" not in said
     wait_until(lambda: not is_alive(solving), seconds=30)
     assert list(study.rows().solver) == ["mine.py:good"]
+
+
+def test_solvers_do_not_inherit_dasks_tuning_of_malloc(tmp_path, cluster):
+    untuned = """
+    def untuned(A, b):
+        assert "MALLOC_TRIM_THRESHOLD_" not in os.environ
+        return exact(A, b)
+    """
+    with distributed.Client(cluster) as client:
+        assert all(client.run(os.getenv, "MALLOC_TRIM_THRESHOLD_").values())
+    study = Study(tmp_path, CONFIG, untuned)
+    rows = study.run("solvers=['mine.py:untuned']", scheduler=cluster.scheduler_address)
+    assert list(rows.status) == ["solved"] * 3
