@@ -142,7 +142,7 @@ def certify_min_norm(session: Session, y: Vector, gap_rtol: float) -> Certificat
 
     if has_room(1):
         session.best = judge.with_normal(session.best)
-    status = judge.status(session.best, claimed=session.claimed)
+    status = session.best_status()
     direction, radius = of_unit_size(y), 0.0
     if status is not None and not session.best.x.any():
         return _min_norm(session, y, Gap(0.0), gap_rtol)

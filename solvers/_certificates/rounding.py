@@ -52,9 +52,10 @@ def sharpen_norm(A: Matrix) -> None:
     v = np.random.default_rng(0).standard_normal(A.shape[1])
     for _ in range(_POWER_STEPS):
         u = A.times(v)
-        if not 0 < norm(u) < math.inf:
+        length = norm(u)
+        if not 0 < length < math.inf:
             return
-        v = A.transposed_times(u / norm(u))
+        v = A.transposed_times(u / length)
         A.norm = max(A.norm, norm(v))
 
 

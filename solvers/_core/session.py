@@ -168,8 +168,12 @@ class Session:
             self.best = point
         return point
 
+    def best_status(self) -> Status | None:
+        """`solved` or `least_squares`, if the best point has earned either."""
+        return self.judge.status(self.best, claimed=self.claimed)
+
     def is_answered(self) -> bool:
-        return self.judge.status(self.best, claimed=self.claimed) is not None
+        return self.best_status() is not None
 
     def finish(
         self,

@@ -10,7 +10,6 @@ from .._certificates.min_norm import measure_gap
 from .._core.implicit import ImplicitMatrix
 from .._core.matrix import Matrix
 from .._core.result import Status
-from .._core.session import Session
 from .._core.stored import StoredMatrix
 from .._core.system import System
 from .._kernels.types import EPS
@@ -73,7 +72,7 @@ def find_shortest(route: Route, preconditioner: Matrix | None, gap_rtol: float) 
         if route.is_done and _find_dual(route, preconditioner, gap_rtol):
             return
     weighted: list[Frame] = []
-    if not _is_inconsistent(session):
+    if session.best_status() is not Status.LEAST_SQUARES:
         if preconditioner is not None and not is_on_right:
             weighted.append(frames.preconditioned(A, preconditioner))
         if not (frame := frames.rows_scaled(A)).is_plain:
@@ -106,12 +105,8 @@ def _search_row_space(
         x = A.transposed_times(dual)
         if measure_gap(session.system, session.best, None, dual, x).is_aligned(gap_rtol):
             return True
-        weighted = [] if _is_inconsistent(session) else weighted
+        weighted = [] if session.best_status() is Status.LEAST_SQUARES else weighted
     return False
-
-
-def _is_inconsistent(session: Session) -> bool:
-    return session.judge.status(session.best, claimed=session.claimed) is Status.LEAST_SQUARES
 
 
 def _assume_consistent(route: Route) -> None:

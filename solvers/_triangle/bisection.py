@@ -16,7 +16,7 @@ _NARROWEST = 256 * EPS  # a relative width, below which the pivot test cannot te
 def gap_of(session: Session, y: Vector) -> Gap:
     """The gap that y leaves at the session's best point, which is open if that is no answer."""
     system, best = session.system, session.best
-    status = session.judge.status(best, claimed=session.claimed)
+    status = session.best_status()
     if status is not None and not best.x.any():
         return Gap(0.0)
     if status is None or not affords(session.meter, 1):

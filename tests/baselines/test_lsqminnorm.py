@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from support.least_norm import CASES, PATH_LAPLACIAN, SINGULAR, WIDE, Counted, distance, null_vector
+from support.least_norm import CASES, PATH_LAPLACIAN, SINGULAR, WIDE, Counted, null_vector
+from support.problems import distance
 from support.shared import FORMATS, needs_formats
 from tribench.baselines import lsqminnorm
 from tribench.datasets import read_system

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from numpy.linalg import norm
 
-from support.least_norm import CASES, WIDE, distance, gap, null_vector
+from support.least_norm import CASES, WIDE, gap, null_vector
+from support.problems import distance
 from tribench.solvers import hybrid, ta, ta_min_norm
 from tribench.solvers._core.verdict import verify
 

@@ -5,7 +5,8 @@ import pytest
 from numpy.linalg import norm
 from scipy import sparse
 
-from support.least_norm import CASES, PATH_LAPLACIAN, SINGULAR, WIDE, Counted, distance, gap
+from support.least_norm import CASES, PATH_LAPLACIAN, SINGULAR, WIDE, Counted, gap
+from support.problems import distance
 from support.shared import FORMATS, needs_formats
 from tribench.datasets import read_system
 from tribench.solvers import cta, hybrid

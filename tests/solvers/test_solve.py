@@ -218,17 +218,11 @@ def test_real_matrices(name):
     assert relative_residual(A, b, solve(A, b, max_products=20_000).x) <= 1e-10
 
 
-def graded(rng, rows, columns, rank, condition):
-    left = np.linalg.qr(rng.standard_normal((rows, rank)))[0]
-    right = np.linalg.qr(rng.standard_normal((columns, rank)))[0]
-    return left * np.geomspace(1, 1 / condition, rank) @ right.T
-
-
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("shape", [(2, 12, 2), (30, 3, 2), (3, 9, 2)], ids=str)
 def test_min_norm_mends_an_x_that_rounding_has_moved_out_of_the_row_space(shape, seed):
     rng = np.random.default_rng(seed)
-    A = graded(rng, *shape, 1e6)
+    A = of_rank(rng, *shape, 1e6)
     b = A @ rng.standard_normal(shape[1])
     result = solve(A, b, min_norm=True)
     assert result.status == Status.SOLVED

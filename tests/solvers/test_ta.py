@@ -6,7 +6,8 @@ from numpy.linalg import norm
 from scipy import sparse
 from scipy.optimize import linprog
 
-from support.least_norm import CASES, PATH_LAPLACIAN, SINGULAR, WIDE, Counted, distance
+from support.least_norm import CASES, PATH_LAPLACIAN, SINGULAR, WIDE, Counted
+from support.problems import distance
 from tribench.solvers import NotApplicableError, ta
 
 INF = np.inf

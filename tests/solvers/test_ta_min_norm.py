@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from numpy.linalg import norm
 
-from support.least_norm import CASES, SINGULAR, WIDE, Counted, distance, gap, null_vector
+from support.least_norm import CASES, SINGULAR, WIDE, Counted, gap, null_vector
+from support.problems import distance
 from tribench.solvers import ta, ta_min_norm
 
 

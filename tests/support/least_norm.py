@@ -54,10 +54,6 @@ def null_vector(A, length, seed=1):
     return v * (length / norm(v) if norm(v) > 1e-8 else 0.0)
 
 
-def distance(x, expected):
-    return norm(x - expected) / norm(expected)
-
-
 def gap(A, b, result):
     """1 − (the certificate's lower bound)/‖x‖."""
     y = result.certificate.y
