@@ -40,7 +40,8 @@ quick: $(VENV)/.installed
 figures: $(VENV)/.installed
 	$(BIN)/tribench report "$(OUT)"
 
-verify: $(VENV)/.installed
+# The reference took lsqminnorm's sparse route, and the dense one gives other rows.
+verify: $(VENV)/.installed-spqr
 	$(BIN)/tribench paper --out results/verify --force $(ARGS)
 	$(BIN)/tribench compare results/reference results/verify
 
@@ -62,6 +63,8 @@ $(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) .
 	@touch $@
 
+$(VENV)/.installed-spqr: NEEDS := a C compiler and SuiteSparse (libsuitesparse-dev on Debian)
 $(VENV)/.installed-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(if $(NEEDS),@echo "The $* extra needs $(NEEDS).")
 	$(INSTALL) ".[$*]"
 	@touch $@
