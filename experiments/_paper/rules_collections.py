@@ -162,7 +162,10 @@ def hybrid_is_faster(margin: float = 0.0) -> Test:
         ours = _mean_attempt(hybrid, spent, bool(matched.all()))
         ours = replace(ours, is_cut_short=_could_yet_win(hybrid, direct))
         check = race(ours, _mean_attempt(direct, direct["seconds"], True), margin)
-        return Check(check.holds, f"{check.text} ({matched.sum()} of {len(matched)} matched)")
+        text = f"{check.text} ({matched.sum()} of {len(matched)} matched)"
+        if check.holds and (direct["route"] == "dense").any():
+            return Check(None, f"{text}, but lsqminnorm ran dense, without the spqr extra")
+        return Check(check.holds, text)
 
     return test
 

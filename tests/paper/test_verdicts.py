@@ -167,3 +167,14 @@ def test_an_unfinished_hybrid_loses_only_once_it_has_had_the_time(
 
     worlds.write(tmp_path, "table-rectangular", columns, worlds.lps(), planned=planned)
     assert decide(tmp_path, "rectangular-feasible-faster").verdict is verdict
+
+
+@pytest.mark.parametrize(
+    ("route", "seconds", "verdict"), [("sparse", 0.5, YES), ("dense", 0.5, OPEN), ("dense", 2, NO)]
+)
+def test_a_win_over_dense_lsqminnorm_decides_nothing(tmp_path, route, seconds, verdict):
+    def columns(identity, _):
+        return timed(1.0) | {"route": route} if identity == "lsqminnorm" else timed(seconds)
+
+    worlds.write(tmp_path, "table-rectangular", columns, worlds.lps())
+    assert decide(tmp_path, "rectangular-feasible-faster").verdict is verdict
