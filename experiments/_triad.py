@@ -6,9 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..solvers import Result, Status
-from ..solvers._kernels.team import Team
-from ..solvers._kernels.types import Vector
-from ..solvers._kernels.vectors import elementwise, workspace
+from ..solvers._toolkit import Team, Vector, elementwise, workspace
 
 
 @elementwise

@@ -66,7 +66,7 @@ def built_in(name: str) -> Callable[..., Any]:
 
 
 def interface_of(name: str) -> Interface:
-    from ...solvers._core.options import Options
+    from ...solvers._toolkit import Options
 
     solver = built_in(name)
     hints = get_type_hints(solver)

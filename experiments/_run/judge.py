@@ -11,7 +11,7 @@ from scipy import linalg
 
 from ... import solvers
 from ...solvers import Certificate, History, Result, Status
-from ...solvers._core.verdict import verify
+from ...solvers._toolkit import verify
 from .messages import Call, CaseError, storable
 from .solver import Solver
 from .system import LinearSystem

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ...datasets import System
 from ...generators import right_hand_side
-from ...solvers._core.real_form import real_matrix, real_vector
+from ...solvers._toolkit import real_matrix, real_vector
 from .messages import CaseError
 from .sources import Recipe
 

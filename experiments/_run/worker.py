@@ -19,7 +19,7 @@ from scipy import sparse
 from threadpoolctl import ThreadpoolController
 
 from ...datasets import MatrixFileError, UnavailableError
-from ...solvers._core.result import NotApplicableError, Result
+from ...solvers import NotApplicableError, Result
 from .clock import Clock
 from .judge import judge, solution_of, thinned_history
 from .messages import IMPORTING, SETUP_SECONDS, Call, CaseError, Outcome, Reply, storable

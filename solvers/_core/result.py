@@ -64,6 +64,7 @@ class Result:
         claimed: Whether the method's own stopping test reported success.
         route: The way taken by a method that has more than one.
         stage_products: The products of each stage, for a method that has stages.
+        message: Why a run that is no success stopped, and what to try.
     """
 
     x: NDArray[Any]
@@ -77,6 +78,7 @@ class Result:
     claimed: bool = False
     route: str = ""
     stage_products: Mapping[str, int] = field(default_factory=dict)
+    message: str = ""
 
 
 class NotApplicableError(ValueError):
