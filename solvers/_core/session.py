@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._kernels.jit import uncompiled
 from .._kernels.meter import UNLIMITED, dials
 from .._kernels.operator import Implicit, Operator
 from .._kernels.team import Team
@@ -105,7 +106,7 @@ class Session:
     def launch(self, loop: Any, A: Operator, *arguments: Any) -> Iterator[None]:
         """Start a loop: compiled, or as it stands for a LinearOperator or for several threads."""
         if self.threads > 1 or isinstance(A.forward, Implicit):
-            loop = loop.py_func
+            loop = uncompiled(loop)
         began = time.perf_counter()
         steps: Iterator[None] = loop(A, *arguments)
         self._deadline += time.perf_counter() - began  # compiling is not solving

@@ -13,6 +13,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
+from . import simd_in_numpy
+from .jit import IS_COMPILING
+
 _DOUBLE, _INT32, _INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
 _FLAGS = ("reassoc", "contract")
 
@@ -32,7 +35,11 @@ class _LanesModel(models.PrimitiveModel):
 
 
 def _operation(definition: Callable[..., _Lowered]) -> Callable[..., Any]:
-    operation: Callable[..., Any] = intrinsic(prefer_literal=True)(definition)
+    operation: Callable[..., Any] = (
+        intrinsic(prefer_literal=True)(definition)
+        if IS_COMPILING
+        else getattr(simd_in_numpy, definition.__name__)
+    )
     return operation
 
 

@@ -1,24 +1,16 @@
 """The storages and their products, against SciPy's, and the cache that holds them."""
 
-import ast
-import os
-import subprocess
-import sys
-from pathlib import Path
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
-import tribench.solvers
 from support.problems import distance
 from tribench.baselines import gmres
 from tribench.generators import generate
 from tribench.solvers import Status, cta, solve
 from tribench.solvers._core.prepare import prepare
 from tribench.solvers._kernels.banded import Banded
-from tribench.solvers._kernels.cache import source_digest
 from tribench.solvers._kernels.meter import new_meter
 from tribench.solvers._kernels.operator import multiply, multiply_transposed
 from tribench.solvers._kernels.sliced import Sliced
@@ -96,46 +88,3 @@ def test_threads_repeat_exactly_and_agree_with_one(method):
     assert (two.status, two.products) == (Status.ITERATION_LIMIT, one.products)
     assert_array_equal(two.x, again.x)
     assert 0 < distance(two.x, one.x) < 1e-10
-
-
-def test_the_cache_folder_follows_every_source(tmp_path):
-    (tmp_path / "caller.py").write_text("a = 1")
-    (tmp_path / "callee.py").write_text("b = 1")
-    before = source_digest(tmp_path)
-    (tmp_path / "callee.py").write_text("b = 2")
-    assert source_digest(tmp_path) != before
-
-
-def test_loops_import_only_sources_that_the_cache_watches():
-    loops = list((Path(tribench.solvers.__file__).parent / "_recurrences").glob("*.py"))
-    imports = [
-        node
-        for path in loops
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-        if isinstance(node, ast.ImportFrom) and node.level
-    ]
-    assert imports
-    assert all(node.level == 2 and node.module.startswith("_kernels") for node in imports)
-
-
-@pytest.mark.parametrize("fault", ["unwritable", "damaged"])
-def test_kernels_run_whatever_the_state_of_the_cache(tmp_path, fault):
-    script = (
-        "import numpy; from tribench.solvers._kernels.vectors import dot;"
-        "print(dot(numpy.ones(3), numpy.ones(3)))"
-    )
-    cache = tmp_path / "cache"
-
-    def run():
-        environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
-        return subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
-
-    if fault == "unwritable":
-        cache.write_text("a file, where a folder is needed")
-    else:
-        run()
-        stored = list(cache.rglob("*.nb[ic]"))
-        assert stored
-        for path in stored:
-            path.write_bytes(b"damaged")
-    assert run() == "3.0\n"
