@@ -5,7 +5,7 @@ from typing import Any, Unpack
 
 from numpy.typing import ArrayLike
 from scipy import sparse
-from scipy.sparse import csgraph, linalg
+from scipy.sparse import linalg
 
 from ..solvers._core.inputs import MatrixLike
 from ..solvers._core.options import Options, check_options
@@ -28,7 +28,7 @@ def superlu(
     settings, system = check_options(options), System(A, b, x0)
     require_square("superlu", system)
     matrix = require_entries("superlu", system)
-    factors = functools.cache(lambda: _factorise(matrix))
+    factors = functools.cache(lambda: _factorise(matrix, session))
 
     def call(monitor: Monitor) -> None:
         if factors() is not None:
@@ -40,9 +40,9 @@ def superlu(
     return session.finish(counts_products=False)
 
 
-def _factorise(matrix: StoredMatrix) -> Any:
+def _factorise(matrix: StoredMatrix, session: Session) -> Any:
     A, diagonal = sparse.csc_array(matrix.plain), matrix.plain.diagonal()
-    if not diagonal.all() and csgraph.structural_rank(A.T) < len(diagonal):
+    if not matrix.has_full_structural_rank(lambda: session.may_continue(0)):
         return None  # SuperLU can corrupt its heap when no pivot is left to try
     # Where the diagonal is likely to serve as pivots, a symmetric ordering gives far less fill.
     keeps_diagonal = matrix.is_symmetric() and (diagonal > 0).all()

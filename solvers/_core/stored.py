@@ -1,6 +1,7 @@
 """Matrices whose entries can be read: dense arrays and sparse matrices."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -9,8 +10,9 @@ from scipy import sparse
 
 from .._kernels import survey
 from .._kernels.banded import as_banded
-from .._kernels.csr import Csr, scale_entries, transpose, transposed_product
+from .._kernels.csr import Csr, make_csr, scale_entries, transpose, transposed_product
 from .._kernels.dense import DenseColumns, DenseRows
+from .._kernels.matching import structural_rank
 from .._kernels.meter import Meter
 from .._kernels.operator import Storage
 from .._kernels.sliced import as_sliced
@@ -49,6 +51,15 @@ class StoredMatrix(Matrix):
     def apply_transposed(self, u: Vector) -> Vector:
         product: Vector = self._plain_transposed @ u
         return product
+
+    def has_full_structural_rank(self, may_continue: Callable[[], bool]) -> bool:
+        """Whether some permutation leaves no zero on the diagonal, as far as time allows to tell."""
+        if self.plain.diagonal().all():
+            return True
+        csr = (
+            self.stored if isinstance(self.stored, Csr) else make_csr(sparse.csr_array(self.plain))
+        )
+        return structural_rank(csr, may_continue) == min(self.shape)
 
     @abstractmethod
     def scaled(self, row_scale: Vector, column_scale: Vector) -> "StoredMatrix":

@@ -4,7 +4,6 @@ import dataclasses
 import math
 
 import numpy as np
-from scipy import sparse
 
 from .._certificates.min_norm import measure_gap
 from .._core.implicit import ImplicitMatrix
@@ -127,17 +126,14 @@ def _assume_consistent(route: Route) -> None:
     if is_square and not scales.is_settled:
         if not route.follow(course_in(frame), most=_FIRST_TRY, is_impatient=True):
             return
-        frame = _thoroughly_balanced(A, is_symmetric) or frame
+        frame = _thoroughly_balanced(route, A, is_symmetric) or frame
     route.persist(course_in(frame))
 
 
-def _thoroughly_balanced(A: StoredMatrix, is_symmetric: bool) -> Frame | None:
+def _thoroughly_balanced(route: Route, A: StoredMatrix, is_symmetric: bool) -> Frame | None:
     """None if no permutation gives A a nonzero diagonal, since the scales would then diverge."""
-    if not A.plain.diagonal().all():
-        from scipy.sparse.csgraph import structural_rank
-
-        if structural_rank(sparse.csr_array(A.plain != 0)) < A.shape[0]:
-            return None
+    if not A.has_full_structural_rank(lambda: route.is_open):
+        return None
     scales = balancing_scales(A, is_symmetric, _THOROUGH_SWEEPS)
     return frames.scaled(A, "thoroughly equilibrated", scales)
 
