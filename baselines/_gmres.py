@@ -4,17 +4,24 @@ from typing import Unpack
 
 from numpy.typing import ArrayLike
 
-from ..solvers._core.inputs import MatrixLike
-from ..solvers._core.matrix import storage_name
-from ..solvers._core.options import Options, check_count, check_options
-from ..solvers._core.refinement import Round, refine
-from ..solvers._core.result import Result
-from ..solvers._core.session import Session
-from ..solvers._core.system import System
-from ..solvers._kernels.types import Vector
-from ..solvers._kernels.vectors import workspace
-from ..solvers._recurrences.arnoldi import arnoldi, new_space
+from ..solvers import Result
+from ..solvers._toolkit import (
+    Driver,
+    MatrixLike,
+    Options,
+    System,
+    arnoldi,
+    check_count,
+    check_options,
+    launch,
+    new_space,
+    refine,
+    rounds_on,
+    storage_name,
+)
 from ._requirements import require_square
+
+LONGER_CYCLES = "try a larger restart, or solve"
 
 
 def gmres(
@@ -29,7 +36,8 @@ def gmres(
 
     One iteration is one cycle: it minimises ‖b − Ax‖ over x + span(r, Ar, ..., A^(restart−1) r),
     and takes restart + 1 products, the last for the true residual. It stops when
-    ‖r‖ ≤ max(atol, rtol·‖b‖), or as `stagnated` when cycles no longer reduce ‖r‖.
+    ‖r‖ ≤ max(atol, rtol·‖b‖), or as `stagnated` when cycles no longer reduce ‖r‖. A complex
+    system is solved in complex arithmetic.
 
     Args:
         A: A square array, sparse matrix or LinearOperator.
@@ -39,15 +47,18 @@ def gmres(
         options: As for `cta`.
     """
     restart = check_count("restart", restart, least=1)
-    settings, system = check_options(options), System(A, b, x0)
+    settings = check_options(options)
+    system = System(A, b, x0, settings.rtol)
     require_square("gmres", system)
-    session, n = Session(system, settings), len(system.b)
     operator = system.A.operator(transposed=False)
-    space, (x, r) = new_space(min(restart, n), n), workspace(n, n)
-
-    def begin(residual: Vector) -> Round:
-        x[:], r[:] = 0.0, residual
-        return Round(session.launch(arnoldi, operator, x, r, space), lambda: x)
-
-    refine(session, begin, cost=1)
-    return session.finish(route=storage_name(operator))
+    space = new_space(restart, len(system.b), system.is_complex)
+    rounds = rounds_on(
+        operator,
+        system.A.shape,
+        lambda x, r: launch(arnoldi, operator, x, r, space),
+        basis=space.basis.size,
+        cycle=restart,
+    )
+    with Driver(system, settings) as driver:
+        refine(driver, rounds, cost=1)
+        return driver.finish(route=storage_name(operator), advice=LONGER_CYCLES)

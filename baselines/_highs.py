@@ -8,14 +8,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ..solvers._certificates.farkas import FarkasCertificate, certify_infeasible
-from ..solvers._core.bounds import Bounds, required_bounds
-from ..solvers._core.inputs import MatrixLike
-from ..solvers._core.options import Options, check_flag, check_options
-from ..solvers._core.result import Result
-from ..solvers._core.session import Session
-from ..solvers._core.system import System
-from ..solvers._kernels.types import Vector
+from ..solvers import Result
+from ..solvers._toolkit import (
+    Bounds,
+    Claim,
+    Driver,
+    FarkasCertificate,
+    MatrixLike,
+    Options,
+    System,
+    Vector,
+    certify_infeasible,
+    check_flag,
+    check_options,
+    required_bounds,
+)
 from ._requirements import require_entries
 
 _DEFAULT_SECONDS = 60.0
@@ -49,60 +56,67 @@ def highs(
         options: As for `cta`. `time_limit` defaults to 60 seconds, and `max_products` is ignored.
     """
     certify = check_flag("certify", certify)
-    settings, system = check_options(options), System(A, b, x0)
+    settings = check_options(options)
+    system = System(A, b, x0)
     seconds = _DEFAULT_SECONDS if settings.time_limit is None else settings.time_limit
     settings = dataclasses.replace(settings, time_limit=seconds, max_products=None)
     matrix = sparse.csc_array(require_entries("highs", system).plain)
     bounds = required_bounds(system, lower, upper)
     if matrix.shape[1] == 0:
         raise ValueError("highs needs an A with at least one column")
-    session = Session(system, settings, bounds)
+    with Driver(system, settings, bounds) as driver:
+        answer = _minimise(driver, bounds, np.zeros(matrix.shape[1]), matrix, bounds)
+        route = _verdict(answer)
+        is_open = route == "infeasible" and driver.best.residual > driver.check.tolerance
+        certificate = _phase_one(driver, bounds, matrix) if certify and is_open else None
+        cause, advice = "", "try feasible"
+        if route == "infeasible":
+            cause = "HiGHS calls the problem infeasible, but there is no Farkas vector to prove it"
+            advice = advice if certify else "pass certify=True"
+        return driver.finish(
+            certificate=certificate, route=route, counts_products=False, advice=advice, cause=cause
+        )
 
-    answer = _minimise(session, bounds, np.zeros(matrix.shape[1]), matrix, bounds)
-    route = "feasible" if answer.status == _OPTIMAL else "undecided"
+
+def _verdict(answer: Any) -> str:
     # linprog gives the same status to a model that HiGHS refuses.
     if answer.status == _INFEASIBLE and "infeasible" in answer.message:
-        route = "infeasible"
-    session.claimed = route != "undecided"
-    is_open = route == "infeasible" and session.best.residual > session.judge.tolerance
-    certificate = _phase_one(session, bounds, matrix) if certify and is_open else None
-    return session.finish(certificate=certificate, route=route, counts_products=False)
+        return "infeasible"
+    return "feasible" if answer.status == _OPTIMAL else "undecided"
 
 
-def _phase_one(session: Session, bounds: Bounds, matrix: Any) -> FarkasCertificate | None:
+def _phase_one(driver: Driver, bounds: Bounds, matrix: Any) -> FarkasCertificate | None:
     rows, columns = matrix.shape
     identity, slacks = sparse.eye_array(rows), np.ones(2 * rows)
     answer = _minimise(
-        session,
+        driver,
         bounds,
         np.append(np.zeros(columns), slacks),
         sparse.hstack([matrix, identity, -identity]),
         Bounds(np.append(bounds.lower, 0 * slacks), np.append(bounds.upper, math.inf * slacks)),
     )
-    if answer.status != _OPTIMAL or session.best.residual <= session.judge.tolerance:
+    if answer.status != _OPTIMAL or driver.best.residual <= driver.check.tolerance:
         return None
-    return certify_infeasible(session.judge, answer.eqlin.marginals)
+    return certify_infeasible(driver.check, answer.eqlin.marginals)
 
 
-def _minimise(session: Session, bounds: Bounds, cost: Vector, matrix: Any, box: Bounds) -> Any:
-    """Solve one program within the session's limits, and show the session its leading variables."""
+def _minimise(driver: Driver, bounds: Bounds, cost: Vector, matrix: Any, box: Bounds) -> Any:
+    """Solve one program within the driver's limits, and show the driver its leading variables."""
     from scipy.optimize import linprog  # slow to import, and only needed here
 
-    state = session.dials
-    iterations = int(min(state.maxiter - state.iterations, _MOST_ITERATIONS))
+    iterations = min(driver.budget.iterations_left, _MOST_ITERATIONS)
     answer = linprog(
         cost,
         A_eq=matrix,
-        b_eq=session.system.b,
+        b_eq=driver.system.b,
         bounds=np.column_stack(box),
         method="highs",
-        options={"time_limit": session.seconds_left(), "maxiter": max(iterations, 0)},
+        options={"time_limit": driver.budget.seconds_left(), "maxiter": max(iterations, 0)},
     )
-    state.iterations += answer.nit
     if answer.status == _LIMIT and "Time limit" in answer.message:
-        session.timed_out = True
-    if answer.x is not None:
-        point = session.inspect(bounds.clip(answer.x[: len(bounds.lower)]))
-        state.residual = point.residual
-        session.observe(lambda: point.x)
+        driver.budget.declare_spent(timed_out=True)
+    x = None if answer.x is None else bounds.clip(answer.x[: len(bounds.lower)])
+    # A second program is solved only once the first has been called infeasible.
+    is_decided = _verdict(answer) != "undecided" or box is not bounds
+    driver.take_direct_step(x, Claim.SOLUTION if is_decided else Claim.NOTHING, answer.nit)
     return answer

@@ -10,13 +10,20 @@ import scipy.linalg
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ..solvers._core.inputs import MatrixLike, times_power_of_two
-from ..solvers._core.options import Options, check_number, check_options
-from ..solvers._core.result import Result
-from ..solvers._core.session import Session
-from ..solvers._core.stored import StoredMatrix
-from ..solvers._core.system import System
-from ..solvers._kernels.types import EPS, Vector
+from ..solvers import Result
+from ..solvers._toolkit import (
+    EPS,
+    Claim,
+    Driver,
+    MatrixLike,
+    Options,
+    StoredMatrix,
+    System,
+    Vector,
+    check_number,
+    check_options,
+    times_power_of_two,
+)
 from ._requirements import require_entries
 
 DENSE_LIMIT = 50_000_000  # the most entries, 400 MB, that a sparse A is expanded to
@@ -52,20 +59,20 @@ def lsqminnorm(
     tol = None if tol is None else check_number("tol", tol)
     if not isinstance(route, str) or route not in ("auto", "dense", "sparse"):
         raise ValueError(f"route must be 'auto', 'dense' or 'sparse', not {route!r}")
-    settings, system = check_options(options), System(A, b, x0)
+    settings = check_options(options)
+    system = System(A, b, x0)
     matrix = require_entries("lsqminnorm", system)
     taken = _choose_route(matrix, route)
     system.x0 = None  # as a best point so far, it could be returned with its null-space part
-    session = Session(system, dataclasses.replace(settings, max_products=None))
-    if not session.is_answered() and session.may_continue(0):
-        scaled_tol = None if tol is None else float(times_power_of_two(tol, -matrix.exponent))
-        solve = _solve_sparse if taken == "sparse" else _solve_dense
-        is_null = matrix.norm <= (scaled_tol or 0.0)
-        x = session.start.x if is_null else solve(matrix, system.b, scaled_tol)
-        session.dials.iterations, session.claimed = 1, True
-        session.dials.residual = session.inspect(x).residual
-        session.observe(lambda: x)
-    return session.finish(route=taken, counts_products=False)
+    with Driver(system, dataclasses.replace(settings, max_products=None)) as driver:
+        if not driver.is_answered() and driver.budget.allows_iteration(0):
+            scaled_tol = None if tol is None else float(times_power_of_two(tol, -matrix.exponent))
+            solve = _solve_sparse if taken == "sparse" else _solve_dense
+            is_null = matrix.norm <= (scaled_tol or 0.0)
+            x = driver.start.x if is_null else solve(matrix, system.b, scaled_tol)
+            driver.take_direct_step(x, Claim.BEST_FIT)
+        advice = "try a smaller tol, or solve, which scales A"
+        return driver.finish(route=taken, counts_products=False, advice=advice)
 
 
 def _has_spqr() -> bool:

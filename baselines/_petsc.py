@@ -3,20 +3,32 @@
 import functools
 from typing import Any, Literal, Unpack
 
+import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ..solvers._core.inputs import MatrixLike
-from ..solvers._core.options import Options, check_count, check_options
-from ..solvers._core.result import Result
-from ..solvers._core.session import Session
-from ..solvers._core.stored import StoredMatrix
-from ..solvers._core.system import System
-from ._monitor import Monitor, refine_with
+from ..solvers import Result
+from ..solvers._toolkit import (
+    Driver,
+    MatrixLike,
+    Monitor,
+    Options,
+    System,
+    check_count,
+    check_options,
+    complex_matrix,
+    refine_with,
+)
 from ._requirements import require_entries, require_square, require_symmetric
 
 _REQUIREMENTS = {"cgls": None, "lsqr": None, "minres": require_symmetric, "gmres": require_square}
 _LARGEST_COUNT = 2**31 - 1
+_PRODUCT_EVENTS = ("MatMult", "MatMultTranspose")
+
+# A generous estimate of the time of a step, and the longest run to leave unwatched on its word.
+_SECONDS_PER_STEP, _SECONDS_PER_NUMBER = 2e-6, 2e-9
+_UNWATCHED_SECONDS = 5.0
+_REAL_BUILD = "use gmres or a PETSc with complex scalars, since this one had to take the real form"
 
 
 def petsc(
@@ -30,9 +42,19 @@ def petsc(
 ) -> Result:
     """Solve Ax = b by one of PETSc's KSP methods. Needs the `petsc` extra.
 
-    Products are read from PETSc's own log. So that no Python runs inside its loop, `time_limit`
-    is checked only between calls of PETSc, and `history` and `callback` see only the end of each.
-    One iteration of "gmres" is one cycle of `restart` steps.
+    Products are read from PETSc's own log. One iteration of "gmres" is one cycle of `restart`
+    steps. So that a short run is timed fairly, no Python runs inside PETSc's loop unless it could
+    last 5 seconds or outlast `time_limit`, or there is a history or a callback.
+
+    A complex system is solved as one where PETSc was built with complex scalars. Another build
+    gets the real form, and `Result.route` says so. That slows "gmres", but not the other methods.
+
+    Examples:
+        >>> petsc([[4, 1], [1, 3]], [6, 7], method="minres").x.round(6)
+        array([1., 2.])
+
+    References:
+        S. Balay et al., PETSc/TAO Users Manual, Argonne National Laboratory, ANL-21/39.
     """
     if not isinstance(method, str) or method not in _REQUIREMENTS:
         raise ValueError(f"method must be one of {', '.join(_REQUIREMENTS)}, not {method!r}")
@@ -40,27 +62,19 @@ def petsc(
     library, settings, system = _library(), check_options(options), System(A, b, x0)
     if require := _REQUIREMENTS[method]:
         require(f"PETSc's {method}", system)
-    ksp = _create_solver(library, require_entries("petsc", system), method, restart)
-    steps, cost = (restart, restart + 1) if method == "gmres" else (1, 1 + (method != "minres"))
-
-    def call(monitor: Monitor) -> None:
-        # Starting takes one more product, and MINRES makes another to finish.
-        iterations = min(monitor.iterations_left, (monitor.products_left - 2) // cost)
-        limit = min(iterations * steps, _LARGEST_COUNT)
-        ksp.setTolerances(rtol=min(monitor.rtol, 0.5), atol=0.0, max_it=limit)
-        before = _products_logged(library)
-        ksp.solve(*(library.Vec().createWithArray(v) for v in (monitor.b, monitor.x)))
-        monitor.products_left -= _products_logged(library) - before
-        monitor.iterations_left -= max(-(-ksp.getIterationNumber() // steps) - 1, 0)
-        monitor.end_iteration(monitor.x)
-        monitor.converged = ksp.getConvergedReason() > 0
-
-    session = Session(system, settings)
-    try:
-        refine_with(session, call, cost + 2)
-    finally:
-        ksp.destroy()
-    return session.finish()
+    plain = require_entries("petsc", system).plain
+    is_complex = system.is_complex and np.dtype(library.ScalarType).kind == "c"
+    solver = _Ksp(library, complex_matrix(plain) if is_complex else plain, method, restart)
+    with Driver(system, settings) as driver:
+        try:
+            refine_with(driver, solver.call, cost=solver.cost + 2, is_complex=is_complex)
+        finally:
+            solver.destroy()
+        if is_complex or not system.is_complex:
+            return driver.finish()
+        if method == "gmres":
+            return driver.finish(route="real form", advice=_REAL_BUILD)
+        return driver.finish(route="real form")
 
 
 @functools.cache
@@ -76,21 +90,72 @@ def _library() -> Any:
     return library
 
 
-def _products_logged(library: Any) -> int:
-    events = ("MatMult", "MatMultTranspose")
-    return sum(int(library.Log.Event(name).getPerfInfo()["count"]) for name in events)
+class _Ksp:
+    """One of PETSc's solvers with its matrix, to be called for each round."""
+
+    def __init__(self, library: Any, plain: Any, method: str, restart: int) -> None:
+        self._library, self._ksp = library, library.KSP().create(library.COMM_SELF)
+        self._ksp.setOperators(_as_petsc(library, plain))
+        self._ksp.setType(method)
+        self._ksp.getPC().setType("none")
+        self._ksp.setGMRESRestart(restart)
+        self._cycle = restart if method == "gmres" else 1
+        self.cost = restart + 1 if method == "gmres" else 1 + (method != "minres")
+        numbers = 2 * plain.size + (8 + 2 * self._cycle) * max(plain.shape)
+        self._step_seconds = _SECONDS_PER_STEP + _SECONDS_PER_NUMBER * numbers
+        self._logged = self._steps_seen = 0
+
+    def destroy(self) -> None:
+        self._ksp.destroy()
+
+    def call(self, monitor: Monitor) -> None:
+        ksp, library = self._ksp, self._library
+        # Starting takes one more product, and MINRES makes another to finish.
+        iterations = min(monitor.iterations_left, (monitor.products_left - 2) // self.cost)
+        steps = min(iterations * self._cycle, _LARGEST_COUNT)
+        ksp.setTolerances(rtol=min(monitor.rtol, 0.5), atol=0.0, max_it=steps)
+        ksp.monitorCancel()
+        unwatched = min(_UNWATCHED_SECONDS, monitor.seconds_left())
+        if monitor.is_observed or steps * self._step_seconds > unwatched:
+            ksp.setMonitor(lambda _, step, residual: self._watch(monitor, step, residual))
+        b, x = (np.array(v, library.ScalarType) for v in (monitor.b, monitor.x))
+        self._logged, self._steps_seen = self._products_logged(), 0
+        left = monitor.iterations_left
+        ksp.solve(library.Vec().createWithArray(b), library.Vec().createWithArray(x))
+        self._count_products(monitor)
+        monitor.x = x if monitor.is_complex else x.real.copy()
+        taken = max(-(-ksp.getIterationNumber() // self._cycle), 1)
+        if monitor.iterations_left > left - taken:
+            monitor.iterations_left = left - taken + 1
+            monitor.end_iteration(monitor.x)
+        monitor.converged = ksp.getConvergedReason() > 0
+
+    def _watch(self, monitor: Monitor, step: int, residual: float) -> None:
+        if monitor.is_spent():
+            self._ksp.setTolerances(max_it=max(step, 1))
+        if not monitor.is_observed or step == self._steps_seen:
+            return
+        self._steps_seen = step
+        self._count_products(monitor)
+        if step % self._cycle == 0:
+            x = self._ksp.buildSolution().getArray()
+            monitor.end_iteration(x.copy() if monitor.is_complex else x.real.copy())
+        elif monitor.wants_steps(self._cycle):
+            monitor.end_step(residual)
+
+    def _count_products(self, monitor: Monitor) -> None:
+        before, self._logged = self._logged, self._products_logged()
+        monitor.products_left -= self._logged - before
+
+    def _products_logged(self) -> int:
+        events = map(self._library.Log.Event, _PRODUCT_EVENTS)
+        return sum(int(event.getPerfInfo()["count"]) for event in events)
 
 
-def _create_solver(library: Any, matrix: StoredMatrix, method: str, restart: int) -> Any:
-    plain, serial = matrix.plain, library.COMM_SELF
-    if sparse.issparse(plain):
-        indices = (array.astype(library.IntType) for array in (plain.indptr, plain.indices))
-        mat = library.Mat().createAIJ(matrix.shape, csr=(*indices, plain.data), comm=serial)
-    else:
-        mat = library.Mat().createDense(matrix.shape, array=plain.copy(order="F"), comm=serial)
-    ksp = library.KSP().create(serial)
-    ksp.setOperators(mat)
-    ksp.setType(method)
-    ksp.getPC().setType("none")
-    ksp.setGMRESRestart(restart)
-    return ksp
+def _as_petsc(library: Any, plain: Any) -> Any:
+    if not sparse.issparse(plain):
+        array = np.array(plain, library.ScalarType, order="F")
+        return library.Mat().createDense(plain.shape, array=array, comm=library.COMM_SELF)
+    indices = (array.astype(library.IntType) for array in (plain.indptr, plain.indices))
+    values = plain.data.astype(library.ScalarType, copy=False)
+    return library.Mat().createAIJ(plain.shape, csr=(*indices, values), comm=library.COMM_SELF)

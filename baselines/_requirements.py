@@ -1,12 +1,14 @@
 """What the baselines, unlike CTA, ask of a matrix."""
 
-from ..solvers._core.result import NotApplicableError
-from ..solvers._core.stored import StoredMatrix
-from ..solvers._core.system import System
+from ..solvers import NotApplicableError
+from ..solvers._toolkit import (
+    StoredMatrix,
+    System,
+)
 
 
 def require_square(method: str, system: System) -> None:
-    rows, columns = (size // (2 if system.is_complex else 1) for size in system.A.shape)
+    rows, columns = system.given_shape
     if rows != columns:
         raise NotApplicableError(f"{method} needs a square A, not {rows} × {columns}")
 

@@ -7,13 +7,18 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse import linalg
 
-from ..solvers._core.inputs import MatrixLike
-from ..solvers._core.options import Options, check_options
-from ..solvers._core.result import Result
-from ..solvers._core.session import Session
-from ..solvers._core.stored import StoredMatrix
-from ..solvers._core.system import System
-from ._monitor import Monitor, refine_with
+from ..solvers import Result
+from ..solvers._toolkit import (
+    Driver,
+    MatrixLike,
+    Monitor,
+    Options,
+    StoredMatrix,
+    System,
+    check_options,
+    complex_matrix,
+    refine_with,
+)
 from ._requirements import require_entries, require_square
 
 
@@ -25,27 +30,36 @@ def superlu(
     One iteration is one pair of triangular solves. The factorisation cannot be interrupted, so
     `time_limit` is checked only around it. An exactly singular A ends as `stagnated`.
     """
-    settings, system = check_options(options), System(A, b, x0)
+    settings = check_options(options)
+    system = System(A, b, x0)
     require_square("superlu", system)
     matrix = require_entries("superlu", system)
-    factors = functools.cache(lambda: _factorise(matrix, session))
+    with Driver(system, settings) as driver:
 
-    def call(monitor: Monitor) -> None:
-        if factors() is not None:
-            monitor.end_iteration(factors().solve(monitor.b))
-            monitor.converged = True
+        @functools.cache
+        def factors() -> Any:
+            # SuperLU can corrupt its heap when no pivot is left to try.
+            has_pivots = matrix.has_full_structural_rank(lambda: driver.budget.affords(0))
+            return _factorise(matrix, system.is_complex) if has_pivots else None
 
-    session = Session(system, settings)
-    refine_with(session, call, cost=0)
-    return session.finish(counts_products=False)
+        def call(monitor: Monitor) -> None:
+            if factors() is not None:
+                monitor.end_iteration(factors().solve(monitor.b))
+                monitor.converged = True
+
+        refine_with(driver, call, cost=0, is_complex=system.is_complex)
+        is_singular = driver.budget.iterations == 0 and driver.budget.allows_iteration(4)
+        return driver.finish(
+            counts_products=False,
+            advice="try solve or lsqminnorm, which need no pivots",
+            cause="A is singular, so it has no LU factors" if is_singular else "",
+        )
 
 
-def _factorise(matrix: StoredMatrix, session: Session) -> Any:
-    A, diagonal = sparse.csc_array(matrix.plain), matrix.plain.diagonal()
-    if not matrix.has_full_structural_rank(lambda: session.may_continue(0)):
-        return None  # SuperLU can corrupt its heap when no pivot is left to try
+def _factorise(matrix: StoredMatrix, is_complex: bool) -> Any:
+    A = sparse.csc_array(complex_matrix(matrix.plain) if is_complex else matrix.plain)
     # Where the diagonal is likely to serve as pivots, a symmetric ordering gives far less fill.
-    keeps_diagonal = matrix.is_symmetric() and (diagonal > 0).all()
+    keeps_diagonal = matrix.is_symmetric() and (matrix.plain.diagonal() > 0).all()
     symmetric = {
         "permc_spec": "MMD_AT_PLUS_A",
         "diag_pivot_thresh": 0.01,

@@ -1,8 +1,8 @@
 """Solvers for linear systems of any shape and rank."""
 
-from ._core.certificate import Certificate
-from ._core.result import History, NotApplicableError, Result, Status
 from ._cta import cta
+from ._driver.certificate import Certificate
+from ._driver.result import History, NotApplicableError, Result, Status
 from ._equilibrated import equilibrated
 from ._feasibility.feasible import feasible
 from ._solve.solve import solve

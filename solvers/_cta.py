@@ -8,20 +8,13 @@ from numpy.typing import ArrayLike
 from ._core.inputs import MatrixLike
 from ._core.matrix import storage_name
 from ._core.options import Options, check_flag, check_options
-from ._core.refinement import refine
-from ._core.result import NotApplicableError, Result
-from ._core.session import Session
 from ._core.system import System
-from ._cta_variants import with_variants
-from ._family import (
-    FULL_ORDER,
-    LANCZOS_WATCH,
-    PAPERS_CYCLE,
-    check_order,
-    normal_maps,
-    rounds_of,
-    symmetric_maps,
-)
+from ._driver.driver import Driver
+from ._driver.refinement import refine, rounds_on
+from ._driver.result import NotApplicableError, Result
+from ._family import PAPERS_CYCLE, check_order
+from ._recurrences.maps import FULL_ORDER, LANCZOS_WATCH, normal_maps, symmetric_maps
+from ._recurrences.variants import with_variants
 
 
 def cta(
@@ -66,15 +59,25 @@ def cta(
     chosen = [name for name, value in variants.items() if check_flag(name, value)]
     if chosen and orders is FULL_ORDER:
         raise ValueError(f"{chosen[0]} acts between restarts, and order='full' makes none")
-    settings, system = check_options(options), System(A, b, x0)
+    settings = check_options(options)
+    system = System(A, b, x0, settings.rtol)
     if h == "a" and not system.A.is_symmetric():
         raise NotApplicableError("h='a' needs a symmetric A, and this A is not: use h='aat'")
 
-    session = Session(system, settings)
-    apply = symmetric_maps(session) if h == "a" else normal_maps(session)
-    cost, watch = (1, LANCZOS_WATCH) if h == "a" else (3, 0.0)
+    operator = system.A.operator(transposed=h == "aat")
+    if h == "a":
+        apply, cost, watch = symmetric_maps(system.A.shape[0]), 1, LANCZOS_WATCH
+    else:
+        apply, cost, watch = normal_maps(operator, system.A.shape), 3, 0.0
     if chosen:
         apply = with_variants(apply, cost, enhanced, convex_combination)
-    operator = system.A.operator(transposed=h == "aat")
-    refine(session, rounds_of(session, apply, operator, orders), cost=cost, watch=watch)
-    return session.finish(route=storage_name(operator))
+    rounds = rounds_on(
+        operator,
+        system.A.shape,
+        lambda x, r: apply(operator, orders, x, r),
+        cycle=1 if chosen else int(orders.max()),
+        keeps_residual=h == "aat",
+    )
+    with Driver(system, settings) as driver:
+        refine(driver, rounds, cost=cost, watch=watch)
+        return driver.finish(route=storage_name(operator))

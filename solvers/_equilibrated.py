@@ -1,20 +1,21 @@
 """Any solver, with the scaling and the refinement that `solve` starts from."""
 
 import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from ._core.inputs import MatrixLike, as_vector, norm
-from ._core.options import Options, check_options
-from ._core.refinement import Round, refine
-from ._core.result import NotApplicableError, Result
-from ._core.session import Session
+from ._core.inputs import MatrixLike, as_vector
+from ._core.options import Options, check_flag, check_options
+from ._core.real_form import complex_matrix
 from ._core.stored import StoredMatrix
 from ._core.system import System
-from ._kernels.types import EPS, Vector
+from ._driver.driver import Driver
+from ._driver.monitor import Monitor, refine_with
+from ._driver.result import NotApplicableError, Result
+from ._kernels.types import EPS
 from ._scaling import equilibrate
 
 _CHANGED_BY_SCALING = ("lower", "upper", "radius", "nonnegative", "min_norm")
@@ -22,7 +23,7 @@ _CHANGED_BY_SCALING = ("lower", "upper", "radius", "nonnegative", "min_norm")
 _HEADROOM = 0.1
 
 
-def equilibrated(solver: Callable[..., Any]) -> Callable[..., Result]:
+def equilibrated(solver: Callable[..., Any], *, complex: bool = False) -> Callable[..., Result]:
     """Wrap a solver, to see how much of a gain is due to scaling alone.
 
     The solver, (A, b, **options) → x or Result, gets diag(r)·A·diag(c), which is symmetric if A
@@ -30,66 +31,87 @@ def equilibrated(solver: Callable[..., Any]) -> Callable[..., Result]:
     It is called again on the true residual while that helps, and the result is judged on the
     system as it was given. Scaled rows change the least-squares problem, so this serves consistent
     systems. `history` and `callback` see the end of each call.
+
+    Args:
+        solver: One of ours, a baseline, or your own.
+        complex: Give your own solver a complex system as it is, and not in real form.
+
+    Examples:
+        >>> from tribench.baselines import gmres
+        >>> A = [[4e9, 1e9], [1e-9, 3e-9]]
+        >>> equilibrated(gmres)(A, [6e9, 7e-9]).x.round(6)
+        array([1., 2.])
+
+    References:
+        R. Sinkhorn and P. Knopp, Concerning nonnegative matrices and doubly stochastic matrices,
+        Pacific J. Math. 21(2), 1967.
     """
+    is_ours = (getattr(solver, "__module__", None) or "").startswith("tribench.")
+    takes_complex = check_flag("complex", complex) or is_ours
 
     def run(A: MatrixLike, b: ArrayLike, *, x0: ArrayLike | None = None, **options: Any) -> Result:
         for name in _CHANGED_BY_SCALING:
             if options.get(name) is not None and options[name] is not False:
                 raise NotApplicableError(f"equilibration would change the meaning of {name}")
         shared = {name: options.pop(name) for name in Options.__annotations__ if name in options}
-        session = Session(System(A, b, x0), check_options(shared))
-        calls = _Calls(session, solver, options)
-        session.judge.accepts_least_squares = False
-        refine(session, calls.begin, cost=1)
-        return session.finish(counts_products=calls.counts_products)
+        settings = check_options(shared)
+        with Driver(System(A, b, x0), settings) as driver:
+            is_complex = takes_complex and driver.system.is_complex
+            call = _ScaledCall(driver, solver, options, is_complex, is_ours)
+            refine_with(driver, call, cost=1, is_complex=is_complex, seeks_fit=False)
+            return driver.finish(counts_products=call.counts_products)
 
     return run
 
 
-class _Calls:
-    def __init__(self, session: Session, solver: Callable[..., Any], own: dict[str, Any]) -> None:
-        A = session.system.A
+class _ScaledCall:
+    def __init__(
+        self,
+        driver: Driver,
+        solver: Callable[..., Any],
+        own: dict[str, Any],
+        is_complex: bool,
+        is_ours: bool,
+    ) -> None:
+        A = driver.system.A
         if not isinstance(A, StoredMatrix):
             raise TypeError("equilibration needs the entries of A, which a LinearOperator hides")
-        self._scaled, self._rows, self._columns = equilibrate(A, A.is_symmetric())
-        self._session, self._solver, self._own = session, solver, own
+        scaled, self._rows, self._columns = equilibrate(A, A.is_symmetric())
+        self._matrix = scaled.plain
+        if is_complex:  # the two halves of a real form have the same norms, and so the same scales
+            self._matrix = complex_matrix(scaled.plain)
+            self._rows, self._columns = np.split(self._rows, 2)[0], np.split(self._columns, 2)[0]
+        self._driver, self._solver, self._own, self._is_ours = driver, solver, own, is_ours
         self.counts_products = True
 
-    def begin(self, r: Vector) -> Round:
-        x = np.zeros(len(self._columns))
-
-        def steps() -> Iterator[None]:
-            x[:] = self._call(r)
-            yield from ()
-
-        return Round(steps(), lambda: self._columns * x)
-
-    def _call(self, r: Vector) -> Vector:
-        state = self._session.dials
-        options = self._accepted(max(_HEADROOM * state.target / norm(r), EPS)) | self._own
+    def __call__(self, monitor: Monitor) -> None:
         # Another's solver may write to its matrix, and ours never do.
-        is_ours = getattr(self._solver, "__module__", "").startswith("tribench.")
-        matrix = self._scaled.plain if is_ours else self._scaled.plain.copy()
-        outcome = self._solver(matrix, self._rows * r, **options)
+        matrix = self._matrix if self._is_ours else self._matrix.copy()
+        outcome = self._solver(
+            matrix, self._rows * monitor.b, **self._accepted(monitor) | self._own
+        )
         result = outcome if isinstance(outcome, Result) else None
-        state.iterations += max(result.iterations, 1) if result else 1
-        state.converged = result.claimed if result else True
+        monitor.converged = result.claimed if result else True
+        monitor.iterations_left -= max(result.iterations - 1, 0) if result else 0
         if result is not None and result.products is not None:
-            state.products += result.products
+            monitor.products_left -= result.products
         else:
             self.counts_products = False
-        x = result.x if result else outcome
-        return as_vector("the solver's x", x, len(self._columns), "columns")
+        monitor.end_iteration(self._columns * self._checked(result.x if result else outcome))
 
-    def _accepted(self, rtol: float) -> dict[str, Any]:
-        settings, state = self._session.settings, self._session.dials
+    def _checked(self, returned: Any) -> NDArray[Any]:
+        x = as_vector("the solver's x", returned, len(self._columns), "columns")
+        return x if np.iscomplexobj(self._matrix) else x.real
+
+    def _accepted(self, monitor: Monitor) -> dict[str, Any]:
+        settings, rtol = self._driver.settings, max(_HEADROOM * monitor.rtol, EPS)
         offered: dict[str, Any] = {"rtol": rtol, "threads": settings.threads}
         if settings.maxiter is not None:
-            offered["maxiter"] = state.maxiter - state.iterations
+            offered["maxiter"] = monitor.iterations_left
         if settings.max_products is not None:
-            offered["max_products"] = state.budget - state.products
+            offered["max_products"] = monitor.products_left
         if settings.time_limit is not None:
-            offered["time_limit"] = self._session.seconds_left()
+            offered["time_limit"] = self._driver.budget.seconds_left()
         try:
             parameters = inspect.signature(self._solver).parameters
         except ValueError:  # a compiled function may have no signature

@@ -1,5 +1,6 @@
 """Equilibration: diagonal scalings that give rows and columns like norms."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from ._kernels.types import Vector
 # Without a nonzero diagonal under some permutation, as in any rectangular matrix, no balance
 # exists and further sweeps only drive the scales apart.
 _SQUARE_SWEEPS, _RECTANGULAR_SWEEPS = 4, 2
+_THOROUGH_SWEEPS = 60
 _WORTH_SCALING = 2.0  # a ratio between factors, below which a scaled copy does not pay
 
 
@@ -37,16 +39,29 @@ def unit_norm_scale_if_uneven(squares: Vector) -> Vector | None:
     return _if_uneven(_unit_weights(squares))
 
 
-def balancing_scales(matrix: StoredMatrix, symmetric: bool, sweeps: int | None = None) -> Scales:
-    """Scales under which all rows, and all columns, have about the same 2-norm."""
+def balancing_scales(
+    matrix: StoredMatrix, symmetric: bool, may_go_on: Callable[[], bool] | None = None
+) -> Scales:
+    """Scales under which all rows, and all columns, have about the same 2-norm.
+
+    A few sweeps are made, and many more for as long as `may_go_on`.
+    """
     m, n = matrix.shape
-    sweeps = sweeps or (_SQUARE_SWEEPS if m == n else _RECTANGULAR_SWEEPS)
+    sweeps = _SQUARE_SWEEPS if m == n else _RECTANGULAR_SWEEPS
     # The columns of a wide matrix are free to take any scale, so they go first.
     columns = _unit_weights(matrix.column_squares) if m < n else np.ones(n)
-    rows = np.empty(m)
-    is_settled = balance(matrix.stored, rows, columns, np.empty(n), sweeps, symmetric)
+    rows, sums = np.empty(m), np.empty(n)
+    for _ in range(_THOROUGH_SWEEPS // sweeps):
+        is_settled = balance(matrix.stored, rows, columns, sums, sweeps, symmetric)
+        if is_settled or may_go_on is None or not may_go_on():
+            break
     column_scale = _if_uneven(columns)
     return Scales(column_scale if symmetric else _if_uneven(rows), column_scale, is_settled)
+
+
+def unit_column_scale_if_uneven(matrix: StoredMatrix) -> Vector | None:
+    scale = matrix.unit_column_scale
+    return scale if scale.max() > _WORTH_SCALING * scale.min() else None
 
 
 def equilibrate(

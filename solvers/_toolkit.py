@@ -1,19 +1,60 @@
 """All that `baselines` and `experiments` may import from `solvers`, beside its public names."""
 
-from ._core.options import Options
-from ._core.real_form import real_matrix, real_vector
-from ._core.verdict import verify
+from ._certificates.farkas import FarkasCertificate, certify_infeasible
+from ._core.bounds import Bounds, required_bounds
+from ._core.inputs import MatrixLike, times_power_of_two
+from ._core.matrix import storage_name
+from ._core.options import Options, check_count, check_flag, check_number, check_options
+from ._core.real_form import complex_matrix, complex_vector, real_matrix, real_vector
+from ._core.stored import StoredMatrix
+from ._core.system import System
+from ._driver.driver import TRY_SOLVE, Claim, Driver
+from ._driver.monitor import Monitor, StopError, refine_with
+from ._driver.refinement import refine, rounds_on
+from ._driver.verify import verify
+from ._kernels.operator import launch
 from ._kernels.team import Team
-from ._kernels.types import Vector
-from ._kernels.vectors import elementwise, workspace
+from ._kernels.types import EPS, Indices, Table, Vector
+from ._kernels.vectors import elementwise, norm, workspace
+from ._recurrences.arnoldi import arnoldi, new_space
 
 __all__ = [
+    "EPS",
+    "TRY_SOLVE",
+    "Bounds",
+    "Claim",
+    "Driver",
+    "FarkasCertificate",
+    "Indices",
+    "MatrixLike",
+    "Monitor",
     "Options",
+    "StopError",
+    "StoredMatrix",
+    "System",
+    "Table",
     "Team",
     "Vector",
+    "arnoldi",
+    "certify_infeasible",
+    "check_count",
+    "check_flag",
+    "check_number",
+    "check_options",
+    "complex_matrix",
+    "complex_vector",
     "elementwise",
+    "launch",
+    "new_space",
+    "norm",
     "real_matrix",
     "real_vector",
+    "refine",
+    "refine_with",
+    "required_bounds",
+    "rounds_on",
+    "storage_name",
+    "times_power_of_two",
     "verify",
     "workspace",
 ]

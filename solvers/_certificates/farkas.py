@@ -15,18 +15,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.bounds import Bounds, as_bounds
-from .._core.certificate import Certificate
-from .._core.inputs import MatrixLike, norm, times_power_of_two
+from .._core.inputs import MatrixLike, times_power_of_two
 from .._core.options import Settings
-from .._core.result import Status
 from .._core.system import System
-from .._core.verdict import Judge, Point
+from .._driver.certificate import Certificate
+from .._driver.exit_check import ExitCheck, Point
+from .._driver.result import Status
 from .._kernels.meter import affords
 from .._kernels.types import EPS, Vector
+from .._kernels.vectors import norm
 from .rounding import TERMS_PRODUCTS, sharpen_norm, terms_of
 
 FARKAS_PRODUCTS = 1
-"""What a session must `reserve` for the check at its exit."""
+"""What a driver must `reserve` for the check at its exit."""
 
 MULTIPLE = 1e8  # of the problem's scale, which a finite radius must pass
 _STRICT = 1e-12  # a leak over the size of its terms
@@ -64,49 +65,49 @@ class FarkasCertificate(Certificate):
             if len(self.lower) != system.A.shape[1]:
                 return False
             lower, upper = self.lower, self.upper
-        judge = Judge(system, Settings(), as_bounds(system, lower, upper))
-        if self._holds(judge):
+        check = ExitCheck(system, Settings(), as_bounds(system, lower, upper))
+        if self._holds(check):
             return True
         sharpen_norm(system.A)
-        return self._holds(judge)
+        return self._holds(check)
 
-    def _amend(self, status: Status | None, judge: Judge, point: Point) -> Status | None:
-        return Status.INFEASIBLE if status != Status.SOLVED and self._holds(judge) else status
+    def _amend(self, status: Status | None, check: ExitCheck, point: Point) -> Status | None:
+        return Status.INFEASIBLE if status != Status.SOLVED and self._holds(check) else status
 
-    def _holds(self, judge: Judge) -> bool:
-        system, y = judge.system, np.asarray(self.y)
-        if judge.bounds is None or y.shape != system.b.shape or y.dtype.kind not in "iuf":
+    def _holds(self, check: ExitCheck) -> bool:
+        system, y = check.system, np.asarray(self.y)
+        if check.bounds is None or y.shape != system.b.shape or y.dtype.kind not in "iuf":
             return False
         if not np.isfinite(y).all():
             return False
         y = _normalised(system.inward_y(y))
-        proof = _best_proof(system.b, judge.bounds, y, system.A.transposed_times(y))
+        proof = _best_proof(system.b, check.bounds, y, system.A.transposed_times(y))
         radius = float(times_power_of_two(self.radius, -system.x_exponent))
         # The estimate of ‖A‖, and so the scale, varies by up to √n with the form that A comes in.
-        least = MULTIPLE * _scale(judge) / math.sqrt(max(system.A.shape[1], 1))
+        least = MULTIPLE * _scale(check) / math.sqrt(max(system.A.shape[1], 1))
         return proof.gap > 0 and least <= radius <= proof.radius
 
 
 def certify_infeasible(
-    judge: Judge, y: Vector, *, is_strict: bool = False
+    check: ExitCheck, y: Vector, *, is_strict: bool = False
 ) -> FarkasCertificate | None:
-    """The best certificate that y or a tidied y gives under the judge's bounds, if any does.
+    """The best certificate that y or a tidied y gives under the check's bounds, if any does.
 
     y is in the system's own terms. A hopeless one costs one product, and none is made that the
-    session's budget does not afford. A method that can polish y asks for a strict certificate,
+    driver's budget does not afford. A method that can polish y asks for a strict certificate,
     whose leak is near rounding level, so as to go on towards a solution that is merely distant.
     """
-    system, bounds = judge.system, judge.bounds
+    system, bounds = check.system, check.bounds
     if bounds is None or not (y.any() and np.isfinite(y).all() and affords(system.A.meter, 1)):
         return None
     y = _normalised(y)
     rough = _best_proof(system.b, bounds, y, system.A.transposed_times(y))
-    if not rough.radius > _PROMISING * _scale(judge):
+    if not rough.radius > _PROMISING * _scale(check):
         return None
     best, radius = y, 0.0
     for candidate in _tidied(y):
         if radius < math.inf and affords(system.A.meter, 1 + TERMS_PRODUCTS):
-            proved = _decisive_radius(judge, bounds, candidate, is_strict)
+            proved = _decisive_radius(check, bounds, candidate, is_strict)
             best, radius = (candidate, proved) if proved > radius else (best, radius)
     if radius < math.inf:
         radius = min(float(times_power_of_two(radius, system.x_exponent)), sys.float_info.max)
@@ -158,17 +159,17 @@ def _best_proof(
     return proof if proof.gap > 0 else _weigh(b, bounds.without_far(), y, g, error)
 
 
-def _scale(judge: Judge) -> float:
+def _scale(check: ExitCheck) -> float:
     """‖clip(0)‖ + max(‖b‖, ‖b − A·clip(0)‖)/‖A‖, the size to expect of a solution."""
-    assert judge.bounds is not None
-    A = judge.system.A
-    nearest = norm(judge.bounds.clip(np.zeros(A.shape[1])))
-    return nearest + (judge.reference / A.norm if A.norm else 0.0)
+    assert check.bounds is not None
+    A = check.system.A
+    nearest = norm(check.bounds.clip(np.zeros(A.shape[1])))
+    return nearest + (check.reference / A.norm if A.norm else 0.0)
 
 
-def _decisive_radius(judge: Judge, bounds: Bounds, y: Vector, is_strict: bool) -> float:
+def _decisive_radius(check: ExitCheck, bounds: Bounds, y: Vector, is_strict: bool) -> float:
     """The radius that y proves despite rounding, or 0 if that does not settle the question."""
-    A, b = judge.system.A, judge.system.b
+    A, b = check.system.A, check.system.b
     g = A.transposed_times(y)
     sizes, error = terms_of(A, y)
     proof = _best_proof(b, bounds, y, g, error)
@@ -182,7 +183,7 @@ def _decisive_radius(judge: Judge, bounds: Bounds, y: Vector, is_strict: bool) -
     if proof.gap < MULTIPLE * uncancelled * proof.mass or (is_strict and uncancelled > _STRICT):
         return 0.0
     radius = 0.99 * proof.radius
-    return radius if radius > MULTIPLE * _scale(judge) else 0.0
+    return radius if radius > MULTIPLE * _scale(check) else 0.0
 
 
 def _normalised(y: Vector) -> Vector:

@@ -12,20 +12,21 @@ from typing import Any, ClassVar, NamedTuple
 
 from numpy.typing import ArrayLike, NDArray
 
-from .._core.bounds import as_bounds
-from .._core.certificate import Certificate
-from .._core.inputs import MatrixLike, as_vector, norm, times_power_of_two
+from .._core.inputs import MatrixLike, as_vector, times_power_of_two
 from .._core.options import Settings, check_number
-from .._core.result import Status
-from .._core.session import Session
 from .._core.system import System
-from .._core.verdict import Judge, Point
+from .._driver.certificate import Certificate
+from .._driver.driver import Driver
+from .._driver.exit_check import ExitCheck, Point
+from .._driver.result import Status
+from .._driver.verify import verify_system
 from .._kernels.types import EPS, Vector
+from .._kernels.vectors import norm
 from .rounding import sharpen_norm
 from .witness import Witness, as_direction, excluded_radius, of_unit_size, transposed_noise
 
 DEFAULT_GAP_RTOL = 5e-13  # sin θ ≤ √(2·gap) = 1e-6
-CERTIFICATE_PRODUCTS = 5  # to `reserve` in the session
+CERTIFICATE_PRODUCTS = 5  # to `reserve` in the driver
 
 _ROUNDING = 8.0  # a multiple of eps that sums of products stay within
 _CANCELLED = 1e-4  # an Aᵀy with this share of rounding error has no direction to speak of
@@ -94,21 +95,19 @@ class MinNorm(Certificate):
     ) -> bool:
         system = System(A, b)
         try:
-            columns = system.A.shape[1] // (2 if system.is_complex else 1)
+            columns = system.given_shape[1]
             x = as_vector("x", self.x, columns, "columns")
         except (TypeError, ValueError):
             return False
         if x.dtype.kind == "c" and not system.is_complex:
             system = System(A, b, x)
+        system.x0 = system.inward(x)
+        sharpen_norm(system.A)
         settings = Settings(rtol=self.rtol, atol=self.atol, normal_rtol=self.normal_rtol)
-        judge = Judge(system, settings, as_bounds(system, lower, upper))
-        point = judge.measure(system.inward(x))
-        if judge.status(point) is None:
-            sharpen_norm(system.A)
-        return self._amend(judge.status(point), judge, point) is not None
+        return verify_system(system, settings, lower, upper, self).status is not None
 
-    def _amend(self, status: Status | None, judge: Judge, point: Point) -> Status | None:
-        system = judge.system
+    def _amend(self, status: Status | None, check: ExitCheck, point: Point) -> Status | None:
+        system = check.system
         y = as_direction(system, self.y)
         if status is None or y is None:
             return None
@@ -123,47 +122,43 @@ class MinNorm(Certificate):
 class LowerBound(Witness):
     """What is left of a proof whose gap did not close: no solution is as short as `radius`."""
 
-    def _amend(self, status: Status | None, judge: Judge, point: Point) -> Status | None:
+    def _amend(self, status: Status | None, check: ExitCheck, point: Point) -> Status | None:
         return None
 
 
-def certify_min_norm(session: Session, y: Vector, gap_rtol: float) -> Certificate:
-    """The certificate to `finish` with, for the session's best x ≈ Aᵀy in the system's terms.
+def certify_min_norm(driver: Driver, y: Vector, gap_rtol: float) -> Certificate:
+    """The certificate to `finish` with, for the driver's best x ≈ Aᵀy in the system's terms.
 
     It is a `MinNorm` if the gap closes, and otherwise a `LowerBound`, under which the result is
     neither `solved` nor `least_squares`. An x that is too long only because of its residual is
     shortened, if it then still meets the tolerance.
     """
-    system, judge, settings = session.system, session.judge, session.settings
-    limit = math.inf if settings.max_products is None else settings.max_products
-
-    def has_room(products: int) -> bool:
-        return bool(session.dials.products + products <= limit)
-
-    if has_room(1):
-        session.best = judge.with_normal(session.best)
-    status = session.best_status()
+    system, check = driver.system, driver.check
+    has_room = driver.budget.affords_at_exit
+    driver.test_best(to_rounding=False)
+    status = driver.status()
     direction, radius = of_unit_size(y), 0.0
-    if status is not None and not session.best.x.any():
-        return _min_norm(session, y, Gap(0.0), gap_rtol)
+    if status is not None and not driver.best.x.any():
+        return _min_norm(driver, y, Gap(0.0), gap_rtol)
     if has_room(2):
         c = system.A.transposed_times(direction)
-        gap = measure_gap(system, session.best, status, direction, c)
+        gap = measure_gap(system, driver.best, status, direction, c)
         is_long = gap.is_aligned(gap_rtol) and not gap.is_closed(gap_rtol)
         if status is Status.SOLVED and is_long and has_room(3):
-            shorter = judge.measure((1 - gap.shift) * session.best.x)
-            if judge.status(shorter) is status:
-                session.best, gap = shorter, measure_gap(system, shorter, status, direction, c)
+            shorter = check.measure((1 - gap.shift) * driver.best.x)
+            if check.status(shorter) is status:
+                driver.move_to(shorter)
+                gap = measure_gap(system, shorter, status, direction, c)
         if status is not None and gap.is_closed(gap_rtol):
-            return _min_norm(session, y, gap, gap_rtol)
-        radius = min(excluded_radius(system, direction, c), norm(session.best.x))
-    session.claimed = False
+            return _min_norm(driver, y, gap, gap_rtol)
+        radius = min(excluded_radius(system, direction, c), norm(driver.best.x))
+    driver.withdraw_claim()
     proof = y if radius > 0 else system.b
     return LowerBound(system.outward_y(proof), _outward_radius(system, radius))
 
 
-def _min_norm(session: Session, y: Vector, gap: Gap, gap_rtol: float) -> MinNorm:
-    system, settings, x = session.system, session.settings, session.best.x
+def _min_norm(driver: Driver, y: Vector, gap: Gap, gap_rtol: float) -> MinNorm:
+    system, settings, x = driver.system, driver.settings, driver.best.x
     radius = norm(x) * max(1 - gap.angle - gap.shift - gap.rounding, 0.0)
     return MinNorm(
         y=system.outward_y(y),

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from scipy import sparse
 
-from .._core.inputs import norm
 from .._core.matrix import Matrix
 from .._core.stored import StoredMatrix
 from .._kernels.meter import dials
 from .._kernels.types import EPS, Vector
+from .._kernels.vectors import norm
 
 TERMS_PRODUCTS = 6
 """The most products that `terms_of` makes."""

@@ -8,21 +8,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.bounds import Bounds, as_bounds
-from .._core.certificate import Certificate
-from .._core.inputs import MatrixLike, as_vector, norm, times_power_of_two
+from .._core.inputs import MatrixLike, as_vector, times_power_of_two
 from .._core.matrix import Matrix
-from .._core.result import Status
 from .._core.stored import StoredMatrix
 from .._core.system import System
-from .._core.verdict import Judge, Point
+from .._driver.certificate import Certificate
+from .._driver.exit_check import ExitCheck, Point
+from .._driver.result import Status
 from .._kernels.types import EPS, Vector
+from .._kernels.vectors import norm
 
-WITNESS_PRODUCTS = 2  # to `reserve` in the session
+WITNESS_PRODUCTS = 2  # to `reserve` in the driver
 
 
 def as_direction(system: System, y: Any) -> Vector | None:
     """A caller's y in the system's terms, with entries up to 1, or None if it does not fit."""
-    rows = len(system.b) // (2 if system.is_complex else 1)
+    rows = system.given_shape[0]
     try:
         vector = as_vector("y", y, rows, "rows")
     except (TypeError, ValueError):
@@ -40,7 +41,7 @@ def of_unit_size(y: Vector) -> Vector:
 
 def transposed_noise(A: Matrix, y: Vector) -> float:
     """The size of the rounding error in Aᵀy."""
-    weights = np.sqrt(A.row_squares) if isinstance(A, StoredMatrix) else A.norm
+    weights = A.row_norms if isinstance(A, StoredMatrix) else A.norm
     return EPS * norm(weights * y)
 
 
@@ -89,13 +90,13 @@ class Witness(Certificate):
         excluded = excluded_radius(system, y, system.A.transposed_times(y), bounds)
         return bool(0 <= times_power_of_two(self.radius, -system.x_exponent) < excluded)
 
-    def _amend(self, status: Status | None, judge: Judge, point: Point) -> Status | None:
-        if status is not Status.SOLVED and self._holds(judge.system, judge.bounds):
+    def _amend(self, status: Status | None, check: ExitCheck, point: Point) -> Status | None:
+        if status is not Status.SOLVED and self._holds(check.system, check.bounds):
             return Status.OUTSIDE_RADIUS
         return status
 
 
-def certify_outside(judge: Judge, y: Vector, radius: float) -> Witness | None:
+def certify_outside(check: ExitCheck, y: Vector, radius: float) -> Witness | None:
     """The witness that y, in the system's terms, makes for the caller's radius, if any."""
-    witness = Witness(judge.system.outward_y(y), radius, nonnegative=judge.bounds is not None)
-    return witness if witness._holds(judge.system, judge.bounds) else None
+    witness = Witness(check.system.outward_y(y), radius, nonnegative=check.bounds is not None)
+    return witness if witness._holds(check.system, check.bounds) else None

@@ -1,1 +1,1 @@
-"""What all methods share: options, input checks, the session and the exit check."""
+"""What all methods share: options, input checks, the driver and the exit check."""

@@ -10,18 +10,20 @@ import numpy as np
 from .._kernels.meter import Meter
 from .._kernels.operator import Implicit, Storage
 from .._kernels.types import Vector
-from .inputs import NOT_FINITE, norm, scaling_exponent, times_power_of_two
+from .._kernels.vectors import norm
+from .inputs import NOT_FINITE, scaling_exponent, times_power_of_two
 from .matrix import Matrix
 
 
 class ImplicitMatrix(Matrix):
     """A LinearOperator. Its norm is the largest stretch seen in any product so far."""
 
-    def __init__(self, operator: Any, meter: Meter, name: str) -> None:
+    def __init__(self, operator: Any, meter: Meter, name: str, rounding: float) -> None:
         super().__init__(operator.shape, sum(operator.shape), meter)
         self._maps = (operator.matvec, operator.rmatvec)
         self._has_transpose: bool | None = None  # until it is tried
         self.exponent, self.norm, self._name = 0, 0.0, name
+        self._asymmetry = max(1e-10, rounding)  # the most that is put down to rounding
         self._random = np.random.default_rng(0)
         if not np.isfinite(self.times(self._random.standard_normal(self.shape[1]))).all():
             raise ValueError(NOT_FINITE.format(name))
@@ -44,7 +46,8 @@ class ImplicitMatrix(Matrix):
         if self.shape[0] != self.shape[1]:
             return False
         u, v = self._random.standard_normal((2, self.shape[1]))
-        return bool(abs(u @ self.times(v) - v @ self.times(u)) <= 1e-10 * self.norm * norm(u))
+        difference = abs(u @ self.times(v) - v @ self.times(u))
+        return bool(difference <= self._asymmetry * self.norm * norm(u))
 
     def transposed(self) -> Matrix:
         flipped = copy.copy(self)

@@ -7,8 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from .._kernels.types import Vector
-
 MatrixLike: TypeAlias = Any
 """An array, any SciPy sparse matrix, or a LinearOperator."""
 
@@ -55,15 +53,6 @@ def as_vector(name: str, value: Any, length: int, counted: str) -> NDArray[Any]:
 
 def is_complex(*values: Any) -> bool:
     return any(value is not None and np.dtype(value.dtype).kind == "c" for value in values)
-
-
-def norm(vector: Vector) -> float:
-    """The 2-norm, without overflow or underflow."""
-    squares = float(np.vdot(vector, vector))  # unlike `dot`, it does not warn of overflow
-    if 1e-280 < squares < math.inf:
-        return math.sqrt(squares)
-    largest = float(np.abs(vector).max(initial=0.0))
-    return largest * norm(vector / largest) if 0 < largest < math.inf else largest
 
 
 def scaling_exponent(magnitude: float) -> int:

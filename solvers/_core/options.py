@@ -4,11 +4,13 @@ import difflib
 import math
 import numbers
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
+
+from .._kernels.jit import solving_clock
 
 DEFAULT_PRODUCTS = 1_000_000
 
@@ -23,7 +25,7 @@ class Options(TypedDict, total=False):
         max_products: The most products with A or Aᵀ, those of the exit check included. With
             no limit of any kind, it is 1,000,000.
         time_limit: The most seconds, which is checked every few tens of milliseconds.
-        history: Whether to record the residual after each iteration.
+        history: Whether to record the residual after each iteration, or each step of a long one.
         callback: Called after each iteration with a copy of x.
         threads: The most threads for the products and vector passes. Default 1.
     """
@@ -52,6 +54,7 @@ class Settings:
     history: bool = False
     callback: Callable[[NDArray[Any]], object] | None = None
     threads: int = 1
+    called_at: float = field(default_factory=solving_clock)  # from which `time_limit` runs
 
 
 def check_number(name: str, value: Any, *, finite: bool = True) -> float:

@@ -1,4 +1,4 @@
-"""From a caller's real matrix to a checked `Matrix` of moderate scale."""
+"""From a caller's matrix to a checked `Matrix` of moderate scale."""
 
 import math
 from typing import Any
@@ -8,20 +8,32 @@ from scipy import sparse
 
 from .._kernels import survey
 from .._kernels.csr import make_csr
-from .._kernels.meter import Meter
+from .._kernels.meter import Meter, dials
 from .._kernels.types import Vector
 from .implicit import ImplicitMatrix
 from .inputs import NOT_FINITE, scaling_exponent, times_power_of_two
 from .matrix import Matrix
+from .own_type import in_double, needs_double, rounding_of, takes_double
+from .real_form import real_matrix
 from .stored import DenseMatrix, SparseMatrix
 
 
-def prepare(matrix: Any, meter: Meter, name: str = "A") -> Matrix:
-    """Wrap a real array, sparse matrix or LinearOperator."""
+def prepare(
+    matrix: Any, meter: Meter, name: str = "A", *, in_real_form: bool = False, rtol: float = 0.0
+) -> Matrix:
+    """Wrap an array, a sparse matrix or a LinearOperator, which is real unless `in_real_form`.
+
+    `rtol` is the accuracy that an operator's products must have, if they can.
+    """
+    if not (isinstance(matrix, np.ndarray) or sparse.issparse(matrix)):
+        rounding, is_tried = rounding_of(matrix), needs_double(matrix, rtol)
+        dials(meter).products += 2 * is_tried
+        operator = matrix if is_tried and takes_double(matrix) else in_double(matrix)
+        operator = real_matrix(operator) if in_real_form else operator
+        return ImplicitMatrix(operator, meter, name, rounding)
+    matrix = real_matrix(matrix) if in_real_form else matrix
     if isinstance(matrix, np.ndarray):
         return DenseMatrix(*_moderated(np.ascontiguousarray(matrix, dtype=np.float64), name), meter)
-    if not sparse.issparse(matrix):
-        return ImplicitMatrix(matrix, meter, name)
     plain = (matrix if matrix.dtype == np.float64 else matrix.astype(np.float64)).tocsr()
     csr = make_csr(plain)
     is_valid, is_canonical = survey.check_indices(csr)

@@ -1,8 +1,11 @@
 """The equivalent real form of a complex system: [Re A, −Im A; Im A, Re A] on [Re x; Im x].
 
-It keeps norms, turns the adjoint into the transpose, and so Hermitian into symmetric.
+It keeps norms, turns the adjoint into the transpose, and so Hermitian into symmetric. A method
+whose coefficients are real, as CTA's are, takes the same steps on it as on the complex system.
+One with complex coefficients does not: the real form has the conjugate eigenvalues too.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -23,6 +26,8 @@ def complex_vector(vector: Vector) -> NDArray[np.complex128]:
 
 def real_matrix(A: Any) -> Any:
     """The real form of an array, a sparse matrix or a LinearOperator, as the same kind."""
+    if hasattr(A, "astype") and A.dtype.kind == "b":
+        A = A.astype(np.float64)  # NumPy does not negate booleans
     if isinstance(A, np.ndarray):
         return np.block([[A.real, -A.imag], [A.imag, A.real]])
     if sparse.issparse(A):
@@ -31,9 +36,17 @@ def real_matrix(A: Any) -> Any:
         return real
     from scipy.sparse.linalg import LinearOperator
 
-    return LinearOperator(
-        (2 * A.shape[0], 2 * A.shape[1]),
-        matvec=lambda v: real_vector(A.matvec(complex_vector(v))),
-        rmatvec=lambda u: real_vector(A.rmatvec(complex_vector(u))),
-        dtype=np.float64,
-    )
+    def on_parts(apply: Callable[[NDArray[Any]], NDArray[Any]]) -> Callable[[Vector], Vector]:
+        if np.dtype(A.dtype).kind == "c":
+            return lambda v: real_vector(apply(complex_vector(v)))
+        # A real operator may refuse a complex vector, or silently drop its imaginary part.
+        return lambda v: np.concatenate([np.array(apply(part)) for part in np.split(v, 2)])
+
+    shape = 2 * A.shape[0], 2 * A.shape[1]
+    return LinearOperator(shape, on_parts(A.matvec), on_parts(A.rmatvec), dtype=np.float64)
+
+
+def complex_matrix(real: Any) -> Any:
+    """The array or sparse matrix of which this is the real form."""
+    rows, columns = real.shape[0] // 2, real.shape[1] // 2
+    return real[:rows, :columns] + 1j * real[rows:, :columns]

@@ -17,9 +17,12 @@ from .._kernels.meter import Meter
 from .._kernels.operator import Storage
 from .._kernels.sliced import as_sliced
 from .._kernels.types import Table, Vector
-from .._kernels.vectors import aligned_zeros
-from .inputs import norm
+from .._kernels.vectors import aligned_zeros, norm
 from .matrix import Matrix
+
+_UNDERFLOWING = 1e-280  # a sum of squares that may have lost terms
+_MAGNIFIER = 2.0**600
+_SMALLEST_NORM = 1e-305  # whose reciprocal is finite
 
 
 class StoredMatrix(Matrix):
@@ -37,8 +40,34 @@ class StoredMatrix(Matrix):
         )
         self.norm = add_squares(self.stored, self.row_squares, self.column_squares)
 
+    @cached_property
+    def row_norms(self) -> Vector:
+        return self._norms(self.row_squares, axis=1)
+
+    @cached_property
+    def column_norms(self) -> Vector:
+        return self._norms(self.column_squares, axis=0)
+
+    @cached_property
+    def unit_column_scale(self) -> Vector:
+        """The factors that give each column a norm of 1, unless it is 0 or all but underflows."""
+        return 1 / np.where(self.column_norms > _SMALLEST_NORM, self.column_norms, 1.0)
+
+    @cached_property
+    def row_norms_in_unit_columns(self) -> Vector:
+        return self.scaled(np.ones(self.shape[0]), self.unit_column_scale).row_norms
+
+    def _norms(self, squares: Vector, axis: int) -> Vector:
+        norms: Vector = np.sqrt(squares)
+        if squares.min(initial=1.0) < _UNDERFLOWING:
+            tiny = np.flatnonzero(squares < _UNDERFLOWING)
+            magnified = _MAGNIFIER * (self.plain[tiny] if axis else self.plain[:, tiny])
+            squared = magnified.power(2) if sparse.issparse(magnified) else magnified**2
+            norms[tiny] = np.sqrt(np.ravel(squared.sum(axis))) / _MAGNIFIER
+        return norms
+
     def spread_of(self, x: Vector) -> float:
-        return norm(np.sqrt(self.column_squares) * x)
+        return norm(self.column_norms * x)
 
     def apply(self, v: Vector) -> Vector:
         product: Vector = self.plain @ v
@@ -53,13 +82,12 @@ class StoredMatrix(Matrix):
         return product
 
     def has_full_structural_rank(self, may_continue: Callable[[], bool]) -> bool:
-        """Whether some permutation leaves no zero on the diagonal, as far as time allows to tell."""
+        """Whether some permutation leaves no zero on the diagonal. False if time runs out."""
         if self.plain.diagonal().all():
             return True
-        csr = (
-            self.stored if isinstance(self.stored, Csr) else make_csr(sparse.csr_array(self.plain))
+        return structural_rank(make_csr(sparse.csr_array(self.plain)), may_continue) == min(
+            self.shape
         )
-        return structural_rank(csr, may_continue) == min(self.shape)
 
     @abstractmethod
     def scaled(self, row_scale: Vector, column_scale: Vector) -> "StoredMatrix":

@@ -8,18 +8,18 @@ from numpy.typing import ArrayLike, NDArray
 from .._kernels.meter import new_meter
 from .._kernels.survey import largest_magnitude
 from .._kernels.types import Vector
+from .._kernels.vectors import norm
 from .inputs import (
     MatrixLike,
     as_matrix,
     as_vector,
     is_complex,
-    norm,
     scaling_exponent,
     times_power_of_two,
 )
 from .matrix import Matrix
 from .prepare import prepare
-from .real_form import complex_vector, real_matrix, real_vector
+from .real_form import complex_vector, real_vector
 
 
 class System:
@@ -30,13 +30,15 @@ class System:
     `x_exponent` does the same for a length such as a radius: the caller's is 2^x_exponent ours.
     """
 
-    def __init__(self, A: MatrixLike, b: ArrayLike, x0: ArrayLike | None = None) -> None:
+    def __init__(
+        self, A: MatrixLike, b: ArrayLike, x0: ArrayLike | None = None, rtol: float = 0.0
+    ) -> None:
         matrix = as_matrix(A)
         rows, columns = matrix.shape
         rhs = as_vector("b", b, rows, "rows")
         start = None if x0 is None else as_vector("x0", x0, columns, "columns")
         self.is_complex = is_complex(matrix, rhs, start)
-        self.A = prepare(real_matrix(matrix) if self.is_complex else matrix, new_meter())
+        self.A = prepare(matrix, new_meter(), in_real_form=self.is_complex, rtol=rtol)
 
         real_rhs = self.inward_y(rhs)
         largest = largest_magnitude(real_rhs)
@@ -54,6 +56,12 @@ class System:
         system.A, system.b, system.b_norm, system.x0 = A, b, norm(b), None
         system.is_complex, system.b_exponent, system.x_exponent = False, 0, 0
         return system
+
+    @property
+    def given_shape(self) -> tuple[int, int]:
+        """The shape of the caller's A, whose real form is twice as large each way."""
+        rows, columns = self.A.shape
+        return (rows // 2, columns // 2) if self.is_complex else (rows, columns)
 
     def inward_y(self, y: NDArray[Any]) -> Vector:
         return real_vector(y) if self.is_complex else np.array(y, dtype=np.float64)

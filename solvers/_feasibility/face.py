@@ -5,20 +5,18 @@ problem in the others. Its residual is 0, or else orthogonal to their columns: a
 """
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from .._certificates.farkas import FarkasCertificate, certify_infeasible, strongest
 from .._core.bounds import Bounds
-from .._core.inputs import norm
-from .._core.session import Session
-from .._core.verdict import Point
-from .._family import FULL_ORDER, NO_VECTOR
+from .._driver.driver import Driver
+from .._driver.exit_check import Point
+from .._driver.run import Loop, Target
 from .._kernels.operator import Operator
 from .._kernels.types import EPS, Vector
-from .._kernels.vectors import workspace
-from .._recurrences.cgls import cgls
+from .._kernels.vectors import norm, workspace
+from .._recurrences.maps import FULL_ORDER, normal_maps
 from .metric import Metric
 
 _POLISHES = 12
@@ -35,42 +33,46 @@ class Face:
     """
 
     def __init__(
-        self, session: Session, bounds: Bounds, metric: Metric, point: Point, allowance: int
+        self, driver: Driver, bounds: Bounds, metric: Metric, point: Point, allowance: int
     ) -> None:
-        self._session, self._bounds, self._metric = session, bounds, metric
-        self._A, self._point, self._allowance = session.system.A, point, allowance
+        self._driver, self._bounds, self._metric = driver, bounds, metric
+        self._A, self._point, self._allowance = driver.system.A, point, allowance
         self._free = (bounds.lower < point.x) & (point.x < bounds.upper)
         self._y: Vector | None = None
 
     def minimiser(self) -> Point:
         """The least-squares point, clipped to the bounds, if that is better than the given one."""
-        session, point, rows = self._session, self._point, self._metric.rows
+        driver, point, rows = self._driver, self._point, self._metric.rows
         face, size = self._on_free_columns(rows), norm(rows * point.r)
-        floor = max(0.1 * session.judge.tolerance / point.residual, EPS)
-        d, r = self._least_squares(face.operator(self._A), rows * point.r / size, floor)
-        if session.dials.normal < _ORTHOGONAL and norm(r) > floor:
+        floor = max(0.1 * driver.check.tolerance / point.residual, EPS)
+        d, r, normal = self._least_squares(face.operator(self._A), rows * point.r / size, floor)
+        if normal < _ORTHOGONAL and norm(r) > floor:
             self._y = rows * r
         if not d.any():
             return point
         with np.errstate(all="ignore"):
-            trial = session.inspect(self._bounds.clip(point.x + size * face.columns * d))
+            trial = driver.inspect(self._bounds.clip(point.x + size * face.columns * d))
             return trial if norm(rows * trial.r) < size else point
 
     def certificate(self) -> FarkasCertificate | None:
         """What the residual of `minimiser` proves, once it is polished."""
-        session, y, certificate = self._session, self._y, None
-        last = session.dials.products + self._allowance
+        driver, y, certificate = self._driver, self._y, None
+        last = driver.budget.products + self._allowance
         for _ in range(_POLISHES):
             if y is None:
                 return None
-            certificate = certify_infeasible(session.judge, y, is_strict=True)
-            if certificate or session.dials.products > last or not session.may_continue(4):
+            certificate = certify_infeasible(driver.check, y, is_strict=True)
+            if (
+                certificate
+                or driver.budget.products > last
+                or not driver.budget.allows_iteration(4)
+            ):
                 break
             y = self._polished(y)
         if y is None or (certificate and certificate.radius == math.inf):
             return certificate
         y = self._with_margin(y)
-        return strongest(certificate, certify_infeasible(session.judge, y, is_strict=True))
+        return strongest(certificate, certify_infeasible(driver.check, y, is_strict=True))
 
     def _on_free_columns(self, rows: Vector) -> Metric:
         return Metric(rows, self._metric.columns * self._free)
@@ -86,8 +88,9 @@ class Face:
             face = self._on_free_columns(rows * (r != 0))
         else:
             # Solving for relative changes makes the small entries of y as accurate as the large.
-            face, r = self._on_free_columns(rows * abs(r)).with_unit_columns(self._A), np.sign(r)
-        _, r = self._least_squares(face.operator(self._A), r / norm(r), _VANISHED)
+            face = self._on_free_columns(rows * abs(r))
+            face, r = face.with_unit_columns(self._A, self._driver.budget), np.sign(r)
+        _, r, _ = self._least_squares(face.operator(self._A), r / norm(r), _VANISHED)
         return face.rows * _denoised(r) if norm(r) > _VANISHED else None
 
     def _with_margin(self, y: Vector) -> Vector:
@@ -105,31 +108,24 @@ class Face:
             return y
         A = face.operator(self._A)
         transposed = A._replace(forward=A.backward, backward=A.forward)
-        change, _ = self._least_squares(transposed, side, 0.1, unknowns=len(y))
+        change, _, _ = self._least_squares(transposed, side, 0.1, unknowns=len(y))
         return face.rows * (r + _MARGIN * norm(r) * change)
 
     def _least_squares(
         self, A: Operator, b: Vector, target: float, unknowns: int | None = None
-    ) -> tuple[Vector, Vector]:
-        """The x that minimises ‖b − Ax‖, as far as the allowance goes, and its residual."""
-        session, state = self._session, self._session.dials
+    ) -> tuple[Vector, Vector, float]:
+        """The x that minimises ‖b − Ax‖ as far as the allowance goes, its r, and ‖Aᵀr‖/‖r‖."""
         m, n = len(b), len(self._free) if unknowns is None else unknowns
-        x, r, *vectors = workspace(n, m, n, n, m, 0)
-        r[:], work, no_basis = b, tuple(vectors), (np.empty((0, 0)), NO_VECTOR)
-        state.target, state.normal_target, state.normal = target, 2 * EPS * A.norm, math.inf
-        steps = session.launch(cgls, A, FULL_ORDER, x, r, NO_VECTOR, work, no_basis)
-
-        def standing_still() -> Iterator[None]:
-            # These steps ignore the bounds, so the history and the callback stay with the point.
-            for _ in steps:
-                state.residual = self._point.residual
-                yield
-            state.residual = self._point.residual
-
-        if session.may_continue(3):
-            session.trace_scale = 1.0
-            any(session.pauses(standing_still(), lambda: self._point.x, self._allowance))
-        return x, r
+        (x, r), apply, point = workspace(n, m), normal_maps(A, (m, n)), self._point
+        r[:] = b
+        if not self._driver.budget.allows_iteration(3):
+            return x, r, math.inf
+        # These steps ignore the bounds, so the history and the callback stay with the point.
+        aim = Target(target, 2 * EPS * A.norm, for_history=lambda _: point.residual)
+        loop = Loop(lambda: apply(A, FULL_ORDER, x, r), A)
+        run = self._driver.run(loop, aim, lambda: point.x, self._allowance)
+        run.to_first_checkpoint()
+        return x, r, run.normal
 
 
 def _denoised(r: Vector) -> Vector:

@@ -1,27 +1,36 @@
 """Is there an x within the bounds that solves Ax = b?"""
 
 import math
-from typing import Unpack
+from typing import NamedTuple, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._certificates.farkas import FARKAS_PRODUCTS, FarkasCertificate, certify_infeasible, strongest
 from .._core.bounds import Bounds, required_bounds
-from .._core.inputs import MatrixLike, norm
+from .._core.inputs import MatrixLike
 from .._core.options import Options, check_options
-from .._core.result import Result
-from .._core.session import Session
 from .._core.system import System
-from .._core.verdict import Point
+from .._driver.driver import Driver
+from .._driver.exit_check import Point
+from .._driver.result import Result
+from .._driver.run import Loop, Target
+from .._kernels.operator import launch
 from .._kernels.types import EPS, Vector
-from .._kernels.vectors import workspace
+from .._kernels.vectors import norm, workspace
 from .._recurrences.projected import projected_gradient
 from .face import Face
 from .metric import AdaptiveMetric, Metric
 
 _STATIONARY = 1e-10  # the projected gradient over ‖r‖, both scaled
+_LEAST_ON_FACE = 200  # products; with a quarter of those spent, so that descent keeps most of them
 _FRUITLESS_ROUNDS = 6  # in a row, after which the method has stagnated
+
+
+class _Descent(NamedTuple):
+    end: Point
+    distances: Vector  # how far each scaled variable went
+    has_halted: bool  # at a target or a limit, before its length was up
 
 
 def feasible(
@@ -51,56 +60,57 @@ def feasible(
         x0: The start, by default 0, which is first clipped to the bounds.
         options: As for `cta`.
     """
-    settings, system = check_options(options), System(A, b, x0)
+    settings = check_options(options)
+    system = System(A, b, x0, settings.rtol)
     bounds = required_bounds(system, lower, upper)
-    session = Session(system, settings, bounds, reserve=FARKAS_PRODUCTS)
-    certificate = None if _is_solved(session) else _search(session, bounds)
-    return session.finish(certificate=None if _is_solved(session) else certificate)
+    with Driver(system, settings, bounds, reserve=FARKAS_PRODUCTS) as driver:
+        certificate = None if _is_solved(driver) else _search(driver, bounds)
+        return driver.finish(
+            certificate=None if _is_solved(driver) else certificate,
+            advice="try highs, which factorises A",
+        )
 
 
-def _is_solved(session: Session) -> bool:
-    return session.best.residual <= session.judge.tolerance
+def _is_solved(driver: Driver) -> bool:
+    return driver.best.residual <= driver.check.tolerance
 
 
-def _search(session: Session, bounds: Bounds) -> FarkasCertificate | None:
-    scaling = AdaptiveMetric(session.system.A, bounds)
-    point, face_due, fruitless = session.best, 0, 0
-    while fruitless < _FRUITLESS_ROUNDS and session.may_continue(2):
-        spent, record = int(session.dials.products), session.best.residual
+def _search(driver: Driver, bounds: Bounds) -> FarkasCertificate | None:
+    scaling = AdaptiveMetric(driver.system.A, bounds, driver.budget)
+    point, face_due, fruitless = driver.best, 0, 0
+    while fruitless < _FRUITLESS_ROUNDS and driver.budget.allows_iteration(2):
+        spent, record = driver.budget.products, driver.best.residual
         # Where b is just out of reach, only equal weights find the x that comes closest.
         metric = scaling.current(weighs_rows=fruitless < _FRUITLESS_ROUNDS // 2)
-        length = 300 + 20 * math.isqrt(spent) + spent // 10
-        point, distances = _descend(session, bounds, metric, point, length)
-        if _is_solved(session):
+        point, distances, has_halted = _descend(driver, bounds, metric, point, _round_length(spent))
+        if _is_solved(driver):
             return None
-        has_settled = session.dials.halted or point.residual <= session.judge.noise(point)
+        has_settled = has_halted or point.residual <= driver.check.noise(point)
         y = metric.rows * (metric.rows * point.r)
-        certificate = certify_infeasible(session.judge, y, is_strict=True)
+        certificate = certify_infeasible(driver.check, y, is_strict=True)
 
         is_exact = certificate is not None and certificate.radius == math.inf
         if not is_exact and (certificate or has_settled or spent >= face_due):
-            face_due = 2 * int(session.dials.products)
-            face = Face(session, bounds, metric, point, allowance=200 + spent // 4)
+            face_due = 2 * driver.budget.products
+            face = Face(driver, bounds, metric, point, allowance=_LEAST_ON_FACE + spent // 4)
             point = face.minimiser()
-            if not _is_solved(session):
+            if not _is_solved(driver):
                 certificate = strongest(certificate, face.certificate())
-        if certificate or _is_solved(session):
+        if certificate or _is_solved(driver):
             return certificate
-        has_gained = session.best.residual < 0.9 * record
+        has_gained = driver.best.residual < 0.9 * record
         fruitless = 0 if has_gained else fruitless + has_settled
         scaling.follow(distances)
     return None
 
 
-def _descend(
-    session: Session, bounds: Bounds, metric: Metric, start: Point, length: int
-) -> tuple[Point, Vector]:
-    """About `length` products of descent. Returns its end, and how far each scaled variable went.
+def _descend(driver: Driver, bounds: Bounds, metric: Metric, start: Point, length: int) -> _Descent:
+    """About `length` products of descent.
 
     The loop solves for a correction against a residual of norm 1, so every round starts with
     full relative precision.
     """
-    m, n = session.system.A.shape
+    m, n = driver.system.A.shape
     d, r, *vectors = workspace(n, m, n, n, n, n, n, m, m)
     size = norm(metric.rows * start.r)
     r[:] = metric.rows * start.r / size
@@ -113,11 +123,22 @@ def _descend(
             inside = bounds.clip(start.x + stretch * d)
         return np.where(d <= lower, bounds.lower, np.where(d >= upper, bounds.upper, inside))
 
-    session.trace_scale = start.residual
-    session.dials.target = max(0.9 * session.judge.tolerance / start.residual, EPS)
-    session.dials.normal_target = _STATIONARY
-    operator, work = metric.operator(session.system.A), tuple(vectors)
-    steps = session.launch(projected_gradient, operator, lower, upper, units, d, r, work)
-    any(session.pauses(steps, current, length))  # runs up to the first checkpoint
-    end = session.inspect(current())
-    return (end, abs(d)) if math.isfinite(end.residual) else (start, np.zeros(n))
+    A, work = metric.operator(driver.system.A), tuple(vectors)
+    loop = Loop(lambda: launch(projected_gradient, A, lower, upper, units, d, r, work), A)
+    goal = max(0.9 * driver.check.tolerance / start.residual, EPS)
+    target = Target(goal, _STATIONARY, for_history=start.residual.__mul__)
+    run = driver.run(loop, target, current, length)
+    run.to_first_checkpoint()
+    end = driver.inspect(current())
+    if not math.isfinite(end.residual):
+        return _Descent(start, np.zeros(n), run.has_halted)
+    return _Descent(end, abs(d), run.has_halted)
+
+
+def _round_length(spent: int) -> int:
+    """The products of the next round of descent.
+
+    A new round loses the momentum, which takes a few hundred products to build, but brings a better
+    scaling. So rounds start short, and lengthen until they add a tenth to the products spent.
+    """
+    return 300 + 20 * math.isqrt(spent) + spent // 10

@@ -8,7 +8,7 @@ import numpy as np
 from .._core.bounds import Bounds
 from .._core.matrix import Matrix
 from .._core.stored import StoredMatrix
-from .._kernels.meter import affords, dials
+from .._driver.budget import Budget
 from .._kernels.operator import Implicit, Operator
 from .._kernels.types import Vector
 from .._scaling import unit_norm_scale
@@ -36,28 +36,32 @@ class Metric(NamedTuple):
         backward = Implicit(lambda u: columns * A.apply_transposed(rows * u))
         return Operator(forward, backward, 1.0, A.meter)
 
-    def squares(self, A: Matrix) -> tuple[Vector, Vector]:
+    def squares(self, A: Matrix, budget: Budget) -> tuple[Vector, Vector]:
         """The squared norms of the scaled rows and columns; for an operator, estimates of them."""
         if isinstance(A, StoredMatrix):
             scaled = A.scaled(*self)
             return scaled.row_squares, scaled.column_squares
-        if not affords(A.meter, 4 * _PROBES):
+        if not budget.affords(4 * _PROBES):
             return np.ones(len(self.rows)), np.ones(len(self.columns))
         return (
-            _mean_squares(A.times, self.columns, self.rows),
-            _mean_squares(A.transposed_times, self.rows, self.columns),
+            _mean_squares(A.times, self.columns, self.rows, budget),
+            _mean_squares(A.transposed_times, self.rows, self.columns, budget),
         )
 
-    def with_unit_rows(self, A: Matrix) -> "Metric":
-        return self._replace(rows=self.rows * unit_norm_scale(self.squares(A)[0]))
+    def with_unit_rows(self, A: Matrix, budget: Budget) -> "Metric":
+        return self._replace(rows=self.rows * unit_norm_scale(self.squares(A, budget)[0]))
 
-    def with_unit_columns(self, A: Matrix) -> "Metric":
-        return self._replace(columns=self.columns * unit_norm_scale(self.squares(A)[1]))
+    def with_unit_columns(self, A: Matrix, budget: Budget) -> "Metric":
+        return self._replace(columns=self.columns * unit_norm_scale(self.squares(A, budget)[1]))
 
 
-def _mean_squares(times: Callable[[Vector], Vector], inner: Vector, outer: Vector) -> Vector:
+def _mean_squares(
+    times: Callable[[Vector], Vector], inner: Vector, outer: Vector, budget: Budget
+) -> Vector:
     random, total = np.random.default_rng(0), np.zeros(len(outer))
     for _ in range(_PROBES):
+        if not budget.affords(1):
+            return np.ones(len(outer))
         total += (outer * times(inner * random.standard_normal(len(inner)))) ** 2
     return total / _PROBES
 
@@ -69,25 +73,26 @@ class AdaptiveMetric:
     distance that each went in the last round is the best guide there is to what remains.
     """
 
-    def __init__(self, A: Matrix, bounds: Bounds) -> None:
+    def __init__(self, A: Matrix, bounds: Bounds, budget: Budget) -> None:
         rows, columns = np.ones(A.shape[0]), (bounds.lower < bounds.upper).astype(np.float64)
         for _ in range(_SWEEPS):
-            row_squares, column_squares = Metric(rows, columns).squares(A)
+            row_squares, column_squares = Metric(rows, columns).squares(A, budget)
             rows = rows * np.sqrt(unit_norm_scale(row_squares))
             columns = columns * np.sqrt(unit_norm_scale(column_squares))
-        self._A, self._balanced = A, Metric(rows, columns)
+        self._A, self._budget, self._balanced = A, budget, Metric(rows, columns)
         self._emphasis, self._reset_due = np.ones(len(columns)), _FIRST_RESET
 
     def current(self, *, weighs_rows: bool) -> Metric:
         rows, columns = self._balanced
         if weighs_rows:
-            return Metric(rows, columns * self._emphasis).with_unit_rows(self._A)
-        return Metric(np.ones(len(rows)), columns).with_unit_columns(self._A)
+            return Metric(rows, columns * self._emphasis).with_unit_rows(self._A, self._budget)
+        return Metric(np.ones(len(rows)), columns).with_unit_columns(self._A, self._budget)
 
     def follow(self, distances: Vector) -> None:
         """Take in how far each scaled variable went in a round."""
-        if dials(self._A.meter).products >= self._reset_due:
-            # Emphasis feeds on itself, and can starve the variables that matter next.
+        if self._budget.products >= self._reset_due:
+            # A variable with longer steps moves farther, and so gets longer steps still. Without
+            # a reset, one that has not had to move yet would never get the chance.
             self._emphasis[:], self._reset_due = 1.0, 3 * self._reset_due
         elif distances.any():
             relative = distances / distances[distances > 0].mean()

@@ -1,10 +1,12 @@
 """The decorators that let one source run both compiled and uncompiled."""
 
 import functools
+import time
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 from numba import config, njit
+from numba.core import event
 from numba.extending import overload, register_jitable
 
 from .cache import cache_for
@@ -12,7 +14,7 @@ from .cache import cache_for
 F = TypeVar("F", bound=Callable[..., Any])
 
 IS_COMPILING = not cast(Any, config).DISABLE_JIT
-"""False under NUMBA_DISABLE_JIT=1, where every kernel runs as Python, for debuggers and coverage."""
+"""False under NUMBA_DISABLE_JIT=1, where kernels run as Python, for debuggers and coverage."""
 
 # Sums may be reordered and fused, but NaN and infinity keep their meaning.
 # Loops never allocate, so they go without Numba's reference counting, which costs
@@ -22,6 +24,30 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "_nrt": False,
 }
+
+
+class _CompileTimer(event.Listener):
+    def __init__(self) -> None:
+        self.seconds, self._depth, self._began = 0.0, 0, 0.0
+
+    def on_start(self, _: Any) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            self._began = time.monotonic()
+
+    def on_end(self, _: Any) -> None:
+        self._depth -= 1
+        if self._depth == 0:
+            self.seconds += time.monotonic() - self._began
+
+
+_compile_timer = _CompileTimer()
+event.register("numba:compiler_lock", _compile_timer)
+
+
+def solving_clock() -> float:
+    """Seconds on a clock that does not count the compiling or loading of kernels."""
+    return time.perf_counter() - _compile_timer.seconds
 
 
 def kernel(function: F) -> F:

@@ -1,4 +1,4 @@
-"""The record through which a running loop and its session talk to each other."""
+"""The record through which a running loop and the driver talk to each other."""
 
 import ctypes
 import math
@@ -13,6 +13,9 @@ from .jit import compiled_as, jitable
 
 UNLIMITED = 2**62
 
+# What a loop yields: whether x is the iterate whose residual it last recorded.
+X_IS_CURRENT, X_IS_STALE = True, False
+
 
 class Dials(ctypes.Structure):
     # Written by the loop.
@@ -24,10 +27,10 @@ class Dials(ctypes.Structure):
     converged: bool
     halted: bool  # the loop is to end
 
-    # Written by the session.
+    # Written by the driver.
     target: float
     normal_target: float
-    normal_watch: float  # below this, the session wants to look at x
+    normal_watch: float  # below this, the driver wants to look at x
     budget: int
     maxiter: int
     pause_at: int  # a count of products
@@ -88,7 +91,7 @@ def note(meter: Meter, residual: float, normal: float) -> bool:
 
 @jitable
 def is_due(meter: Meter) -> bool:
-    """Whether the loop should yield, so that the session can look at the clock."""
+    """Whether the loop should yield, so that the driver can look at the clock."""
     state = dials(meter)
     return state.products >= state.pause_at
 

@@ -1,15 +1,15 @@
 """A matrix as the loops see it, and its counted products."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, TypeAlias
 
 from .banded import Banded, banded_product, banded_product_dot
 from .dense import DenseColumns, DenseRows, columns_product, rows_product, sweep
-from .jit import compiled_as, jitable
+from .jit import compiled_as, jitable, uncompiled
 from .meter import Meter, dials
 from .sliced import Sliced, sliced_product
-from .team import in_parts
+from .team import in_parts, is_alone
 from .types import Vector
 from .vectors import axpby, axpy, dot
 
@@ -37,6 +37,15 @@ class Operator(NamedTuple):
     backward: Storage
     norm: float  # an estimate of ‖A‖₂ from below
     meter: Meter
+
+
+def launch(loop: Callable[..., Iterator[bool]], A: Operator, *arguments: Any) -> Iterator[bool]:
+    """Start a loop: compiled, or as it stands for a LinearOperator or for several threads.
+
+    The caller must keep the arguments alive, since compiled code holds no references.
+    """
+    is_compiled = is_alone() and not isinstance(A.forward, Implicit)
+    return (loop if is_compiled else uncompiled(loop))(A, *arguments)
 
 
 def _holds(operator_type: Any, storage: type) -> bool:
@@ -110,8 +119,10 @@ def _descend_in_one_pass(
 def descend(
     A: Operator, p: Vector, slope: float, q: Vector, r: Vector, s: Vector
 ) -> tuple[float, float, float]:
-    """Minimise ‖r − αAp‖, given slope = rᵀAp: q ← Ap, r ← r − αq and s ← Aᵀr.
+    """The half of a CGLS step that reads A, fused so that a dense A is read once.
 
-    Returns α, ‖r‖² and ‖s‖².
+        q ← Ap,   α ← slope/‖q‖²,   r ← r − αq,   s ← Aᵀr
+
+    With slope = rᵀAp, α minimises ‖r − αAp‖. Returns α, ‖r‖² and ‖s‖².
     """
     return _descend_in_two_passes(A, p, slope, q, r, s)

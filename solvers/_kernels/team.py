@@ -5,9 +5,8 @@ team. The shares are fixed and their sums are added in order, so results repeat 
 given number of threads.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -19,20 +18,19 @@ _GRAIN = 64  # a multiple of every tile, so that no tile is shared between threa
 
 
 class Team:
-    """The calling thread and its helpers, which start when first needed and end with the team."""
+    """The calling thread and its helpers, among which passes are divided within a `with` block."""
 
     def __init__(self, size: int) -> None:
         self.size = size
         self.helpers = ThreadPoolExecutor(size - 1) if size > 1 else None
 
-    @contextmanager
-    def at_work(self) -> Iterator[None]:
-        """Divide the passes made within this block."""
-        token = _at_work.set(self if self.helpers else None)
-        try:
-            yield
-        finally:
-            _at_work.reset(token)
+    def __enter__(self) -> None:
+        self._token = _at_work.set(self if self.helpers else None)
+
+    def __exit__(self, *_: object) -> None:
+        _at_work.reset(self._token)
+        if self.helpers:
+            self.helpers.shutdown()
 
 
 _at_work: ContextVar[Team | None] = ContextVar("team", default=None)

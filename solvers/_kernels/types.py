@@ -10,3 +10,4 @@ Table: TypeAlias = NDArray[np.float64]  # two-dimensional and C-ordered
 Indices: TypeAlias = NDArray[np.integer[Any]]
 
 EPS = float(np.finfo(np.float64).eps)
+FULL = 0  # the order t that stands for a recurrence without restarts

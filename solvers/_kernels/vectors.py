@@ -2,6 +2,7 @@
 
 import ctypes
 import functools
+import math
 from typing import Any, cast
 
 import numpy as np
@@ -37,6 +38,15 @@ def elementwise(loop: F) -> F:
         return None if sums[0] is None else sum(sums)
 
     return cast(F, run)
+
+
+def norm(vector: Vector) -> float:
+    """The 2-norm, without overflow or underflow."""
+    squares = float(np.vdot(vector, vector))  # unlike `dot`, it does not warn of overflow
+    if 1e-280 < squares < math.inf:
+        return math.sqrt(squares)
+    largest = float(np.abs(vector).max(initial=0.0))
+    return largest * norm(vector / largest) if 0 < largest < math.inf else largest
 
 
 def aligned_zeros(size: int) -> Vector:

@@ -1,4 +1,8 @@
-"""Restarted minimal residuals for a square matrix, by the Arnoldi process: GMRES(m)."""
+"""Restarted minimal residuals for a square matrix, by the Arnoldi process: GMRES(m).
+
+The coefficients are complex for the real form of a complex system, and the loop is then complex
+GMRES.
+"""
 
 import math
 from collections.abc import Iterator
@@ -6,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._kernels.basis import combine, project
+from .._kernels.complex_basis import Coefficients, Spare, add_combination, project_onto
 from .._kernels.jit import jitable, kernel
-from .._kernels.meter import affords, is_due, is_running, note, report
+from .._kernels.meter import X_IS_CURRENT, X_IS_STALE, affords, is_due, is_running, note, report
 from .._kernels.operator import Operator, multiply
 from .._kernels.types import EPS, Table, Vector
-from .._kernels.vectors import aligned_table, axpby
+from .._kernels.vectors import aligned_table, aligned_zeros, axpby
 
 # One pass of classical Gram-Schmidt reads the basis twice, where the modified form reads and
 # writes once per vector. A second pass is made once the loss of orthogonality may exceed this.
@@ -23,17 +27,22 @@ class Space(NamedTuple):
 
     basis: Table  # orthogonal rows, left unnormalised to save a pass
     norms: Vector
-    columns: Table  # the columns of R, one a row
-    cosines: Vector
-    sines: Vector
-    g: Vector  # Qᵀ times the first residual
-    weights: Vector
+    columns: Coefficients  # the columns of R, one a row
+    cosines: Coefficients
+    sines: Vector  # real, since the subdiagonal holds norms
+    g: Coefficients  # Qᴴ times the first residual
+    weights: Coefficients
+    spare: Spare
 
 
-def new_space(restart: int, n: int) -> Space:
-    norms, cosines, sines, g, weights = np.zeros((5, restart + 1))
-    columns = np.zeros((restart, restart + 1))
-    return Space(aligned_table(restart + 1, n), norms, columns, cosines, sines, g, weights)
+def new_space(restart: int, n: int, is_complex: bool) -> Space:
+    """Room for cycles of at most `restart` steps, on real vectors of length n."""
+    restart, field = (min(restart, n // 2), complex) if is_complex else (min(restart, n), float)
+    norms, sines, parts = np.zeros((3, restart + 1))
+    cosines, g, weights = np.zeros((3, restart + 1), field)
+    columns = np.zeros((restart, restart + 1), field)
+    spare = aligned_zeros(n if is_complex else 0), parts
+    return Space(aligned_table(restart + 1, n), norms, columns, cosines, sines, g, weights, spare)
 
 
 @jitable
@@ -48,11 +57,12 @@ def _extend(A: Operator, space: Space, k: int, n: int, loss: float) -> float:
     for _ in range(2):
         if length == 0:
             break
-        project(basis, k + 1, w, weights)
+        project_onto(basis, k + 1, w, weights, space.spare)
         for j in range(k + 1):
             h[j] += unit * weights[j] / norms[j]
             weights[j] /= -length * norms[j] * norms[j]
-        unit, length = unit * length, math.sqrt(combine(basis, k + 1, weights, 1 / length, w))
+        squares = add_combination(basis, k + 1, weights, 1 / length, w, space.spare)
+        unit, length = unit * length, math.sqrt(squares)
         if loss <= _MOST_LOSS * length:
             break
     # What is left of Av_k at rounding level is noise, and the space is invariant.
@@ -69,14 +79,15 @@ def _rotate(space: Space, k: int) -> bool:
     for j in range(k):
         size += abs(h[j])
         h[j], h[j + 1] = (
-            cosines[j] * h[j] + sines[j] * h[j + 1],
+            cosines[j].conjugate() * h[j] + sines[j] * h[j + 1],
             cosines[j] * h[j + 1] - sines[j] * h[j],
         )
-    pivot = math.sqrt(h[k] * h[k] + h[k + 1] * h[k + 1])
+    below = h[k + 1].real
+    pivot = math.sqrt((h[k].conjugate() * h[k]).real + below * below)
     if not pivot > 4 * EPS * size:
         return False
-    cosines[k], sines[k], h[k] = h[k] / pivot, h[k + 1] / pivot, pivot
-    g[k], g[k + 1] = cosines[k] * g[k], -sines[k] * g[k]
+    cosines[k], sines[k], h[k] = h[k] / pivot, below / pivot, pivot
+    g[k], g[k + 1] = cosines[k].conjugate() * g[k], -sines[k] * g[k]
     return True
 
 
@@ -85,15 +96,15 @@ def _minimise(space: Space, count: int, x: Vector) -> None:
     """Add to x the combination of the first `count` basis vectors that minimises the residual."""
     g, columns = space.g, space.columns
     for k in range(count - 1, -1, -1):
-        y = g[k] / columns[k, k]
+        y = g[k] / columns[k, k].real
         for j in range(k):
             g[j] -= y * columns[k, j]
         space.weights[k] = y / space.norms[k]
-    combine(space.basis, count, space.weights, 1.0, x)
+    add_combination(space.basis, count, space.weights, 1.0, x, space.spare)
 
 
 @kernel
-def arnoldi(A: Operator, x: Vector, b: Vector, space: Space) -> Iterator[None]:
+def arnoldi(A: Operator, x: Vector, b: Vector, space: Space) -> Iterator[bool]:
     """Solve Ax = b from x = 0. One iteration is one cycle, and ends on the true residual."""
     meter, n = A.meter, len(x)
     r = space.basis[0, :n]
@@ -107,9 +118,10 @@ def arnoldi(A: Operator, x: Vector, b: Vector, space: Space) -> Iterator[None]:
                 break
             count += 1
             estimate = abs(space.g[count])
-            is_done = note(meter, estimate, math.inf) or not affords(meter, 1)
+            is_done = note(meter, estimate, math.inf)
             if is_due(meter):
-                yield
+                yield X_IS_STALE  # x is formed only at the end of the cycle
+            is_done = is_done or not affords(meter, 1)
         if count == 0:
             return
         _minimise(space, count, x)
@@ -120,6 +132,6 @@ def arnoldi(A: Operator, x: Vector, b: Vector, space: Space) -> Iterator[None]:
         multiply(A, x, r)
         beta = math.sqrt(axpby(1.0, b, -1.0, r))
         if report(meter, beta, math.inf, True, 1):
-            yield
+            yield X_IS_CURRENT
         if beta > 2 * estimate:
             return  # rounding now dominates the residual

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from .._kernels.basis import combine, project
 from .._kernels.jit import jitable, kernel
-from .._kernels.meter import dials, is_running, note, report
+from .._kernels.meter import X_IS_CURRENT, dials, is_running, note, report
 from .._kernels.operator import Operator, descend, multiply_transposed
-from .._kernels.types import EPS, Indices, Table, Vector
+from .._kernels.types import EPS, FULL, Indices, Table, Vector
 from .._kernels.vectors import axpby, axpy, dot, elementwise
 
 _NOISE = 4 * EPS  # the share of ‖A‖‖r‖ that is rounding error in Aᵀr
@@ -51,32 +51,37 @@ def cgls(
     w: Vector,
     work: tuple[Vector, Vector, Vector, Vector],
     memory: tuple[Table, Vector],
-) -> Iterator[None]:
+) -> Iterator[bool]:
     """Apply F_t to r for each t of `orders` in turn, round and round, adding the steps to x.
 
-    An order of 0 stands for the full order: one recurrence, each step of which is an iteration.
-    Unless w is empty, it takes the steps whose images under Aᵀ are those of x. Unless `memory`
-    is empty, the gradients are kept orthogonal in it, and the loop ends when none is left.
+    From s = p = Aᵀr, one step is
+
+        α = pᵀs/‖Ap‖²,   x ← x + αp,   r ← r − αAp,   s′ = Aᵀr,   p ← s′ + (‖s′‖²/‖s‖²)p
+
+    and F_t ends by dropping the old p. The order FULL never does, and each of its steps is an
+    iteration. Unless w is empty, it takes the steps whose images under Aᵀ are those of x. Unless
+    `memory` is empty, the gradients s are kept orthogonal in it, and the loop ends when none is
+    left.
     """
-    meter = A.meter
+    meter, keeps_dual, reorthogonalises = A.meter, len(w) > 0, len(memory[0]) > 0
     p, s, q, u = work  # p = Aᵀu
     gamma, rho = multiply_transposed(A, r, s), dot(r, r)
     if rho == 0 or note(meter, math.sqrt(rho), math.sqrt(gamma / rho)):
         return
-    if len(memory[0]):
+    if reorthogonalises:
         _orthogonalise(memory, 0, s, gamma)
     slope, beta, step = _advance(0.0, 0.0, s, p, x), 0.0, 0
     order = orders[dials(meter).iterations % len(orders)]
     while is_running(meter):
-        if len(w):
+        if keeps_dual:
             axpby(1.0, r, beta, u)
         last_rho = rho  # a dense A forms the new Aᵀr from the old r, and with its rounding error
         alpha, rho, next_gamma = descend(A, p, slope, q, r, s)
-        if len(w):
+        if keeps_dual:
             axpy(alpha, u, w)
         step += 1
         normal = math.sqrt(next_gamma / rho) if rho > 0 else 0.0
-        if len(memory[0]):
+        if reorthogonalises:
             noise = max((_NOISE * A.norm) ** 2 * last_rho, _LEFT_OVER**2 * next_gamma)
             next_gamma = _orthogonalise(memory, step, s, next_gamma)
             if next_gamma <= noise:
@@ -84,8 +89,8 @@ def cgls(
         restarts = step == order
         beta, gamma = 0.0 if restarts else next_gamma / gamma, next_gamma
         slope = _advance(alpha, beta, s, p, x)
-        if report(meter, math.sqrt(rho), normal, restarts or order == 0, 2):
-            yield
+        if report(meter, math.sqrt(rho), normal, restarts or order == FULL, 2):
+            yield X_IS_CURRENT
         if gamma == 0 or step == len(memory[0]):
             return
         if restarts:

@@ -7,9 +7,9 @@ import math
 from collections.abc import Iterator
 
 from .._kernels.jit import kernel
-from .._kernels.meter import dials, is_running, note, report
+from .._kernels.meter import X_IS_CURRENT, dials, is_running, note, report
 from .._kernels.operator import Operator, quadratic_form
-from .._kernels.types import EPS, Indices, Vector
+from .._kernels.types import EPS, FULL, Indices, Vector
 from .._kernels.vectors import axpby, elementwise
 
 
@@ -45,19 +45,20 @@ def minres(
     x: Vector,
     r: Vector,
     work: tuple[Vector, Vector, Vector, Vector, Vector],
-) -> Iterator[None]:
+) -> Iterator[bool]:
     """Apply F_t to r for each t of `orders` in turn, round and round, adding the steps to x.
 
-    An order of 0 stands for the full order: one recurrence, each step of which is an iteration,
-    and which leaves r as it was.
+    The order FULL is one recurrence, each step of which is an iteration, and which leaves r as it
+    was. The symbols are those of Choi, Paige and Saunders, SIAM J. Sci. Comput. 33(4), 2011.
     """
     meter = A.meter
     q, v, u, d, e = work  # Lanczos vectors v and u have norms β and β_last; d, e are directions
     while is_running(meter):
         order, step = orders[dials(meter).iterations % len(orders)], 0
+        restarts = order != FULL
         beta = phi_bar = math.sqrt(axpby(1.0, r, 0.0, v))
         coupling, cosine, sine, delta_bar, epsilon = 0.0, -1.0, 0.0, 0.0, 0.0
-        while is_running(meter) and (step < order or order == 0):
+        while is_running(meter) and (step < order or not restarts):
             alpha = quadratic_form(A, v, q) / (beta * beta)
             next_beta = math.sqrt(_lanczos(1 / beta, q, alpha / beta, v, coupling, u))
 
@@ -72,12 +73,12 @@ def minres(
             phi, phi_bar = cosine * phi_bar, sine * phi_bar
 
             size = _advance(1 / (beta * gamma), v, delta / gamma, d, epsilon / gamma, e, phi, x)
-            if order and next_beta > 0:
+            if restarts and next_beta > 0:
                 axpby(-phi / gamma, u, sine * sine, r)
             v, u, d, e = u, v, e, d
             coupling, beta, epsilon = next_beta / beta, next_beta, next_epsilon
             step += 1
-            if report(meter, phi_bar, normal, step == order or order == 0, 1):
-                yield
+            if report(meter, phi_bar, normal, step == order or not restarts, 1):
+                yield X_IS_CURRENT
             if phi_bar < 0.1 * EPS * A.norm * math.sqrt(size):
                 return  # below the rounding error of Ax, the recurrence no longer describes x

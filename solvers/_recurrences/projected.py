@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from .._kernels.jit import kernel
-from .._kernels.meter import is_running, report
+from .._kernels.meter import X_IS_CURRENT, is_running, report
 from .._kernels.operator import Operator, multiply, multiply_transposed
 from .._kernels.types import Vector
 from .._kernels.vectors import elementwise
@@ -73,7 +73,7 @@ def projected_gradient(
     x: Vector,
     r: Vector,
     work: tuple[Vector, Vector, Vector, Vector, Vector, Vector, Vector],
-) -> Iterator[None]:
+) -> Iterator[bool]:
     """Minimise ‖r − Ax‖ over lower ≤ x ≤ upper, from x = 0 and with `work` zeroed.
 
     The residual that it reports is ‖units∘r‖, and its `normal` is the projected gradient over ‖r‖.
@@ -106,4 +106,4 @@ def projected_gradient(
             curvature *= 1.5
         residual = math.sqrt(unscaled) if stretched < math.inf else math.inf
         if report(meter, residual, normal, has_moved, 2):
-            yield
+            yield X_IS_CURRENT

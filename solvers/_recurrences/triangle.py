@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from .._kernels.jit import jitable, kernel
-from .._kernels.meter import is_running, note, report
+from .._kernels.meter import X_IS_CURRENT, is_running, note, report
 from .._kernels.operator import Operator, multiply, multiply_transposed
 from .._kernels.types import EPS, Vector
 from .._kernels.vectors import axpby, axpy, dot, elementwise
@@ -60,13 +60,14 @@ def _survey(
     A: Operator, b: Vector, at: Iterate, nonnegative: bool, c: Vector, g: Vector, residual: float
 ) -> tuple[float, float, float]:
     """c ← Aᵀy, or its positive part. Returns bᵀy, ‖c‖, and the measure for the normal test."""
-    if len(g):
+    on_normal_equations = len(g) > 0
+    if on_normal_equations:
         multiply(A, g, at.y)
     squares = multiply_transposed(A, at.y, c)
     height, slope = dot(b, at.y), math.sqrt(_keep_positive(c) if nonnegative else squares)
     if residual == 0 or (nonnegative and not (height > 0 and slope > 0)):
         return height, slope, math.inf
-    return height, slope, (math.sqrt(dot(g, g)) if len(g) else slope) / residual
+    return height, slope, (math.sqrt(dot(g, g)) if on_normal_equations else slope) / residual
 
 
 @kernel
@@ -76,7 +77,7 @@ def triangle(
     at: Iterate,
     nonnegative: bool,
     work: tuple[Vector, Vector, Vector, Vector],
-) -> Iterator[None]:
+) -> Iterator[bool]:
     """Approach b within the ellipsoid {Ax : ‖x‖ ≤ ρ}, with x ≥ 0 if `nonnegative`.
 
     At a witness, ρ grows as in Algorithm 3, or above the ceiling the loop ends as in Algorithm 2.
@@ -84,7 +85,8 @@ def triangle(
     """
     meter, radii = A.meter, at.radii
     c, d, g, e = work
-    if len(g):
+    on_normal_equations, keeps_dual = len(g) > 0, len(at.dual) > 0
+    if on_normal_equations:
         multiply_transposed(A, at.r, g)
     residual = math.sqrt(dot(at.r, at.r))
     height, slope, normal = _survey(A, b, at, nonnegative, c, g, residual)
@@ -100,16 +102,16 @@ def triangle(
         rho, unit = radii[RADIUS], 1 / slope if slope > 0 else 0.0
         multiply(A, c, d)
         along, squares = _aim(unit, 1 / rho, b, at.r, d)
-        if len(g):
+        if on_normal_equations:
             squares = multiply_transposed(A, d, e)
             along = dot(g, e)
         step = min(max(along / squares, 0.0), rho) if squares > 0 else 0.0  # αρ
         _blend(step * unit, step / rho, c, at.base, at.correction)
-        if len(at.dual):
+        if keeps_dual:
             axpby(step * unit, at.y, 1 - step / rho, at.dual)
-        if len(g):
+        if on_normal_equations:
             axpy(-step, e, g)
         residual = math.sqrt(axpy(-step, d, at.r))
         height, slope, normal = _survey(A, b, at, nonnegative, c, g, residual)
-        if report(meter, residual, normal, True, 4 if len(g) else 2):
-            yield
+        if report(meter, residual, normal, True, 4 if on_normal_equations else 2):
+            yield X_IS_CURRENT

@@ -10,18 +10,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._core.inputs import norm
 from .._core.matrix import Matrix
 from .._core.stored import StoredMatrix
 from .._kernels.operator import Implicit, Operator
 from .._kernels.types import Vector
-from .._scaling import Scales, unit_norm_scale_if_uneven
+from .._kernels.vectors import norm
+from .._scaling import Scales, unit_column_scale_if_uneven, unit_norm_scale_if_uneven
 
 _Map = Callable[[Vector], Vector]
-
-# A column this much shorter than the longest, squared, is left alone: scaled up, it could make x
-# so large that rounding hides whether the system is consistent.
-_NEGLIGIBLE_COLUMN = 1e-16
 
 
 def _unchanged(vector: Vector) -> Vector:
@@ -73,9 +69,7 @@ def rows_scaled(A: Matrix) -> Frame:
 def columns_scaled(A: Matrix) -> Frame:
     if not isinstance(A, StoredMatrix):
         return plain(A)
-    longest = A.column_squares.max()
-    squares = np.where(A.column_squares > _NEGLIGIBLE_COLUMN * longest, A.column_squares, longest)
-    return scaled(A, "columns scaled", Scales(None, unit_norm_scale_if_uneven(squares)))
+    return scaled(A, "columns scaled", Scales(None, unit_column_scale_if_uneven(A)))
 
 
 def preconditioned(A: Matrix, M: Matrix) -> Frame:

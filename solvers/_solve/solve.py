@@ -16,16 +16,16 @@ from .._core.inputs import MatrixLike, as_matrix, is_complex
 from .._core.matrix import Matrix
 from .._core.options import Options, check_flag, check_number, check_options
 from .._core.prepare import prepare
-from .._core.real_form import real_matrix
-from .._core.result import Result
-from .._core.session import Session
 from .._core.system import System
+from .._driver.driver import Driver
+from .._driver.result import Result
 from .._kernels.meter import new_meter
 from .plans import find_shortest, find_solution
 from .route import Route
 
 _MOSTLY_ZEROS = 0.1  # the share of nonzeros below which a dense array is compressed
 _SMALL_ARRAY = 10_000
+_ADVICE = "try a preconditioner, or a direct method such as superlu or lsqminnorm"
 
 
 def solve(
@@ -61,24 +61,26 @@ def solve(
     """
     min_norm, gap_rtol = check_flag("min_norm", min_norm), check_gap(gap_rtol)
     workspace_bytes = 2**20 * check_number("workspace_mb", workspace_mb)
-    settings, system = check_options(options), System(_compressed(A), b, x0)
+    settings = check_options(options)
+    system = System(_compressed(A), b, x0, settings.rtol)
     M = None if preconditioner is None else _check_preconditioner(preconditioner, system)
-    session = Session(system, settings, reserve=CERTIFICATE_PRODUCTS if min_norm else 0)
-    route, tolerance = Route(session, workspace_bytes, {}), session.judge.tolerance
-    if 0 not in system.A.shape:
+    with Driver(system, settings, reserve=CERTIFICATE_PRODUCTS if min_norm else 0) as driver:
+        route, certificate = Route(driver, workspace_bytes, {}), None
+        if 0 not in system.A.shape:
+            if min_norm:
+                find_shortest(route, M, gap_rtol)
+            else:
+                find_solution(route, M)
+        route.conclude()
         if min_norm:
-            find_shortest(route, M, gap_rtol)
-        else:
-            find_solution(route, M)
-    session.judge.tolerance = tolerance
-    route.conclude()
-
-    certificate = None
-    if min_norm:
-        dual = np.zeros(system.A.shape[0]) if session.best.dual is None else session.best.dual
-        certificate = certify_min_norm(session, dual, gap_rtol)
-    stages = route.stages
-    return session.finish(certificate=certificate, route="; ".join(stages), stage_products=stages)
+            dual = np.zeros(system.A.shape[0]) if driver.best.dual is None else driver.best.dual
+            certificate = certify_min_norm(driver, dual, gap_rtol)
+        return driver.finish(
+            certificate=certificate,
+            route="; ".join(route.stages),
+            stage_products=route.stages,
+            advice=_ADVICE,
+        )
 
 
 def _compressed(A: MatrixLike) -> Any:
@@ -92,9 +94,8 @@ def _check_preconditioner(given: MatrixLike, system: System) -> Matrix:
     matrix = as_matrix(given, "preconditioner")
     if is_complex(matrix) and not system.is_complex:
         raise TypeError("preconditioner is complex, but A and b are real")
-    m, n = (size // (2 if system.is_complex else 1) for size in system.A.shape)
+    m, n = system.given_shape
     if matrix.shape not in ((n, m), (n, n), (m, m)):
         raise ValueError(f"preconditioner has shape {matrix.shape}, which does not fit A's {m, n}")
-    return prepare(
-        real_matrix(matrix) if system.is_complex else matrix, new_meter(), "preconditioner"
-    )
+    # Refinement makes up for a preconditioner's rounding, so any precision will do.
+    return prepare(matrix, new_meter(), "preconditioner", in_real_form=system.is_complex, rtol=1.0)

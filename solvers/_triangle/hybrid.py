@@ -12,16 +12,17 @@ from .._certificates.min_norm import (
     certify_min_norm,
     check_gap,
 )
-from .._core.inputs import MatrixLike, norm
+from .._core.inputs import MatrixLike
 from .._core.options import Options, check_flag, check_number, check_options
-from .._core.refinement import refine
-from .._core.result import Result
-from .._core.session import Session
 from .._core.system import System
-from .._family import PAPERS_CYCLE, check_order, normal_maps, rounds_of
+from .._driver.driver import Driver
+from .._driver.refinement import refine, rounds_on
+from .._driver.result import Result
+from .._family import PAPERS_CYCLE, check_order
 from .._kernels.types import Indices, Vector
-from .._kernels.vectors import aligned_zeros
-from .bisection import bisect, gap_of, is_inconsistent, solve_for_dual
+from .._kernels.vectors import aligned_zeros, norm
+from .._recurrences.maps import normal_maps
+from .bisection import TRY_SOLVE_MIN_NORM, bisect, gap_of, is_inconsistent, solve_for_dual
 from .walk import End, Walk
 
 
@@ -58,48 +59,53 @@ def hybrid(
     """
     cta_rtol, warm_start = check_number("cta_rtol", cta_rtol), check_flag("warm_start", warm_start)
     gap_rtol, orders = check_gap(gap_rtol), check_order(order)
-    settings, system = check_options(options), System(A, b, x0)
-    session = Session(system, settings, reserve=CERTIFICATE_PRODUCTS)
-    y = _cta_stage(session, orders, cta_rtol)
-    after_cta = int(session.dials.products)
-    if session.may_continue(3):
-        y = _ta_stage(session, y, gap_rtol, warm_start)
-    elif not warm_start:
-        y = system.b
-    after_ta = int(session.dials.products)
-    result = session.finish(certificate=certify_min_norm(session, y, gap_rtol))
+    settings = check_options(options)
+    system = System(A, b, x0, settings.rtol)
+    with Driver(system, settings, reserve=CERTIFICATE_PRODUCTS) as driver:
+        y = _cta_stage(driver, orders, cta_rtol)
+        after_cta = driver.budget.products
+        if driver.budget.allows_iteration(3):
+            y = _ta_stage(driver, y, gap_rtol, warm_start)
+        elif not warm_start:
+            y = system.b
+        after_ta = driver.budget.products
+        certificate = certify_min_norm(driver, y, gap_rtol)
+        result = driver.finish(certificate=certificate, advice=TRY_SOLVE_MIN_NORM)
     stages = {"cta": after_cta, "ta": after_ta - after_cta}
-    stages["exit"] = int(session.dials.products) - after_ta
+    stages["exit"] = driver.budget.products - after_ta
     return dataclasses.replace(result, stage_products=stages)
 
 
-def _cta_stage(session: Session, orders: Indices, cta_rtol: float) -> Vector:
+def _cta_stage(driver: Driver, orders: Indices, cta_rtol: float) -> Vector:
     """Returns the dual of CTA's steps."""
-    system, judge = session.system, session.judge
-    dual, tolerance = aligned_zeros(len(system.b)), judge.tolerance
-    judge.tolerance = max(tolerance, cta_rtol * system.b_norm)
-    rounds = rounds_of(session, normal_maps(session, dual), system.A.operator(), orders)
-    refine(session, rounds, cost=3)
-    if session.best.residual <= judge.tolerance:
-        session.claimed = False  # reaching cta_rtol is no claim to be a least-squares solution
-    judge.tolerance = tolerance
+    system, A, dual = driver.system, driver.system.A.operator(), aligned_zeros(len(driver.system.b))
+    apply = normal_maps(A, system.A.shape, dual)
+    rounds = rounds_on(
+        A,
+        system.A.shape,
+        lambda x, r: apply(A, orders, x, r),
+        cycle=int(orders.max()),
+        keeps_residual=True,
+    )
+    with driver.aiming_at(max(driver.check.tolerance, cta_rtol * system.b_norm)):
+        refine(driver, rounds, cost=3)
     return dual
 
 
-def _ta_stage(session: Session, dual: Vector, gap_rtol: float, warm_start: bool) -> Vector:
+def _ta_stage(driver: Driver, dual: Vector, gap_rtol: float, warm_start: bool) -> Vector:
     """Returns the y for the certificate."""
-    inconsistent = is_inconsistent(session)
-    if warm_start and gap_of(session, dual).is_closed(gap_rtol):
+    inconsistent = is_inconsistent(driver)
+    if warm_start and gap_of(driver, dual).is_closed(gap_rtol):
         return dual
-    if warm_start and not session.start.x.any():
-        walk = Walk(session, tracks_dual=True)
+    if warm_start and not driver.start.x.any():
+        walk = Walk(driver, tracks_dual=True)
         walk.use_normal_equations(inconsistent)
-        walk.move_to(session.best)
+        walk.move_to(driver.best)
         walk.dual[:] = dual
         # In a ball that only just holds x, TA would crawl.
-        end = solve_for_dual(walk, 2 * norm(session.best.x), gap_rtol)
-        if end is not End.ANSWER or not session.may_continue(3):
+        end = solve_for_dual(walk, 2 * norm(driver.best.x), gap_rtol)
+        if end is not End.ANSWER or not driver.budget.allows_iteration(3):
             return walk.dual
-        if gap_of(session, walk.dual).is_aligned(gap_rtol):
+        if gap_of(driver, walk.dual).is_aligned(gap_rtol):
             return walk.dual
-    return bisect(session, gap_rtol, dual_bound=warm_start, inconsistent=inconsistent)
+    return bisect(driver, gap_rtol, dual_bound=warm_start, inconsistent=inconsistent)

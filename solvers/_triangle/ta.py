@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike
 from .._certificates.farkas import FARKAS_PRODUCTS, certify_infeasible
 from .._certificates.witness import WITNESS_PRODUCTS, Witness, certify_outside
 from .._core.bounds import Bounds, as_bounds
-from .._core.certificate import Certificate
-from .._core.inputs import MatrixLike, norm, times_power_of_two
+from .._core.inputs import MatrixLike, times_power_of_two
 from .._core.options import Options, check_flag, check_number, check_options
-from .._core.result import NotApplicableError, Result, Status
-from .._core.session import Session
 from .._core.system import System
+from .._driver.certificate import Certificate
+from .._driver.driver import Driver
+from .._driver.result import NotApplicableError, Result, Status
 from .._kernels.types import EPS
+from .._kernels.vectors import norm
 from .standard_form import StandardForm
 from .walk import End, Walk
 
@@ -54,56 +55,60 @@ def ta(
     radius = None if radius is None else check_number("radius", radius)
     if not nonnegative and (lower is not None or upper is not None):
         raise NotApplicableError("ta takes lower and upper only with nonnegative=True")
-    settings, system = check_options(options), System(A, b, x0)
+    settings = check_options(options)
+    system = System(A, b, x0, settings.rtol)
     if nonnegative and system.is_complex:
         raise TypeError("nonnegative needs a real A and b, since complex numbers have no order")
     bounds = as_bounds(system, 0.0 if lower is None else lower, upper) if nonnegative else None
     if radius is not None:
         if bounds is not None and not _is_orthant(bounds):
             raise ValueError("radius goes with x ≥ 0 alone, not with other lower and upper bounds")
-        session = Session(system, settings, bounds, reserve=WITNESS_PRODUCTS)
-        return session.finish(certificate=_within_radius(session, radius))
-    session = Session(system, settings, bounds, reserve=FARKAS_PRODUCTS if nonnegative else 0)
+        with Driver(system, settings, bounds, reserve=WITNESS_PRODUCTS) as driver:
+            advice = "try a radius further from the least norm of a solution"
+            return driver.finish(certificate=_within_radius(driver, radius), advice=advice)
     if bounds is not None:
-        return session.finish(certificate=_within_bounds(session, bounds))
-    if not session.is_answered():
-        walk = _walk_from_start(session)
-        walk.run(walk.length, math.inf)
-    return session.finish()
+        with Driver(system, settings, bounds, reserve=FARKAS_PRODUCTS) as driver:
+            advice = "try feasible, which scales A and is accelerated"
+            return driver.finish(certificate=_within_bounds(driver, bounds), advice=advice)
+    with Driver(system, settings) as driver:
+        if not driver.is_answered():
+            walk = _walk_from_start(driver)
+            walk.run(walk.length, math.inf)
+        return driver.finish()
 
 
 def _is_orthant(bounds: Bounds) -> bool:
     return not bounds.lower.any() and bool((bounds.upper == math.inf).all())
 
 
-def _walk_from_start(session: Session) -> Walk:
-    walk = Walk(session)
-    walk.move_to(session.start)
+def _walk_from_start(driver: Driver) -> Walk:
+    walk = Walk(driver)
+    walk.move_to(driver.start)
     return walk
 
 
-def _within_radius(session: Session, radius: float) -> Witness | None:
-    rho = float(times_power_of_two(radius, -session.system.x_exponent))
-    if norm(session.start.x) > (1 + 8 * EPS) * rho:
+def _within_radius(driver: Driver, radius: float) -> Witness | None:
+    rho = float(times_power_of_two(radius, -driver.system.x_exponent))
+    if norm(driver.start.x) > (1 + 8 * EPS) * rho:
         raise ValueError(f"x0 must lie within radius={radius:g}, and its norm is larger")
-    if session.is_answered():
+    if driver.is_answered():
         return None
-    walk = _walk_from_start(session)
+    walk = _walk_from_start(driver)
     end = walk.run(rho)
-    return certify_outside(session.judge, walk.y, radius) if end is End.WITNESS else None
+    return certify_outside(driver.check, walk.y, radius) if end is End.WITNESS else None
 
 
-def _within_bounds(session: Session, bounds: Bounds) -> Certificate | None:
+def _within_bounds(driver: Driver, bounds: Bounds) -> Certificate | None:
     """Algorithm 3 with c₊, trying each witness as a Farkas vector before ρ grows past it."""
-    system, judge = session.system, session.judge
-    if judge.status(session.start) is Status.SOLVED or not session.may_continue(4):
+    system, check = driver.system, driver.check
+    if check.status(driver.start) is Status.SOLVED or not driver.budget.allows_iteration(4):
         return None
-    walk = Walk(session, None if _is_orthant(bounds) else StandardForm(system, bounds))
+    walk = Walk(driver, None if _is_orthant(bounds) else StandardForm(system, bounds))
     if system.x0 is not None:
-        walk.move_to(session.start)
+        walk.move_to(driver.start)
     end = walk.run(walk.length)
-    while judge.status(session.best) is not Status.SOLVED:
-        certificate = certify_infeasible(judge, walk.y[: len(system.b)])
+    while check.status(driver.best) is not Status.SOLVED:
+        certificate = certify_infeasible(check, walk.y[: len(system.b)])
         if certificate is not None or end is not End.WITNESS or math.isinf(2 * walk.bound):
             return certificate
         end = walk.run(walk.radius, ceiling=2 * walk.bound)

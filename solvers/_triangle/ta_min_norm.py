@@ -12,10 +12,10 @@ from .._certificates.min_norm import (
 )
 from .._core.inputs import MatrixLike
 from .._core.options import Options, check_flag, check_options
-from .._core.result import Result
-from .._core.session import Session
 from .._core.system import System
-from .bisection import bisect, is_inconsistent
+from .._driver.driver import Driver
+from .._driver.result import Result
+from .bisection import TRY_SOLVE_MIN_NORM, bisect, is_inconsistent
 
 
 def ta_min_norm(
@@ -45,7 +45,9 @@ def ta_min_norm(
         options: As for `cta`.
     """
     gap_rtol, dual_bound = check_gap(gap_rtol), check_flag("dual_bound", dual_bound)
-    settings, system = check_options(options), System(A, b, x0)
-    session = Session(system, settings, reserve=CERTIFICATE_PRODUCTS)
-    y = bisect(session, gap_rtol, dual_bound=dual_bound, inconsistent=is_inconsistent(session))
-    return session.finish(certificate=certify_min_norm(session, y, gap_rtol))
+    settings = check_options(options)
+    system = System(A, b, x0, settings.rtol)
+    with Driver(system, settings, reserve=CERTIFICATE_PRODUCTS) as driver:
+        y = bisect(driver, gap_rtol, dual_bound=dual_bound, inconsistent=is_inconsistent(driver))
+        certificate = certify_min_norm(driver, y, gap_rtol)
+        return driver.finish(certificate=certificate, advice=TRY_SOLVE_MIN_NORM)

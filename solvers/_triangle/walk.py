@@ -5,39 +5,37 @@ from enum import Enum, auto
 
 import numpy as np
 
-from .._core.inputs import norm
-from .._core.session import Session
-from .._core.verdict import Point
+from .._driver.driver import Claim, Driver
+from .._driver.exit_check import Point
+from .._driver.refinement import FIRST_CHECKPOINT, FRUITLESS_ROUNDS, MARGIN
+from .._driver.run import Event, Loop, Target
+from .._kernels.operator import launch
 from .._kernels.types import EPS, Vector
-from .._kernels.vectors import workspace
+from .._kernels.vectors import norm, workspace
 from .._recurrences.triangle import BOUND, CEILING, RADIUS, Iterate, triangle
 from .standard_form import StandardForm
 
-_FRUITLESS_ROUNDS = 3  # in a row, after which the walk has stagnated
-_FIRST_CHECKPOINT = 512
-_MARGIN = 0.75  # a later round aims below the tolerance, to allow for its own drift
-
 
 class End(Enum):
-    ANSWER = auto()  # the session's best point is now the iterate, and solves or is least-squares
+    ANSWER = auto()  # the driver's best point is now the iterate, and solves or is least-squares
     WITNESS = auto()
     CRAWL = auto()  # a hasty run was not over by its first checkpoint
     STOP = auto()  # at a limit, or stagnant
 
 
 class Walk:
-    """An iterate of TA, at first 0. It keeps to x ≥ 0 if the session has bounds.
+    """An iterate of TA, at first 0. It keeps to x ≥ 0 if the driver has bounds.
 
     Args:
-        form: The system to walk on, if the session's bounds are other than x ≥ 0.
+        form: The system to walk on, if the driver's bounds are other than x ≥ 0.
         tracks_dual: Whether to keep a w with x = Aᵀw.
     """
 
     def __init__(
-        self, session: Session, form: StandardForm | None = None, *, tracks_dual: bool = False
+        self, driver: Driver, form: StandardForm | None = None, *, tracks_dual: bool = False
     ) -> None:
-        system = session.system
-        self.session, self._form = session, form
+        system = driver.system
+        self.driver, self._form = driver, form
         self._A, self._b = (form.operator, form.d) if form else (system.A.operator(), system.b)
         self._b = np.array(self._b)  # writable and contiguous, as the compiled loop is typed
         rows, columns = len(self._b), form.columns if form else system.A.shape[1]
@@ -86,16 +84,16 @@ class Walk:
 
         `aim` is a residual to reach in place of the tolerance.
         """
-        session, tolerance = self.session, self.session.judge.tolerance
+        driver, tolerance = self.driver, self.driver.check.tolerance
         self._radii[[RADIUS, CEILING, BOUND]] = radius, ceiling, 0.0
         target = max(tolerance if aim is None else aim, EPS * norm(self._r))
         residual, normal, fruitless = math.inf, math.inf, 0
-        while fruitless < _FRUITLESS_ROUNDS:
-            if not session.may_continue(self._cost):
-                session.dials.budget = 0  # spent, even if a cheaper method could take a step
+        while fruitless < FRUITLESS_ROUNDS:
+            if not driver.budget.allows_iteration(self._cost):
+                driver.budget.declare_spent()
                 break
             point, is_broken_off = self._round(target, hasty)
-            if session.judge.status(point, claimed=session.claimed) is not None:
+            if driver.check.status(point) is not None:
                 return End.ANSWER
             if self.bound:
                 return End.WITNESS
@@ -106,29 +104,29 @@ class Walk:
             gained = point.residual < 0.9 * residual or point.normal < 0.5 * normal
             fruitless = 0 if gained else fruitless + 1
             residual, normal = min(residual, point.residual), min(normal, point.normal)
-            target = norm(self._r) * max(_MARGIN * tolerance / point.residual, 0.1)
+            target = norm(self._r) * max(MARGIN * tolerance / point.residual, 0.1)
         return End.STOP
 
     def _round(self, target: float, hasty: bool) -> tuple[Point, bool]:
         """Run the loop from the true residual. Returns its end, and whether it was broken off."""
-        session, state = self.session, self.session.dials
-        nonnegative = session.judge.bounds is not None
+        driver = self.driver
+        nonnegative = driver.check.bounds is not None
         # With x ≥ 0 a small c₊ ends nothing: it makes a witness, which may be a Farkas vector.
-        normal_rtol = 0.0 if nonnegative else max(0.5 * session.settings.normal_rtol, 2 * EPS)
-        state.target, state.normal_target = target, normal_rtol * session.system.A.norm
-        state.normal_watch, state.lowest_normal, session.trace_scale = 0.0, math.inf, 1.0
+        normal_rtol = 0.0 if nonnegative else max(0.5 * driver.settings.normal_rtol, 2 * EPS)
         at = Iterate(self._base, self._correction, self._r, self.y, self.dual, self._radii)
         work = (self._c, self._d, self._g, self._e)
-        steps = session.launch(triangle, self._A, self._b, at, nonnegative, work)
+        loop = Loop(lambda: launch(triangle, self._A, self._b, at, nonnegative, work), self._A)
+        aim = Target(target, normal_rtol * driver.system.A.norm)
+        run = driver.run(loop, aim, self._x, FIRST_CHECKPOINT)
         lowest, is_broken_off = (math.inf, math.inf), False
-        for is_checkpoint in session.pauses(steps, self._x, _FIRST_CHECKPOINT):
-            if is_checkpoint and not state.halted:
-                has_gained = state.residual < lowest[0] or state.lowest_normal < lowest[1]
+        for event in run:
+            if event is Event.CHECKPOINT:
+                has_gained = run.residual < lowest[0] or run.lowest_normal < lowest[1]
                 if is_broken_off := hasty or not has_gained:
                     break
-                lowest = min(lowest[0], state.residual), state.lowest_normal
-        session.claimed = bool(state.converged)
-        point = session.inspect(self._x())
+                lowest = min(lowest[0], run.residual), run.lowest_normal
+        recurred = None if self._form else self._r
+        point = driver.inspect_fit(self._x(), None, Claim.of(run), recurred)
         self._base += self._correction
         self._correction[:] = 0.0
         if not (self._form or self.bound):
@@ -139,4 +137,4 @@ class Walk:
         z = self._base + self._correction
         if self._form:
             return self._form.x_of(z)
-        return z if self.session.judge.bounds is None else np.maximum(z, 0.0)
+        return z if self.driver.check.bounds is None else np.maximum(z, 0.0)

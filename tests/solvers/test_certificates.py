@@ -9,7 +9,7 @@ from numpy.linalg import norm
 from support.least_norm import CASES, WIDE, gap, null_vector
 from support.problems import distance
 from tribench.solvers import hybrid, ta, ta_min_norm
-from tribench.solvers._core.verdict import verify
+from tribench.solvers._driver.verify import verify
 
 SEEDS = range(10)
 MALFORMED = [np.zeros(12), np.full(12, np.nan), np.ones(5), np.ones((12, 2)), None, "y"]

@@ -10,14 +10,15 @@ from tribench.solvers._certificates.farkas import certify_infeasible
 from tribench.solvers._core.bounds import as_bounds
 from tribench.solvers._core.options import Settings
 from tribench.solvers._core.system import System
-from tribench.solvers._core.verdict import Judge, verify
+from tribench.solvers._driver.exit_check import ExitCheck
+from tribench.solvers._driver.verify import verify
 
 every_form = pytest.mark.parametrize("form", FORMS.values(), ids=FORMS)
 
 
 def certify(A, b, y, lower=0.0, upper=math.inf):
     system = System(A, b)
-    judge = Judge(system, Settings(), as_bounds(system, lower, upper))
+    judge = ExitCheck(system, Settings(), as_bounds(system, lower, upper))
     return certify_infeasible(judge, np.array(y, dtype=float))
 
 

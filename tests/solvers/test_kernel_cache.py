@@ -80,11 +80,13 @@ def test_the_cache_folder_follows_every_source(tmp_path):
 
 
 def test_loops_import_only_sources_that_the_cache_watches():
-    loops = list((Path(tribench.solvers.__file__).parent / "_recurrences").glob("*.py"))
+    paths = (Path(tribench.solvers.__file__).parent / "_recurrences").glob("*.py")
+    sources = [path.read_text(encoding="utf-8") for path in paths]
     imports = [
         node
-        for path in loops
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        for source in sources
+        if "@kernel" in source
+        for node in ast.walk(ast.parse(source))
         if isinstance(node, ast.ImportFrom) and node.level
     ]
     assert imports

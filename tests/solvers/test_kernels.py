@@ -51,7 +51,7 @@ def test_products_agree_with_scipy(make, seed, threads):
         # NaNs on both sides show any read or write past the ends.
         v, out = np.full(matrix.shape[1] + 80, np.nan), np.full(matrix.shape[0] + 80, np.nan)
         v[40:-40] = rng.standard_normal(matrix.shape[1])
-        with Team(threads).at_work():
+        with Team(threads):
             squares = product(operator, v[40:-40], out[40:-40])
         assert_allclose(out[40:-40], matrix @ v[40:-40], atol=1e-12)
         assert squares == pytest.approx(np.nansum(out**2))

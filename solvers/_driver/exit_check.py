@@ -1,31 +1,28 @@
 """The exit check: which promise of `Status` holds for a given x. Every method ends here."""
 
 import math
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from .._core.bounds import Bounds
+from .._core.inputs import times_power_of_two
+from .._core.options import Settings
+from .._core.system import System
 from .._kernels.types import EPS, Vector
-from .bounds import Bounds, as_bounds
-from .inputs import MatrixLike, norm, times_power_of_two
-from .options import Settings
+from .._kernels.vectors import norm
 from .result import Status
-from .system import System
 
-if TYPE_CHECKING:
-    from .certificate import Certificate
+# In units of the rounding error of the residual:
+_ABOVE_NOISE = 100.0  # a residual that rounding cannot explain
+_FAR_ABOVE_NOISE = 1e4  # one that it hardly affects
+_NEGLIGIBLE = 8.0  # an Aᵀr/‖A‖ that it can explain
 
-# In units of the rounding level eps·(‖A‖‖x‖ + ‖b‖):
-_FAR_ABOVE = 1e4  # a residual that rounding cannot explain
-_NEGLIGIBLE = 8.0  # an Aᵀr/‖A‖ that it can
-
+_CLEAR_GAIN = 1e-3  # a share of the residual, past what a loose `normal_rtol` leaves
 _LONGEST = 1e290  # ‖A‖‖x‖, past which a product could overflow
 
 
-@dataclass(frozen=True, slots=True)
-class Point:
+class Point(NamedTuple):
     """An iterate with its true residual."""
 
     x: Vector
@@ -33,21 +30,22 @@ class Point:
     residual: float  # ‖r‖
     normal: float  # ‖Aᵀr‖/‖r‖; NaN where it was not measured
     dual: Vector | None = None  # a y with x = Aᵀy, where one is kept
+    gradient: Vector | None = None  # Aᵀr/‖r‖, where it was measured
+    is_best_fit: bool | None = None  # None unless it was stationary, and so was put to the test
 
 
-class Judge:
+class ExitCheck:
     """The promises, for one system under one set of tolerances."""
 
     def __init__(self, system: System, settings: Settings, bounds: Bounds | None = None) -> None:
         self.system, self.bounds, self.normal_rtol = system, bounds, settings.normal_rtol
-        self.accepts_least_squares = True
         self.reference = system.b_norm
         if bounds is not None:
             nearest = bounds.clip(np.zeros(system.A.shape[1]))
             if nearest.any():
                 self.reference = max(self.reference, norm(system.b - system.A.times(nearest)))
-        atol = float(times_power_of_two(settings.atol, -system.b_exponent))
-        self.tolerance = max(atol, settings.rtol * self.reference)
+        self.atol = float(times_power_of_two(settings.atol, -system.b_exponent))
+        self.tolerance = max(self.atol, settings.rtol * self.reference)
 
     def measure(self, x: Vector, dual: Vector | None = None, *, with_normal: bool = True) -> Point:
         """The true residual of x, for at most two products. The point keeps x: do not change it."""
@@ -67,31 +65,34 @@ class Judge:
         if not (math.isnan(point.normal) and A.has_transpose):
             return point
         try:
-            normal = norm(A.transposed_times(point.r / point.residual))
+            gradient = A.transposed_times(point.r / point.residual)
         except TypeError:
             if A.has_transpose:
                 raise
             return point
-        return Point(point.x, point.r, point.residual, normal, point.dual)
+        return Point(point.x, point.r, point.residual, norm(gradient), point.dual, gradient)
 
-    def status(self, point: Point, *, claimed: bool = True) -> Status | None:
-        """`solved`, `least_squares`, or None if neither holds.
-
-        Aᵀr also sinks to rounding level on an ill-conditioned consistent system that is merely
-        unfinished, so that form of the test counts only where the method has `claimed` success.
-        """
+    def status(self, point: Point) -> Status | None:
+        """`solved`, `least_squares`, or None if neither holds."""
         if self.bounds is not None and not self.bounds.contain(point.x):
             return None
         if point.residual <= self.tolerance:
             return Status.SOLVED
-        if not self.accepts_least_squares or math.isnan(point.normal):
-            return None
-        size = self.system.A.norm
-        level = EPS * (size * norm(point.x) + self.system.b_norm)
-        allowed = max(self.normal_rtol * point.residual, _NEGLIGIBLE * level if claimed else 0.0)
-        if point.residual > _FAR_ABOVE * level and point.normal * point.residual <= size * allowed:
-            return Status.LEAST_SQUARES
-        return None
+        return Status.LEAST_SQUARES if point.is_best_fit else None
+
+    def is_stationary(self, point: Point, *, to_rounding: bool) -> bool:
+        """Whether Aᵀr vanishes but r does not. That is necessary for a best fit, but not enough.
+
+        Aᵀr also sinks to rounding level on an ill-conditioned system that is merely unfinished,
+        so `to_rounding` is for a method that believes it has the fit.
+        """
+        if point.residual <= self.tolerance or math.isnan(point.normal):
+            return False
+        size, allowed = self.system.A.norm, self.normal_rtol * point.residual
+        if to_rounding:
+            allowed = max(allowed, _NEGLIGIBLE * EPS * (size * norm(point.x) + self.system.b_norm))
+        is_flat = point.normal * point.residual <= size * allowed
+        return is_flat and point.residual > _ABOVE_NOISE * self.noise(point)
 
     def noise(self, point: Point) -> float:
         """The rounding error to expect in the residual."""
@@ -104,8 +105,13 @@ class Judge:
         # A huge x can show a small residual by the luck of rounding, so noise counts against it.
         noise, other_noise = self.noise(point), self.noise(other)
         gain = (other.residual + other_noise) - (point.residual + noise)
-        is_tie = abs(gain) <= 4 * min(noise, other_noise) < other.residual / _FAR_ABOVE
+        is_tie = abs(gain) <= 4 * min(noise, other_noise) < other.residual / _FAR_ABOVE_NOISE
         return point.normal < other.normal if is_tie and other.normal >= 0 else gain > 0
+
+    def is_clearly_better(self, point: Point, other: Point) -> bool:
+        """Whether `point` has a residual so much smaller that `other` cannot be the best fit."""
+        gain = (1 - _CLEAR_GAIN) * other.residual - point.residual
+        return gain > 0 and gain > _ABOVE_NOISE * max(self.noise(point), self.noise(other))
 
     def relative(self, residual: float) -> float:
         if self.reference:
@@ -114,34 +120,3 @@ class Judge:
 
     def relative_normal(self, point: Point) -> float:
         return point.normal / max(point.normal, self.system.A.norm) if point.normal else 0.0
-
-
-class Verdict(NamedTuple):
-    status: Status | None
-    residual: float
-    normal_residual: float
-
-
-def verify(
-    A: MatrixLike,
-    b: ArrayLike,
-    x: ArrayLike,
-    *,
-    rtol: float,
-    atol: float = 0.0,
-    normal_rtol: float = 1e-12,
-    lower: ArrayLike | None = None,
-    upper: ArrayLike | None = None,
-    certificate: "Certificate | None" = None,
-    claimed: bool = True,
-) -> Verdict:
-    """Put an x from anywhere, and its certificate if it has one, through the exit check."""
-    system = System(A, b, x)
-    assert system.x0 is not None
-    settings = Settings(rtol=rtol, atol=atol, normal_rtol=normal_rtol)
-    judge = Judge(system, settings, as_bounds(system, lower, upper))
-    point = judge.measure(system.x0)
-    status = judge.status(point, claimed=claimed)
-    if certificate is not None:
-        status = certificate._amend(status, judge, point)
-    return Verdict(status, judge.relative(point.residual), judge.relative_normal(point))

@@ -6,9 +6,9 @@ from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike, NDArray
 
-from .inputs import MatrixLike
+from .._core.inputs import MatrixLike
+from .exit_check import ExitCheck, Point
 from .result import Status
-from .verdict import Judge, Point
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,5 +36,5 @@ class Certificate(ABC):
         """Whether the proof holds for this system, within the caller's bounds if there are any."""
 
     @abstractmethod
-    def _amend(self, status: Status | None, judge: Judge, point: Point) -> Status | None:
+    def _amend(self, status: Status | None, check: ExitCheck, point: Point) -> Status | None:
         """The status at the exit, given the one that `point` earns by its residuals alone."""

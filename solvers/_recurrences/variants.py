@@ -1,16 +1,28 @@
 """The paper's two additions to CTA, composed from whole applications of F_t."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from ._core.inputs import norm
-from ._family import Apply
-from ._kernels.meter import affords, dials, is_due, is_running, new_meter, note, report
-from ._kernels.operator import Operator
-from ._kernels.types import Indices, Vector
+from .._kernels.meter import (
+    X_IS_CURRENT,
+    X_IS_STALE,
+    affords,
+    dials,
+    is_due,
+    is_running,
+    new_meter,
+    note,
+    report,
+)
+from .._kernels.operator import Operator
+from .._kernels.types import Indices, Vector
+from .._kernels.vectors import norm
+
+Apply = Callable[[Operator, Indices, Vector, Vector], Iterator[bool]]
+"""apply(A, orders, x, r) starts a loop of F_t on r, whose steps are added to x."""
 
 
 @dataclass
@@ -28,7 +40,7 @@ class _Trial:
 def with_variants(apply: Apply, cost: int, enhanced: bool, convex_combination: bool) -> Apply:
     """`apply`, whose first step takes `cost` products, with the x̂ test or the convex step."""
 
-    def follow(A: Operator, trial: _Trial, order: int, times: int) -> Iterator[None]:
+    def follow(A: Operator, trial: _Trial, order: int, times: int) -> Iterator[bool]:
         """Apply F_order to a trial, spending A's products but none of its iterations."""
         if not affords(A.meter, cost):
             return
@@ -39,12 +51,12 @@ def with_variants(apply: Apply, cost: int, enhanced: bool, convex_combination: b
         is_paused = True
         while is_paused:
             state.products, state.budget, state.pause_at = main.products, main.budget, main.pause_at
-            is_paused = next(steps, False) is None
+            is_paused = next(steps, None) is not None
             main.products, trial.normal = state.products, state.normal
             if is_due(A.meter):
-                yield
+                yield X_IS_STALE
 
-    def iterate(A: Operator, orders: Indices, x: Vector, r: Vector) -> Iterator[None]:
+    def iterate(A: Operator, orders: Indices, x: Vector, r: Vector) -> Iterator[bool]:
         def has_converged(trial: _Trial) -> bool:
             return note(A.meter, norm(trial.r), trial.normal)
 
@@ -64,7 +76,7 @@ def with_variants(apply: Apply, cost: int, enhanced: bool, convex_combination: b
             previous, current = current, best
             x[:], r[:] = best.x, best.r
             if report(A.meter, norm(r), best.normal, True, cost):
-                yield
+                yield X_IS_CURRENT
 
     return iterate
 

@@ -22,7 +22,7 @@ class Status(StrEnum):
     INFEASIBLE = "infeasible"
     """No x within the bounds solves Ax = b: `certificate.y` is a Farkas vector."""
     LEAST_SQUARES = "least_squares"
-    """r is far above rounding level, and Aᵀr vanishes to `normal_rtol` or to rounding."""
+    """r is well above rounding level, and no x fits better, in any units of A's columns."""
     OUTSIDE_RADIUS = "outside_radius"
     """No x within the given radius solves Ax = b: `certificate.y` is a witness."""
     STAGNATED = "stagnated"
@@ -37,7 +37,8 @@ class Status(StrEnum):
 class History:
     """The relative residual at the start and after each iteration, against products so far.
 
-    Between checks of the true residual, these are the values the method itself tracks.
+    Between checks of the true residual, these are the values the method itself tracks. Where an
+    iteration can have more than five steps, as a cycle of GMRES(50) does, each step has a point.
     """
 
     products: NDArray[np.int64]

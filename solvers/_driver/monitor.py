@@ -1,0 +1,117 @@
+"""Holds another library's method to our limits, and counts its work."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._core.real_form import complex_vector, real_vector
+from .._kernels.meter import dials
+from .._kernels.types import Vector
+from .._kernels.vectors import norm
+from .driver import Driver
+from .exit_check import Point
+from .refinement import Round, refine
+from .run import Loop
+
+
+class StopError(Exception):
+    """Raised from a product or a callback, to leave the library's loop."""
+
+
+class Monitor:
+    """One call of the library, on A·x = b for a b of norm 1, towards a residual of `rtol`.
+
+    It runs between the library's steps, so it keeps plain counts and touches little else. The call
+    lowers `products_left` and `iterations_left`, leaves its answer in `x`, and sets `converged`
+    by the library's own test. With `is_complex`, b and x are complex, and not in real form.
+    """
+
+    def __init__(self, driver: Driver, start: Point, is_complex: bool) -> None:
+        self._driver, self._budget, self._state = (
+            driver,
+            driver.budget,
+            dials(driver.system.A.meter),
+        )
+        self._start, self._scale, self.is_complex = start.x, start.residual, is_complex
+        self._b, zero = start.r / self._scale, np.zeros(driver.system.A.shape[1])
+        self.b: NDArray[Any] = complex_vector(self._b) if is_complex else self._b
+        self.x: NDArray[Any] = complex_vector(zero) if is_complex else zero
+        self.products_left = self._budget.products_left
+        self.iterations_left = self._budget.iterations_left
+        self._settled = self.products_left, self.iterations_left
+        self.is_observed, self.converged = driver.recorder is not None, False
+        self.normal_rtol = driver.settings.normal_rtol
+        self._deadline = time.perf_counter() + self._budget.seconds_left()
+
+    @property
+    def rtol(self) -> float:
+        return self._state.target / self._scale
+
+    def seconds_left(self) -> float:
+        return self._deadline - time.perf_counter()
+
+    def is_spent(self) -> bool:
+        return self.products_left <= 0 or time.perf_counter() >= self._deadline
+
+    def wants_steps(self, cycle: int) -> bool:
+        """Whether to call `end_step` within an iteration of this many steps."""
+        return self._driver.recorder is not None and self._driver.recorder.wants_steps(cycle)
+
+    def end_step(self, residual: float, products_ago: int = 0) -> None:
+        """Take the library's estimate of ‖b − Ax‖ within an iteration."""
+        assert self._driver.recorder is not None
+        self._settle()
+        self._driver.recorder.step(self._scale * residual, products_ago)
+
+    def end_iteration(self, x: NDArray[Any]) -> None:
+        """Take the library's latest iterate."""
+        self.x = x
+        self.iterations_left -= 1
+        if self._driver.recorder is not None:
+            self._settle()
+            # Few libraries tell their residual. This product serves the history, not the method.
+            residual = norm(self._b - self._driver.system.A.apply(self._real_x()))
+            self._driver.recorder.iteration(
+                self._scale * residual, lambda: self._start + self._correction()
+            )
+
+    def _round(self, call: Callable[["Monitor"], None]) -> Round:
+        def steps() -> Iterator[bool]:
+            with suppress(StopError):
+                call(self)
+            self._settle()
+            self._state.converged = self.converged
+            yield from ()
+
+        return Round(Loop(steps, None), self._correction)
+
+    def _real_x(self) -> Vector:
+        return real_vector(self.x) if self.is_complex else self.x
+
+    def _correction(self) -> Vector:
+        return self._scale * self._real_x()
+
+    def _settle(self) -> None:
+        products, iterations = self._settled
+        self._budget.charge(products - self.products_left, iterations - self.iterations_left)
+        self._settled = self.products_left, self.iterations_left
+
+
+def refine_with(
+    driver: Driver,
+    call: Callable[[Monitor], None],
+    *,
+    cost: int,
+    is_complex: bool = False,
+    seeks_fit: bool = True,
+) -> None:
+    """Give a library's method what ours get: restarts from the true residual while they help."""
+
+    def begin(start: Point) -> Round:
+        return Monitor(driver, start, is_complex)._round(call)
+
+    refine(driver, begin, cost=cost, seeks_fit=seeks_fit)

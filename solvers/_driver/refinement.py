@@ -1,0 +1,204 @@
+"""Rounds of a loop, each started afresh from the true residual.
+
+A recurred residual drifts from the true one. So when a loop believes it has converged, the
+residual is recomputed, and the next round solves for a correction.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from enum import Enum, auto
+from typing import NamedTuple
+
+from .._kernels.operator import Operator
+from .._kernels.types import EPS, Vector
+from .._kernels.vectors import norm, workspace
+from .driver import Claim, Driver
+from .exit_check import Point
+from .run import Event, Loop, Run, Target
+
+FRUITLESS_ROUNDS = 3  # in a row, after which the method has stagnated
+MARGIN = 0.75  # a later round aims below the tolerance, to allow for its own drift
+FIRST_CHECKPOINT = 512  # products, before which progress is too erratic to judge
+
+_SMALLEST = 1e-120  # a residual whose square would soon underflow
+_NO_PROGRESS = 1e-10  # a relative decrease over half of a round's products
+_PATIENCE = 4  # the multiple of its products so far that an impatient round may still need
+_RESCALED_NORMAL_RTOL = 1e-14  # Aᵀr is not measured in A's own terms, so it is driven lower
+_INSPECTION = 4  # products: two to inspect x, and two for the step after it
+
+
+class Rescaling(NamedTuple):
+    """How a loop that runs on a scaled or preconditioned matrix differs from one on A."""
+
+    measure: Callable[[Vector], float]  # of a residual of A
+    norm: float  # of its matrix
+
+
+class Round(NamedTuple):
+    """A loop that is ready to solve A·correction = r."""
+
+    loop: Loop
+    correction: Callable[[], Vector]
+    dual: Callable[[], Vector] | None = None  # w, with correction = Aᵀw
+    recurred: Vector | None = None  # r − A·correction, if the loop keeps it
+    rescaling: Rescaling | None = None
+
+
+Begin = Callable[[Point], Round]
+
+
+class _Pace(Enum):
+    UNHINDERED = auto()
+    STALLED = auto()
+    TOO_SLOW = auto()
+
+
+def rounds_on(
+    A: Operator,
+    shape: tuple[int, int],
+    start: Callable[[Vector, Vector], Iterator[bool]],
+    *,
+    basis: int = 0,
+    cycle: int = 1,
+    keeps_residual: bool = False,
+) -> Begin:
+    """Rounds of start(x, r), a loop on A, each from x = 0. `basis` and `cycle` are a `Loop`'s."""
+    x, r = workspace(shape[1], shape[0])
+    loop = Loop(lambda: start(x, r), A, basis, cycle)
+
+    def begin(point: Point) -> Round:
+        x[:], r[:] = 0.0, point.r
+        return Round(loop, lambda: x, recurred=r if keeps_residual else None)
+
+    return begin
+
+
+def refine(
+    driver: Driver,
+    begin: Begin,
+    *,
+    cost: int,
+    watch: float = 0.0,
+    seeks_fit: bool = True,
+    is_impatient: bool = False,
+) -> bool:
+    """Improve the driver's best point until it is an answer, a limit is met, or progress ends.
+
+    Returns whether more products might still help.
+
+    Args:
+        cost: The products in a round's first step.
+        watch: For a loop that can spoil a least-squares solution by going on. Its iterate is
+            inspected each time that ‖Aᵀr‖/(‖A‖‖r‖) falls by another factor of ten below this.
+        seeks_fit: False for a loop that weights the rows, and so minimises another residual.
+        is_impatient: Give up on slow progress too.
+    """
+    point, tolerance = driver.best, driver.check.tolerance
+    target, fruitless = max(tolerance, EPS * point.residual), 0
+    while point.residual > _SMALLEST and not driver.is_answered():
+        if not driver.budget.allows_iteration(cost):
+            return True
+        best, previous = driver.best, point
+        attempt = _Attempt(driver, begin(point), point, target, watch)
+        pace = attempt.run(is_impatient)
+        point = attempt.end(seeks_fit)
+        if pace is not _Pace.UNHINDERED:
+            return pace is _Pace.TOO_SLOW
+        gained = point.residual < 0.9 * best.residual or point.normal < 0.5 * best.normal
+        fruitless = 0 if gained and driver.best is point else fruitless + 1
+        if not point.residual < 4 * driver.best.residual:
+            point = driver.best
+        if fruitless == FRUITLESS_ROUNDS or point is previous:
+            return not driver.budget.allows_iteration(cost)
+        # Rounding limits what a round can gain, so none aims to gain more than the last one did.
+        gain = min(max(point.residual / previous.residual, EPS), 0.1)
+        target = max(MARGIN * tolerance, gain * point.residual)
+    return False
+
+
+class _Attempt:
+    """One round, from the point `start` towards a true residual of `goal`."""
+
+    def __init__(
+        self, driver: Driver, round_: Round, start: Point, goal: float, watch: float
+    ) -> None:
+        self._driver, self._round, self._start, self._goal = driver, round_, start, goal
+        self._first, size = start.residual, driver.system.A.norm  # in the loop's own measure
+        # At a fit that failed its test the usual target is met already, and would end the loop.
+        normal_rtol = 0.0 if start.is_best_fit is False else 0.5 * driver.settings.normal_rtol
+        if round_.rescaling:
+            self._first = round_.rescaling.measure(start.r) or self._first
+            size, normal_rtol = round_.rescaling.norm, min(normal_rtol, _RESCALED_NORMAL_RTOL)
+        scale = start.residual / self._first
+        normal = size * max(normal_rtol, 2 * EPS)
+        self._target = Target(goal / scale, normal, size * watch, scale.__mul__)
+        self._claim = Claim.NOTHING
+        self._end: Point | None = None
+
+    def run(self, is_impatient: bool) -> _Pace:
+        driver, start, correction = self._driver, self._start, self._round.correction
+        run = driver.run(
+            self._round.loop, self._target, lambda: start.x + correction(), FIRST_CHECKPOINT
+        )
+        earlier, rescaling = (math.inf, math.inf), self._round.rescaling
+        for event in run:
+            if event is Event.CHECKPOINT:
+                pace = (
+                    _Pace.STALLED if self._has_blown_up(run) else _pace(run, *earlier, is_impatient)
+                )
+                if pace is not _Pace.UNHINDERED:
+                    return pace
+                earlier = run.residual, run.lowest_normal
+            elif event is Event.NORMAL_FELL and driver.budget.allows_iteration(_INSPECTION):
+                driver.inspect(*self._iterate())
+            elif event is Event.RESIDUAL_REACHED and rescaling and not self._goes_on(run):
+                return _Pace.UNHINDERED
+        # A residual that is small only in the loop's own measure is no claim.
+        if not (rescaling and Claim.of(run) is Claim.SOLUTION):
+            self._claim = Claim.of(run)
+        return _Pace.UNHINDERED
+
+    def end(self, seeks_fit: bool) -> Point:
+        """The point at which the round has ended."""
+        if self._end is not None:
+            return self._end
+        if seeks_fit:
+            return self._driver.inspect_fit(*self._iterate(), self._claim, self._round.recurred)
+        return self._driver.inspect(*self._iterate(), self._claim)
+
+    def _iterate(self) -> tuple[Vector, Vector | None]:
+        start, dual = self._start, self._round.dual
+        x = start.x + self._round.correction()
+        return x, None if dual is None or start.dual is None else start.dual + dual()
+
+    def _measure(self, r: Vector) -> float:
+        return self._round.rescaling.measure(r) if self._round.rescaling else norm(r)
+
+    def _goes_on(self, run: Run) -> bool:
+        """While the true residual follows the loop's, aim lower without losing the Krylov space."""
+        point, floor = self._driver.inspect(*self._iterate()), EPS * self._first
+        is_short = point.residual > self._goal and run.residual > floor
+        is_following = is_short and self._measure(point.r) < 2 * run.residual
+        if is_following and self._driver.budget.allows_iteration(_INSPECTION):
+            scale = point.residual / run.residual
+            lower = max(0.5 * self._goal / scale, floor)
+            run.aim_lower(run.target._replace(residual=lower, for_history=scale.__mul__))
+            return True
+        self._end = point
+        return False
+
+    def _has_blown_up(self, run: Run) -> bool:
+        """Once x has, the loop goes on reporting progress that is not there."""
+        is_watched = run.lowest_normal < run.target.watch
+        if not (is_watched and self._driver.budget.allows_iteration(_INSPECTION)):
+            return False
+        return self._measure(self._driver.inspect(*self._iterate()).r) > 2 * self._first
+
+
+def _pace(run: Run, residual: float, normal: float, is_impatient: bool) -> _Pace:
+    """Compare a run with its `residual` and lowest `normal` at half as many products."""
+    if run.residual >= (1 - _NO_PROGRESS) * residual and run.lowest_normal >= 0.9 * normal:
+        return _Pace.STALLED
+    # The rate over the second half of the run, kept up for _PATIENCE times the whole.
+    expected = run.residual * min(run.residual / residual, 1.0) ** (2 * _PATIENCE)
+    return _Pace.TOO_SLOW if is_impatient and expected > run.target.residual else _Pace.UNHINDERED

@@ -1,0 +1,64 @@
+"""The exit check for an x from anywhere."""
+
+from typing import NamedTuple
+
+from numpy.typing import ArrayLike
+
+from .._core.bounds import as_bounds
+from .._core.inputs import MatrixLike
+from .._core.options import Settings
+from .._core.system import System
+from .certificate import Certificate
+from .driver import Driver
+from .result import Status
+
+_EFFORT = 10.0  # nobody is timing this check, and no method's own run stands behind x
+
+
+class Verification(NamedTuple):
+    status: Status | None
+    residual: float
+    normal_residual: float
+
+
+def verify(
+    A: MatrixLike,
+    b: ArrayLike,
+    x: ArrayLike,
+    *,
+    rtol: float,
+    atol: float = 0.0,
+    normal_rtol: float = 1e-12,
+    lower: ArrayLike | None = None,
+    upper: ArrayLike | None = None,
+    certificate: Certificate | None = None,
+    claimed: bool = True,
+) -> Verification:
+    """Put an x, and its certificate if it has one, through the exit check.
+
+    A claim earns nothing. It only has x tested as a best fit where rounding hides Aᵀr.
+    """
+    settings = Settings(rtol=rtol, atol=atol, normal_rtol=normal_rtol)
+    return verify_system(System(A, b, x), settings, lower, upper, certificate, claimed=claimed)
+
+
+def verify_system(
+    system: System,
+    settings: Settings,
+    lower: ArrayLike | None,
+    upper: ArrayLike | None,
+    certificate: Certificate | None,
+    *,
+    claimed: bool = True,
+) -> Verification:
+    """As `verify`, for the system's x0."""
+    x, system.x0 = system.x0, None  # a start would be moved within the bounds
+    assert x is not None
+    with Driver(system, settings, as_bounds(system, lower, upper), fit_effort=_EFFORT) as driver:
+        check = driver.check
+        driver.move_to(check.measure(x))
+        driver.test_best(to_rounding=claimed)
+        point, status = driver.best, driver.status()
+    if certificate is not None:
+        status = certificate._amend(status, check, point)
+    return Verification(status, check.relative(point.residual), check.relative_normal(point))
