@@ -28,7 +28,7 @@ def index(tmp_path, monkeypatch):
 @needs_mirror
 def test_every_matrix_of_the_mirror_has_its_listed_shape_count_and_norm(index):
     rows = list(csv.DictReader((MIRROR / "contents.csv").read_text().splitlines()))
-    assert len(rows) == 353
+    assert len(rows) == len(list(MIRROR.glob("MM/*/*.tar.gz"))) > 0
     for row in rows:
         A, *vectors = load(index[f"{row['group']}/{row['name']}"])
         assert [*A.shape, A.nnz] == [int(row[size]) for size in ("rows", "cols", "nnz")], row
