@@ -10,7 +10,7 @@ EXPERIMENTS := $(basename $(notdir $(wildcard configs/*.yaml)))
 DRAWINGS := figure-dynamics figure-geometry
 # Where `paper` writes, and what `figures` redraws.
 OUT ?= results
-PACKAGES := solvers baselines generators datasets experiments
+PACKAGES := _common solvers baselines generators datasets experiments
 
 .DEFAULT_GOAL := help
 .PHONY: help paper quick figures verify test lint $(EXPERIMENTS) $(DRAWINGS)

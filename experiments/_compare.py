@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ._errors import InputError
+from .._common.errors import InputError
 from ._paper.catalogue import experiments
 from ._paper.folders import read_drawing, read_paper
 from ._records import DRAWING, MANIFEST, PAPER, record_in

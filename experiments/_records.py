@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from ._errors import InputError
+from .._common.errors import InputError
 
 FORMAT = 1
 MANIFEST, PAPER, DRAWING = "run.json", "paper.json", "drawing.json"

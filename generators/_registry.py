@@ -1,12 +1,12 @@
 """The families by name, and the checks on their parameters."""
 
-import difflib
 import math
 import numbers
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from types import NoneType
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
+from .._common.spelling import suggestion
 from . import _banded, _dense, _grids, _random_sparse
 
 FAMILIES: dict[str, Callable[..., Any]] = {
@@ -45,13 +45,13 @@ def generate(name: str, n: int, **params: Any) -> Any:
 def check_parameters(name: str, n: int, params: Mapping[str, Any]) -> None:
     """Raise the ValueError that `generate` would, without building anything."""
     if name not in FAMILIES:
-        raise ValueError(f"unknown generator {name!r}{_advice(name, FAMILIES)}")
+        raise ValueError(f"unknown generator {name!r}{suggestion(str(name), FAMILIES)}")
     _check_value(name, "n", n, int, _SMALLEST_ORDER.get(name, 1))
     hints = get_type_hints(FAMILIES[name])
     del hints["n"], hints["return"]
     for key, value in params.items():
         if key not in hints:
-            raise ValueError(f"{name} has no parameter {key!r}{_advice(key, hints)}")
+            raise ValueError(f"{name} has no parameter {key!r}{suggestion(key, hints)}")
         _check_value(name, key, value, hints[key], _SMALLEST_VALUE.get(key))
     if params.get("gamma") == -1:
         raise ValueError(f"{name}: gamma = -1 makes the differential operator singular")
@@ -76,9 +76,3 @@ def _check_value(name: str, key: str, value: Any, hint: Any, smallest: int | Non
         raise ValueError(f"{name}: {key} must be {wanted}, not {value!r}")
     if smallest is not None and value < smallest:
         raise ValueError(f"{name}: {key} must be at least {smallest}, not {value}")
-
-
-def _advice(word: str, choices: Collection[str]) -> str:
-    if nearest := difflib.get_close_matches(str(word), choices, n=1):
-        return f"; did you mean {nearest[0]!r}?"
-    return f"; choose from {', '.join(choices)}" if choices else ""

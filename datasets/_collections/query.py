@@ -1,9 +1,9 @@
 """Finding the entries that a selection or a name stands for."""
 
-import difflib
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
 
+from ..._common.spelling import did_you_mean
 from . import nist, ssgetpy_bridge, suitesparse
 from .entry import Collection, Entry
 from .selection import Selection
@@ -84,9 +84,7 @@ def _matches(label: str, pattern: str) -> bool:
 
 
 def _unknown(what: str, word: str, known: Iterable[str]) -> ValueError:
-    nearest = difflib.get_close_matches(word, set(known), n=1)
-    advice = f"; did you mean {nearest[0]!r}?" if nearest else ""
-    return ValueError(f"the collection has no {what} {word!r}{advice}")
+    return ValueError(f"the collection has no {what} {word!r}{did_you_mean(word, known)}")
 
 
 def _has_kind(entry: Entry, wanted: Selection) -> bool:

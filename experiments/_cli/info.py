@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from .._errors import InputError
+from ..._common.errors import InputError
 from .facts import print_facts
 from .options import json_option
 

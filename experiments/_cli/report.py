@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from .._errors import InputError
+from ..._common.errors import InputError
 from .._records import DRAWING, MANIFEST, PAPER, record_in
 from .options import NamedPath
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .._errors import InputError
+from ..._common.errors import InputError
 from .compiling import announce_compiling
 from .facts import print_facts
 from .options import NamedPath, json_option

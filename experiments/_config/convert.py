@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
-from .._errors import suggestion
+from ..._common.spelling import did_you_mean, suggestion
 from .document import Mistakes, Node
 
 INVALID: Any = object()
@@ -137,6 +137,5 @@ def _reason(detail: ErrorDetails) -> str:
     reason = reason.replace("a valid number", "a number").replace("a valid string", "text")
     reason = reason.replace("a valid boolean", "true or false")
     if kind == "literal_error" and isinstance(given, str):
-        advice = suggestion(given, re.findall(r"'([^']*)'", detail["ctx"]["expected"]))
-        reason += advice if advice.endswith("?") else ""
+        reason += did_you_mean(given, re.findall(r"'([^']*)'", detail["ctx"]["expected"]))
     return reason

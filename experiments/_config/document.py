@@ -11,7 +11,7 @@ from pathlib import Path
 
 import yaml
 
-from .._errors import InputError
+from ..._common.errors import InputError
 
 MAX_BYTES = 1_000_000
 _MAX_NODES = 200_000  # aliases can make a short file stand for a vast tree

@@ -7,8 +7,9 @@ from typing import Any, get_type_hints
 
 from pydantic import BaseModel
 
+from ..._common.errors import InputError
+from ..._common.spelling import did_you_mean, suggestion
 from ...generators._registry import FAMILIES, check_parameters
-from .._errors import InputError, suggestion
 from . import registry, user_code
 from .convert import INVALID, convert, unknown_key
 from .document import Mistakes, Node
@@ -96,8 +97,8 @@ def matching_files(pattern: str, folder: Path) -> list[Path]:
         near = [file.name for file in path.parent.glob("*")]
     except (OSError, RuntimeError, ValueError) as error:
         raise InputError(str(error)) from None
-    advice = "; separate folders with /" if "\\" in pattern else suggestion(path.name, near)
-    raise InputError(f"no file matches {path}{'' if 'choose from' in advice else advice}")
+    advice = "; separate folders with /" if "\\" in pattern else did_you_mean(path.name, near)
+    raise InputError(f"no file matches {path}{advice}")
 
 
 def _holds_a_matrix(path: Path) -> bool:
@@ -117,7 +118,7 @@ def _split(
 def _without(keys: object, needed: Collection[str], message: str) -> str:
     """Explain a missing key by a misspelt one, where there is one."""
     for key in keys if isinstance(keys, dict) else ():
-        if key not in needed and suggestion(key, needed).endswith("?"):
+        if key not in needed and did_you_mean(key, needed):
             return unknown_key(key, needed)
     return message
 

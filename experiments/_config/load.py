@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError, suggestion
+from ..._common.errors import InputError
+from ..._common.spelling import suggestion
 from .convert import convert, unknown_key
 from .document import Mistakes, Node, override, read_document
 from .entries import check_problem, check_solver

@@ -16,7 +16,8 @@ from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError, suggestion
+from ..._common.errors import InputError
+from ..._common.spelling import suggestion
 from .registry import Interface
 
 _TYPES: dict[str, Any] = {

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from .._errors import InputError
+from ..._common.errors import InputError
 from .._records import DRAWING, holds
 from .._report.report import Report
 from .._run.provenance import describe_machine

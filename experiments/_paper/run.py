@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from ..._common.errors import InputError
+from ..._common.spelling import suggestion
 from ...datasets import UnavailableError
 from .._config.load import Experiment, load_experiment
-from .._errors import InputError, suggestion
 from .._records import PAPER, holds
 from .._run.messages import storable
 from .._run.runner import run_experiment

@@ -5,7 +5,7 @@ from importlib import resources
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
-from .._errors import suggestion
+from ..._common.spelling import suggestion
 
 # Each kind of study is a module with a function `sections(run) -> Iterable[Section]`.
 STUDIES = {

@@ -12,7 +12,8 @@ from typing import Any
 
 from distributed import Client, Future, KilledWorker, get_worker
 
-from .._errors import InputError, RunError
+from ..._common.errors import InputError
+from .._errors import RunError
 from .job import Finished
 from .messages import CaseError
 from .pool import Done, Events, Task

@@ -4,12 +4,12 @@ import inspect
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..._common.errors import InputError
 from ...datasets._collections import Entry, Selection, select, without_repeats
 from ...generators._registry import FAMILIES
 from .._config.entries import matching_files
 from .._config.load import Experiment
 from .._config.model import ProblemEntry, portable
-from .._errors import InputError
 from .messages import one_line
 from .sources import Collected, Generated, MatrixFile, Source
 

@@ -8,7 +8,7 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any, get_args
 
-from .._errors import InputError
+from ..._common.errors import InputError
 from .._row import Row
 
 COLUMN_TYPES: dict[str, Any] = {

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
+from ..._common.errors import InputError
 from .._config.load import Experiment
-from .._errors import InputError
 from .._report import write_report
 from .._row import Row
 from .folder import RunFolder, open_folder

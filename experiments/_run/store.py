@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import ValidationError
 
+from ..._common.errors import InputError
 from .._config.model import Config
-from .._errors import InputError
 from .._records import MANIFEST, read_record
 from .._row import Row
 from .rows_csv import COLUMN_TYPES, read_rows

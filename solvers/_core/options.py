@@ -1,6 +1,5 @@
 """The options that every method takes, each with one meaning throughout."""
 
-import difflib
 import math
 import numbers
 from collections.abc import Callable, Mapping
@@ -10,6 +9,7 @@ from typing import Any, TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._common.spelling import did_you_mean
 from .._kernels.jit import solving_clock
 
 DEFAULT_PRODUCTS = 1_000_000
@@ -106,9 +106,7 @@ def check_options(options: Mapping[str, Any]) -> Settings:
     checked = {}
     for name, value in options.items():
         if name not in _CHECKS:
-            nearest = difflib.get_close_matches(name, _CHECKS, n=1)
-            hint = f"; did you mean {nearest[0]!r}?" if nearest else ""
-            raise TypeError(f"unknown option {name!r}{hint}")
+            raise TypeError(f"unknown option {name!r}{did_you_mean(name, _CHECKS)}")
         if value is not None or name not in (*_LIMITS, "callback"):
             checked[name] = _CHECKS[name](name, value)
     if checked.keys().isdisjoint(_LIMITS):

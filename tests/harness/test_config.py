@@ -4,11 +4,11 @@ import random
 import pytest
 
 from support.study import Study
+from tribench._common.errors import InputError
 from tribench.experiments._config.load import load_experiment
 from tribench.experiments._config.model import Config
 from tribench.experiments._config.registry import BUILT_IN, interface_of
 from tribench.experiments._config.shipped import shipped_configs
-from tribench.experiments._errors import InputError
 
 MINIMAL = "problems: [{generator: pd, n: 10}]\nsolvers: [cta]\n"
 FULL = """\

@@ -3,7 +3,7 @@ from scipy import sparse
 
 from support.mirror import Mirror, mtx_bytes
 from support.study import Study
-from tribench.experiments._errors import InputError
+from tribench._common.errors import InputError
 from tribench.experiments._run.matrices import collection_entries
 from tribench.experiments._run.plan import plan
 

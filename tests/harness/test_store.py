@@ -5,7 +5,8 @@ import math
 import pytest
 
 from support.study import Study
-from tribench.experiments._errors import InputError, RunError
+from tribench._common.errors import InputError
+from tribench.experiments._errors import RunError
 from tribench.experiments._row import Row
 from tribench.experiments._run.folder import finished_rows, open_folder
 from tribench.experiments._run.messages import storable
