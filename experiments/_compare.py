@@ -14,6 +14,7 @@ from ._paper.folders import read_drawing, read_paper
 from ._records import DRAWING, MANIFEST, PAPER, record_in
 from ._report.as_text import printable
 from ._run.store import read_run
+from ._statuses import ANSWERS, NO_X
 
 ROUNDING = 1e-12  # residuals below this are all alike
 DIGITS, SHARE_OF_DIGITS = 0.5, 0.2  # others may differ by these, plus a share of those gained
@@ -23,8 +24,6 @@ MEAN_FACTOR, ENOUGH_FOR_A_MEAN = 1.15, 10  # for a solver's products over many p
 OUTLIERS = 0.05  # of a solver's rows: restarted methods and BiCGSTAB are chaotic
 MOST_SHOWN = 20
 
-_ANSWERS = ("solved", "least_squares", "infeasible", "outside_radius")
-_NO_ANSWER = ("error", "not_applicable")
 _LEFT_OUT = {"unavailable": "unavailable", "time_limit": "ended by the clock", "killed": "killed"}
 
 
@@ -166,7 +165,7 @@ def _conflict(a: Any, b: Any) -> str:
         if abs(getattr(a, column) - getattr(b, column)) > 0:
             return f"{column} {getattr(a, column):,.0f} against {getattr(b, column):,.0f}"
     statuses = {a.status, b.status}
-    if len(statuses) > 1 and (statuses & {*_NO_ANSWER} or statuses == {"solved", "infeasible"}):
+    if len(statuses) > 1 and (statuses & {*NO_X} or statuses == {"solved", "infeasible"}):
         return f"{a.status} against {b.status}"
     if (a.certificate == "invalid") != (b.certificate == "invalid"):
         return f"certificate {a.certificate or 'absent'} against {b.certificate or 'absent'}"
@@ -182,7 +181,7 @@ def _drift(a: Any, b: Any) -> str:
         return f"residual {a.residual:.1e} against {b.residual:.1e}"
     if a.status == b.status == "solved" and not _is_close(a.distance, b.distance, 1e-6):
         return f"distance {a.distance:.1e} against {b.distance:.1e}"
-    if a.status == b.status and a.status in (*_ANSWERS, "iteration_limit"):
+    if a.status == b.status and a.status in (*ANSWERS, "iteration_limit"):
         factor = COUNT_FACTOR if a.rtol > ROUNDING else COUNT_FACTOR_AT_ROUNDING
         for column in ("products", "iterations"):
             x, y = getattr(a, column), getattr(b, column)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..._common.errors import InputError
+from .._statuses import ANSWERS
 from .compiling import announce_compiling
 from .facts import print_facts
 from .options import NamedPath, json_option
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 _INPUT = NamedPath(exists=True)
 _OUTPUT = NamedPath(dir_okay=False, writable=True)
 _AMOUNT = click.FloatRange(min=0)
-_ANSWERS = ("solved", "least_squares", "infeasible")
 
 
 def _shared_parameters(command: Callable[..., None]) -> Callable[..., None]:
@@ -208,5 +208,5 @@ def _report(
         },
     }
     print_facts(facts, as_json=as_json)
-    if result.status not in _ANSWERS:
+    if result.status not in ANSWERS:
         raise click.exceptions.Exit(1)

@@ -10,10 +10,18 @@ from pydantic import BaseModel
 from ..._common.errors import InputError
 from ..._common.spelling import did_you_mean, suggestion
 from ...generators._registry import FAMILIES, check_parameters
-from . import registry, user_code
+from . import user_code
 from .convert import INVALID, convert, unknown_key
 from .document import Mistakes, Node
 from .model import SOURCES, ProblemEntry, SolverEntry, portable
+from .options import (
+    PASSED_BY_HARNESS,
+    SET_BY_HARNESS,
+    Interface,
+    built_in_interface,
+    check_values,
+)
+from .registry import BUILT_IN
 
 COLLECTIONS = ("suitesparse", "matrixmarket")
 
@@ -33,20 +41,20 @@ def check_solver(node: Node, folder: Path, mistakes: Mistakes) -> SolverEntry | 
         return None
     options = {}
     for key, option in option_nodes.items():
-        if key in registry.SET_BY_HARNESS:
-            mistakes.add(option, f"{key} cannot be set on a solver; {registry.SET_BY_HARNESS[key]}")
+        if key in SET_BY_HARNESS:
+            mistakes.add(option, f"{key} cannot be set on a solver; {SET_BY_HARNESS[key]}")
         elif key in interface.hints or interface.takes_any:
             options[key] = convert(option, interface.hints.get(key, Any), key, mistakes)
         else:
-            known = [name for name in interface.hints if name not in registry.SET_BY_HARNESS]
+            known = [name for name in interface.hints if name not in SET_BY_HARNESS]
             advice = suggestion(key, [*known, *SolverEntry.model_fields])
             mistakes.add(option, f"{use} has no option {key!r}{advice}")
     for key in interface.required:
-        if key not in (*option_nodes, *registry.PASSED_BY_HARNESS):
+        if key not in (*option_nodes, *PASSED_BY_HARNESS):
             mistakes.add(node, f"{use} needs the option {key!r}")
-    if use in registry.BUILT_IN and options and len(mistakes) == before:
+    if use in BUILT_IN and options and len(mistakes) == before:
         try:
-            registry.check_values(use, options)
+            check_values(BUILT_IN[use], options)
         except (TypeError, ValueError) as error:
             mistakes.add(node, f"{use}: {error}")
     return entry.model_copy(update=options) if len(mistakes) == before else None
@@ -123,14 +131,14 @@ def _without(keys: object, needed: Collection[str], message: str) -> str:
     return message
 
 
-def _interface(use: str, folder: Path) -> registry.Interface:
-    if use in registry.BUILT_IN:
-        return registry.interface_of(use)
+def _interface(use: str, folder: Path) -> Interface:
+    if use in BUILT_IN:
+        return built_in_interface(BUILT_IN[use])
     if ":" in use:
         return user_code.interface_of(user_code.locate(use, folder))
     if use.endswith(".py"):
         raise InputError(f"name the function too, as in {use}:my_solver")
-    raise InputError(f"unknown solver {use!r}{suggestion(use, registry.BUILT_IN)}")
+    raise InputError(f"unknown solver {use!r}{suggestion(use, BUILT_IN)}")
 
 
 def _check_generator(

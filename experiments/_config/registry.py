@@ -1,93 +1,125 @@
-"""The built-in solvers by their config names, imported only when asked for."""
+"""The built-in solvers, with one record each. A solver is imported only when it is asked for."""
 
-import contextlib
 import importlib
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NoReturn, get_type_hints
-
-_SOLVERS = ("cta", "ta", "ta-min-norm", "hybrid", "solve", "feasible")
-_BASELINES = (
-    "gmres",
-    "lsqminnorm",
-    "scipy-gmres",
-    "scipy-lsqr",
-    "scipy-lsmr",
-    "scipy-minres",
-    "scipy-cg",
-    "scipy-bicgstab",
-    "superlu",
-    "highs",
-    "petsc",
-)
-BUILT_IN = dict.fromkeys(_SOLVERS, "solvers") | dict.fromkeys(_BASELINES, "baselines")
-
-# These do all their work whatever the tolerance and the budget of products.
-DIRECT = frozenset({"lsqminnorm", "superlu", "highs"})
-
-PASSED_BY_HARNESS = (
-    "rtol",
-    "atol",
-    "max_products",
-    "time_limit",
-    "history",
-    "threads",
-    "lower",
-    "upper",
-)
-
-# Options that a solver entry may not set, and what to do instead.
-SET_BY_HARNESS = {
-    "rtol": "set `rtol` at the top level or on a problem",
-    "max_products": "set `limits: {products: ...}`",
-    "time_limit": "set `limits: {seconds: ...}`",
-    "history": "set `history` at the top level or on a problem",
-    "lower": "set `bounds` on a problem",
-    "upper": "set `bounds` on a problem",
-    "x0": "every solver starts from its own default",
-    "callback": "a config cannot hold a function",
-}
+from enum import StrEnum
+from functools import cached_property
+from typing import Any, NamedTuple
 
 
-@dataclass(frozen=True)
-class Interface:
-    """The options of a solver, with their type hints."""
+class Group(StrEnum):
+    """The headings under which solvers stand in a table, in order."""
 
-    hints: dict[str, Any] = field(default_factory=dict)
-    required: tuple[str, ...] = ()
-    takes_any: bool = False
-
-
-def built_in(name: str) -> Callable[..., Any]:
-    module = importlib.import_module(f"...{BUILT_IN[name]}", __package__)
-    solver: Callable[..., Any] = getattr(module, name.replace("-", "_"))
-    return solver
+    PUBLISHED = "As published"
+    VARIANT = "Variants of the published method"
+    OURS = "Ours, not the paper's"
+    BASELINE = "Baselines"
+    USER = "Your solvers"
 
 
-def interface_of(name: str) -> Interface:
-    from ...solvers._toolkit import Options
+class Look(NamedTuple):
+    """The colours are Okabe and Ito's, with darker additions from Paul Tol's."""
 
-    solver = built_in(name)
-    hints = get_type_hints(solver)
-    parameters = list(inspect.signature(solver).parameters.values())[2:]
-    own = {p.name: hints.get(p.name, Any) for p in parameters if p.kind is not p.VAR_KEYWORD}
-    return Interface(own | get_type_hints(Options))
+    colour: str
+    marker: str
+    dashes: tuple[float, ...] = ()
 
 
-class _MatrixWantedError(Exception):
-    pass
+@dataclass(frozen=True, eq=False)
+class BuiltIn:
+    """What the harness knows of a built-in solver.
 
+    Its options and their defaults, and so whether it takes bounds or a preconditioner, are read
+    from its function's signature.
 
-class _NoMatrix:
-    def __array__(self, *_: Any, **__: Any) -> NoReturn:
-        raise _MatrixWantedError
-
-
-def check_values(name: str, options: dict[str, Any]) -> None:
-    """Raise the solver's own ValueError or TypeError for an option that is out of range.
-
-    Solvers check their options first, so stopping one when it reaches for A compiles nothing.
+    Attributes:
+        name: What a config calls it. Its function has the same name, with underscores.
+        look: How it is drawn with its defaults. Without one, it is dealt a look.
+        variants: How it is drawn with other options, written as in "h=a order=full".
+        published: For a method of the paper, the options in which that differs from our defaults.
+        is_direct: It counts no products, and does all its work whatever the tolerance.
+        takes_complex: It solves a complex system in complex arithmetic, not in its real form.
+        loads_libraries: Its first call may load a BLAS or an OpenMP of its own.
     """
-    with contextlib.suppress(_MatrixWantedError, ImportError):
-        built_in(name)(_NoMatrix(), _NoMatrix(), **options)
+
+    name: str
+    group: Group
+    look: Look | None = None
+    variants: Mapping[str, Look] = field(default_factory=dict)
+    published: Mapping[str, Any] = field(default_factory=dict)
+    is_direct: bool = False
+    takes_complex: bool = False
+    loads_libraries: bool = False
+
+    @property
+    def function(self) -> Callable[..., Any]:
+        folder = "baselines" if self.group is Group.BASELINE else "solvers"
+        module = importlib.import_module(f"tribench.{folder}")
+        function: Callable[..., Any] = getattr(module, self.name.replace("-", "_"))
+        return function
+
+    @cached_property
+    def defaults(self) -> dict[str, Any]:
+        """Its own options, beside those that all solvers share."""
+        parameters = inspect.signature(self.function).parameters.values()
+        return {one.name: one.default for one in parameters if one.default is not one.empty}
+
+    def is_nonnegative(self, options: Mapping[str, Any]) -> bool:
+        """Whether, with these options and no bounds, it answers for x ≥ 0."""
+        return self.defaults.get("lower") == 0 or bool(options.get("nonnegative"))
+
+
+BUILT_IN: dict[str, BuiltIn] = {}
+
+
+def _add(name: str, group: Group, look: Look | None = None, **facts: Any) -> BuiltIn:
+    BUILT_IN[name] = BuiltIn(name, group, look, **facts)
+    return BUILT_IN[name]
+
+
+# The methods of the rectangular and LP studies reuse the others' markers, on this line.
+_DASH_DOT = (3, 1, 1, 1)
+
+CTA = _add(
+    "cta",
+    Group.PUBLISHED,
+    Look("#D55E00", "o"),
+    variants={
+        "h=a": Look("#E69F00", "D"),
+        "order=full": Look("#CC79A7", "^"),
+        "h=a order=full": Look("#882255", "v"),
+    },
+)
+TA = _add("ta", Group.PUBLISHED, variants={"nonnegative=True": Look("#AA4499", "d", _DASH_DOT)})
+TA_MIN_NORM = _add("ta-min-norm", Group.PUBLISHED, published={"dual_bound": False})
+HYBRID = _add(
+    "hybrid",
+    Group.PUBLISHED,
+    Look("#CC79A7", "^", _DASH_DOT),
+    variants={
+        "warm_start=False": Look("#D55E00", "o", _DASH_DOT),
+        "cta_rtol=1e-15 warm_start=False": Look("#E69F00", "D", _DASH_DOT),
+        "cta_rtol=1e-15": Look("#882255", "v", _DASH_DOT),
+    },
+    published={"warm_start": False},
+)
+SOLVE = _add(
+    "solve",
+    Group.OURS,
+    Look("#009E73", "*"),
+    variants={"min_norm=True": Look("#009E73", "*", _DASH_DOT)},
+)
+FEASIBLE = _add("feasible", Group.OURS, Look("#44AA99", "P", _DASH_DOT))
+GMRES = _add("gmres", Group.BASELINE, Look("#0072B2", "s"), takes_complex=True)
+LSQMINNORM = _add("lsqminnorm", Group.BASELINE, Look("#0072B2", "s", _DASH_DOT), is_direct=True)
+SCIPY_GMRES = _add("scipy-gmres", Group.BASELINE, Look("#56B4E9", "P"), takes_complex=True)
+SCIPY_LSQR = _add("scipy-lsqr", Group.BASELINE, Look("#332288", "X"), takes_complex=True)
+SCIPY_LSMR = _add("scipy-lsmr", Group.BASELINE, Look("#44AA99", "p"), takes_complex=True)
+SCIPY_MINRES = _add("scipy-minres", Group.BASELINE, Look("#AA4499", "d"), takes_complex=True)
+SCIPY_CG = _add("scipy-cg", Group.BASELINE, Look("#999933", "<"), takes_complex=True)
+SCIPY_BICGSTAB = _add("scipy-bicgstab", Group.BASELINE, Look("#666666", ">"), takes_complex=True)
+SUPERLU = _add("superlu", Group.BASELINE, Look("#000000", "h"), is_direct=True, takes_complex=True)
+HIGHS = _add("highs", Group.BASELINE, Look("#000000", "h", _DASH_DOT), is_direct=True)
+PETSC = _add("petsc", Group.BASELINE, takes_complex=True, loads_libraries=True)

@@ -18,7 +18,7 @@ from typing import Any
 
 from ..._common.errors import InputError
 from ..._common.spelling import suggestion
-from .registry import Interface
+from .options import Interface
 
 _TYPES: dict[str, Any] = {
     **{kind.__name__: kind for kind in (int, float, bool, str, list, tuple, dict)},

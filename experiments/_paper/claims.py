@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from .._config.registry import SCIPY_BICGSTAB, SUPERLU
 from . import rules_collections as collections
 from . import rules_figures as figures
 from . import rules_square as square
@@ -96,7 +97,7 @@ def _choices() -> Iterator[Entry]:
         "iterations within a factor of 2.",
         square.in_families(_SPD, square.little_difference),
     )
-    for name, identity in (("BiCGSTAB", "scipy-bicgstab"), ("LU", "superlu")):
+    for name, identity in (("BiCGSTAB", SCIPY_BICGSTAB.name), ("LU", SUPERLU.name)):
         yield (
             f"gmres-beats-{name.lower()}",
             "§5",

@@ -7,9 +7,13 @@ from typing import Any
 import pandas as pd
 from numpy.typing import NDArray
 
+from .._config import registry
 from .._report.run import Run
+from .._report.style import identity_of
 
-CTA, CTA_H_A, GMRES = "cta", "cta h=a", "gmres"  # identities, which no label can change
+# Identities, which no label can change.
+CTA, GMRES = registry.CTA.name, registry.GMRES.name
+CTA_H_A = identity_of(CTA, h="a")
 
 
 @dataclass(frozen=True)

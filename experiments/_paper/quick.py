@@ -4,13 +4,14 @@ from dataclasses import replace
 
 from .._config.load import Experiment
 from .._config.model import Config, Limits, ProblemEntry
-from .._report.style import Group, style_of
+from .._config.registry import GMRES, HIGHS, LSQMINNORM, SCIPY_BICGSTAB, SUPERLU, Group
+from .._report.style import style_of
 from .evidence import CTA_H_A
 
 MOST_NONZEROS = 400
 MOST_PRODUCTS = 20_000
 # With the methods as published and H = A, these are all that the verdicts use.
-_RIVALS = ("gmres", "scipy-bicgstab", "superlu", "lsqminnorm", "highs")
+_RIVALS = [rival.name for rival in (GMRES, SCIPY_BICGSTAB, SUPERLU, LSQMINNORM, HIGHS)]
 
 
 def shrink(experiment: Experiment) -> Experiment:

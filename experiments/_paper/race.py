@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from .._report.match import MATCHED
+from .._statuses import MATCHED
 from .verdicts import Check
 
 LEAST_SPREAD = 0.05  # no timing is trusted more closely than this, however few its repeats

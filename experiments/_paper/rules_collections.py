@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .._report.match import MATCHED
-from .._report.run import OUT_OF_BUDGET, Run
+from .._config.registry import HYBRID, LSQMINNORM, TA, Group
+from .._report.run import Run
 from .._report.size_classes import size_classes
 from .._report.study_lp import grades
 from .._report.study_rectangular import finished
-from .._report.style import Group
+from .._statuses import MATCHED, OUT_OF_BUDGET
 from .evidence import CTA, GMRES, Evidence
 from .race import LEAST_SPREAD, ROUNDING, Attempt, is_no_worse, race
 from .rules_square import CONVERGED, RESIDUAL_SLACK
@@ -121,12 +121,12 @@ def against_lsqminnorm(test: Test, series: str, classes: tuple[int, ...] = CLASS
     """The rule that `test` holds for each hybrid as published, in each size class."""
 
     def rule(evidence: Evidence) -> Finding:
-        if (direct := evidence.rows("table-rectangular", "lsqminnorm")) is None:
+        if (direct := evidence.rows("table-rectangular", LSQMINNORM.name)) is None:
             return conclude([])
         run = evidence.runs["table-rectangular"]
         checks = (
             check
-            for hybrid in _published_rows(run, "hybrid")
+            for hybrid in _published_rows(run, HYBRID.name)
             for check in _by_class(test, hybrid, direct, series, classes)
         )
         return _over_lpnetlib(run, checks)
@@ -198,7 +198,7 @@ def lp_is_comparable(series: str) -> Rule:
         checks = (
             check
             for ta in _graded_ta(run)
-            for hybrid in _published_rows(rectangular, "hybrid")
+            for hybrid in _published_rows(rectangular, HYBRID.name)
             for check in _by_class(test, ta, hybrid, series, CLASSES)
         )
         return _over_lpnetlib(run, checks)
@@ -226,4 +226,4 @@ def lp_is_decided(series: str) -> Rule:
 
 
 def _graded_ta(run: Run) -> Iterator[pd.DataFrame]:
-    return (rows.assign(grade=grades(run.available)) for rows in _published_rows(run, "ta"))
+    return (rows.assign(grade=grades(run.available)) for rows in _published_rows(run, TA.name))

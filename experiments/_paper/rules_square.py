@@ -7,8 +7,8 @@ from functools import cache
 from typing import Any
 
 from .._report import published
-from .._report.match import MATCHED
 from .._report.study_square import PRODUCTS_PER_ITERATION
+from .._statuses import MATCHED
 from .evidence import CTA, CTA_H_A, GMRES, Evidence
 from .race import Attempt, attempt, is_cut_short, is_no_worse, race
 from .verdicts import NO_ROWS, Check, Finding, Rule, best_of, conclude

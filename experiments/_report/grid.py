@@ -8,9 +8,10 @@ from typing import Any
 
 import pandas as pd
 
+from .._statuses import NO_X
 from . import cells
 from .model import Cell, Line, Table
-from .run import NO_ANSWER, Run, succeeded
+from .run import Run, succeeded
 
 Measure = Callable[[pd.DataFrame], Cell]
 RowMeasure = Callable[["pd.Series[Any]"], Cell]
@@ -66,7 +67,7 @@ def single(measure: RowMeasure) -> Measure:
 
     def cell(rows: pd.DataFrame) -> Cell:
         row = rows.iloc[0]
-        return Cell(row["status"]) if row["status"] in NO_ANSWER else measure(row)
+        return Cell(row["status"]) if row["status"] in NO_X else measure(row)
 
     return cell
 

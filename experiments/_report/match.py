@@ -4,13 +4,11 @@ from typing import Any
 
 import pandas as pd
 
+from .._statuses import MATCHED, NO_X
 from . import cells
 from .grid import RowMeasure, timing
 from .model import Cell
-from .run import NO_ANSWER
 
-# On an inconsistent system the least residual is the target, and only rounding says who is below.
-MATCHED = ("solved", "least_squares")
 NOT_REACHED = "Where the target was not reached, brackets hold the residual of the main run."
 
 
@@ -32,7 +30,7 @@ def match_measures(reference: str) -> dict[str, tuple[str, RowMeasure]]:
                 return measure(row)
             if not status:
                 return Cell(cells.MISSING)
-            if status in NO_ANSWER:
+            if status in NO_X:
                 return Cell(status)
             return Cell("not reached", remark=f"({row['residual']:.1e})")
 

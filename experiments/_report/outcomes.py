@@ -2,24 +2,12 @@
 
 import pandas as pd
 
+from .._statuses import ALL, FAILURES
 from . import cells
 from .grid import Column, Measure, solver_table
 from .model import Cell, Line, Table
 from .run import Part, Run, answered, claimed, succeeded
 
-_STATUS_ORDER = (
-    "solved",
-    "least_squares",
-    "infeasible",
-    "outside_radius",
-    "stagnated",
-    "iteration_limit",
-    "time_limit",
-    "not_applicable",
-    "unavailable",
-    "killed",
-    "error",
-)
 FAILURES_SHOWN = 30
 
 
@@ -49,7 +37,7 @@ def status_table(run: Run, part: Part) -> Table:
 
     present = set(part.rows["status"])
     columns = [Column("cases", part.rows, lambda rows: cells.count(len(rows)))]
-    columns += [Column(s, part.rows, number_with(s)) for s in _STATUS_ORDER if s in present]
+    columns += [Column(s, part.rows, number_with(s)) for s in ALL if s in present]
     return solver_table(
         run,
         columns,
@@ -91,7 +79,7 @@ def claims_table(run: Run, part: Part) -> Table:
 
 def failure_table(run: Run) -> Table | None:
     """Errors, killed runs and missing solvers, one line for each solver and cause."""
-    failed = run.available[run.available["status"].isin(("error", "killed", "unavailable"))]
+    failed = run.available[run.available["status"].isin(FAILURES)]
     lines = []
     for _, same in failed.groupby(["solver", "status", "message"], sort=False):
         first = same.iloc[0]

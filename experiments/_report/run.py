@@ -8,13 +8,13 @@ from typing import Any
 import pandas as pd
 from numpy.typing import NDArray
 
+from .._config.registry import Group
+from .._statuses import ANSWERS, NO_X
 from .cells import tolerance
 from .settings import ReportSettings
-from .style import Group, Style
+from .style import Style
 
 CASE = ["problem", "rhs", "rtol"]  # the columns that tell one system to solve from another
-NO_ANSWER = ("error", "killed", "unavailable", "not_applicable")
-OUT_OF_BUDGET = ("iteration_limit", "time_limit")
 _CONSISTENT = ("row-sum", "random-solution")
 
 
@@ -100,13 +100,13 @@ def _words(column: str, value: Any) -> str:
 
 
 def answered(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[~rows["status"].isin(NO_ANSWER)]
+    return rows[~rows["status"].isin(NO_X)]
 
 
 def succeeded(rows: pd.DataFrame) -> "pd.Series[bool]":
     """Verified answers. Stopping at `least_squares` fails a system built to be consistent."""
-    settled = rows["status"].isin(("solved", "infeasible", "outside_radius"))
-    return settled | ((rows["status"] == "least_squares") & ~rows["rhs"].isin(_CONSISTENT))
+    is_premature = (rows["status"] == "least_squares") & rows["rhs"].isin(_CONSISTENT)
+    return rows["status"].isin(ANSWERS) & ~is_premature
 
 
 def claimed(rows: pd.DataFrame) -> "pd.Series[bool]":

@@ -5,20 +5,23 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from .._config.registry import CTA, GMRES, PETSC, SCIPY_LSQR, SOLVE
 from . import cells
 from .grid import TIMING, Column, mean_ratio, single, solver_table
 from .model import Cell, Line, Section, Table
 from .outcomes import claims_table, coverage
 from .run import Run, answered, parts
+from .style import identity_of
 
-_FULL, _FULL_SYMMETRIC = "cta order=full", "cta h=a order=full"
+_FULL = identity_of(CTA.name, order="full")
+_FULL_SYMMETRIC = identity_of(CTA.name, order="full", h="a")
 _TRIAD = "tribench.experiments._triad:triad"
 _MATCHING = (
-    ("cta", "scipy-lsqr"),
-    (_FULL, "scipy-lsqr"),
-    (_FULL, "petsc method=cgls"),
-    (_FULL_SYMMETRIC, "petsc method=minres"),
-    ("gmres", "petsc method=gmres"),
+    (CTA.name, SCIPY_LSQR.name),
+    (_FULL, SCIPY_LSQR.name),
+    (_FULL, PETSC.name),  # its default method is CGLS
+    (_FULL_SYMMETRIC, identity_of(PETSC.name, method="minres")),
+    (GMRES.name, identity_of(PETSC.name, method="gmres")),
 )
 _ENOUGH_PRODUCTS = 100  # for the time to be that of the loop rather than of its set-up
 # Vectors read or written for each product, counted from the loops in solvers/_recurrences.
@@ -33,7 +36,7 @@ def sections(run: Run) -> Iterator[Section]:
     alone, collection = rows[rows["threads"] == 1], rows[rows["series"] == "collection"]
     large = rows[(rows["series"] == "large") & rows["size"].notna()]
     yield Section("Time per product", (_speed_ups(alone), *_per_product(run, rows)))
-    if (collection["identity"] == "solve").any():
+    if (collection["identity"] == SOLVE.name).any():
         part = next(parts(run.available[run.available["series"] == "collection"]))
         yield Section("Time to solution", (_to_solution(run, collection), claims_table(run, part)))
     if len(large):
@@ -55,7 +58,7 @@ def _speed_ups(rows: pd.DataFrame) -> Table:
     classes = {
         f"{series}, n = {size:,.0f}": part
         for (series, size), part in generated.groupby(["series", "size"], sort=False)
-        if part["method"].isin(("petsc", "scipy-lsqr")).any()
+        if part["method"].isin((PETSC.name, SCIPY_LSQR.name)).any()
     }
     is_irregular = rows["problem"].isin(rows.loc[rows["route"] == "sliced", "problem"])
     classes["irregular, from the collection"] = rows[is_irregular]
@@ -100,7 +103,7 @@ def _per_product(run: Run, rows: pd.DataFrame) -> Iterator[Table]:
 
 def _to_solution(run: Run, rows: pd.DataFrame) -> Table:
     solved = rows[rows["status"] == "solved"]
-    ours = _by_problem(solved, "solve", "seconds")
+    ours = _by_problem(solved, SOLVE.name, "seconds")
 
     def line(label: str, among: "pd.Series[bool]") -> Line:
         theirs = solved[among[solved.index]].groupby("problem")["seconds"].min()
@@ -142,7 +145,7 @@ def _bandwidth(rows: pd.DataFrame) -> Table:
                 cells.significant(alone.get(row["identity"], math.nan) / row["per_product"]),
             ),
         )
-        for _, row in rows[rows["method"] != "petsc"].iterrows()
+        for _, row in rows[rows["method"] != PETSC.name].iterrows()
     ]
     return Table(
         name="bandwidth",

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from .._config.registry import CTA, GMRES
 from . import cells
 from .grid import Column, mean_ratio, median, solver_table, successes
 from .model import Cell, Line, Section, Table
@@ -28,7 +29,7 @@ def _two_cases(run: Run, part: Part) -> Iterator[Table]:
     """CTA as published against GMRES(5), where GMRES fails and where it converges."""
     square = part.rows[part.rows["rows"] == part.rows["cols"]].set_index("problem")
     square = square[square["status"] != "unavailable"]
-    cta, gmres = (square[square["solver"] == run.label_of(name)] for name in ("cta", "gmres"))
+    cta, gmres = (square[square["solver"] == run.label_of(one.name)] for one in (CTA, GMRES))
     cta, gmres = cta.align(gmres, join="inner", axis=0)
     if cta.empty:
         return

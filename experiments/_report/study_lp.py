@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from .._config.registry import HIGHS
 from . import cells
 from .grid import Column, Measure
 from .model import Line, Section, Table
@@ -11,8 +12,7 @@ from .outcomes import coverage, status_table
 from .run import CASE, Part, Run, claimed, parts
 from .size_classes import ClassTables, mean_seconds, size_classes
 
-REFEREE = "highs"
-_ANSWERS = ("feasible", "infeasible")
+_DECISIONS = ("feasible", "infeasible")
 _GRADING = (
     "A method decides a problem by an x within the bounds and the tolerance, or by a Farkas "
     "vector; the harness checks both. HiGHS is the referee and is taken at its word. Where it "
@@ -34,11 +34,11 @@ def grades(rows: pd.DataFrame) -> "pd.Series[str]":
     infeasible by less than the tolerance, so either answer is fair.
     """
     cases = rows.groupby(CASE, sort=False, dropna=False).ngroup()
-    is_referee = rows["method"] == REFEREE
+    is_referee = rows["method"] == HIGHS.name
     verified = rows["status"].map({"solved": "feasible", "infeasible": "infeasible"})
-    has_word = is_referee & claimed(rows) & rows["route"].isin(_ANSWERS)
+    has_word = is_referee & claimed(rows) & rows["route"].isin(_DECISIONS)
     answer = rows["route"].where(has_word, verified)
-    declared = rows["series"].where(rows["series"].isin(_ANSWERS))
+    declared = rows["series"].where(rows["series"].isin(_DECISIONS))
     truth = answer.where(is_referee).groupby(cases).transform("first").fillna(declared)
     has_solution = (rows["status"] == "solved").groupby(cases).transform("any")
     marked = has_solution & (truth.isin(["infeasible"]) | declared.isin(["infeasible"]))

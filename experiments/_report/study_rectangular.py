@@ -5,12 +5,14 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from .._config.registry import LSQMINNORM
+from .._statuses import MATCHED, OUT_OF_BUDGET
 from . import cells
 from .grid import median
-from .match import MATCHED, match_method
+from .match import match_method
 from .model import Cell, Line, Section, Table
 from .outcomes import status_table
-from .run import OUT_OF_BUDGET, Part, Run, parts
+from .run import Part, Run, parts
 from .size_classes import ClassTables, mean_seconds, size_classes
 
 
@@ -116,7 +118,7 @@ def _stages(run: Run, part: Part) -> Iterator[Table]:
 
 
 def _routes(part: Part) -> Iterator[Table]:
-    direct = part.rows[(part.rows["method"] == "lsqminnorm") & (part.rows["route"] != "")]
+    direct = part.rows[(part.rows["method"] == LSQMINNORM.name) & (part.rows["route"] != "")]
     if direct.empty:
         return
     classes = size_classes(part.rows).values()

@@ -12,11 +12,11 @@ from scipy import linalg
 from ... import solvers
 from ...solvers import Certificate, History, Result, Status
 from ...solvers._toolkit import verify
+from .._statuses import STOPPED_SHORT
 from .messages import Call, CaseError, storable
 from .solver import Solver
 from .system import LinearSystem
 
-_GAVE_UP = (Status.STAGNATED, Status.ITERATION_LIMIT, Status.TIME_LIMIT)
 _HISTORY_POINTS = 300
 
 
@@ -65,7 +65,7 @@ def judge(
     )
 
     status = verdict.status
-    if result and result.status in _GAVE_UP:
+    if result and result.status in STOPPED_SHORT:
         # A small residual is not all that a method with a certificate is after, and our own
         # results have been through this very check, with whatever more they ask of themselves.
         if status is None or certificate is not None or solver.is_ours:
@@ -108,7 +108,7 @@ def thinned_history(history: History | None) -> tuple[list[int], list[float]] | 
 def _reported(result: Result, solver: Solver) -> dict[str, Any]:
     """What only the solver can know."""
     stages = {str(name): _count(name, count) for name, count in result.stage_products.items()}
-    says_success = not solver.is_ours and result.status not in _GAVE_UP
+    says_success = not solver.is_ours and result.status not in STOPPED_SHORT
     return {
         "iterations": _count("iterations", result.iterations),
         "products": _count("products", result.products),
@@ -128,8 +128,8 @@ def _count(name: str, value: Any) -> int | None:
 
 def _bounds_by_default(solver: Solver) -> dict[str, Any]:
     """On a problem without bounds, these methods answer for x ≥ 0, and are judged on that."""
-    is_bounded = solver.method in ("feasible", "highs") or solver.options.get("nonnegative")
-    return {"lower": 0.0, "upper": math.inf} if is_bounded and solver.code is None else {}
+    is_bounded = solver.built_in and solver.built_in.is_nonnegative(solver.options)
+    return {"lower": 0.0, "upper": math.inf} if is_bounded else {}
 
 
 def _is_genuine(certificate: Any) -> bool:

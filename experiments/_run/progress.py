@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from tqdm import tqdm
 
 from .._row import Row
+from .._statuses import FAILURES
 
 _LINES_FOR_EVERY_CASE = 200
 _SECONDS_BETWEEN_LINES = 10.0
@@ -46,7 +47,7 @@ class Progress:
 
     def _notice(self, row: Row) -> None:
         """Tell of each solver's first failure of each kind, while it can still be acted on."""
-        if row.status not in ("error", "killed", "unavailable"):
+        if row.status not in FAILURES:
             return
         is_matrix_missing = row.status == "unavailable" and not row.key
         subject = row.message if row.status == "unavailable" else row.solver

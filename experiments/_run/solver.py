@@ -10,7 +10,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from .._config import registry, user_code
+from .._config import user_code
+from .._config.options import PASSED_BY_HARNESS
+from .._config.registry import BUILT_IN, BuiltIn
 from .._config.user_code import UserCode
 from . import digests
 from .messages import CaseError
@@ -35,8 +37,12 @@ class Solver:
         return self.code is None or self.equilibrate
 
     @property
+    def built_in(self) -> BuiltIn | None:
+        return None if self.code else BUILT_IN[self.method]
+
+    @property
     def is_direct(self) -> bool:
-        return self.code is None and self.method in registry.DIRECT
+        return self.built_in is not None and self.built_in.is_direct
 
 
 @dataclass(frozen=True)
@@ -60,7 +66,7 @@ def import_solver(solver: Solver) -> Imported:
             f"the source of {solver.method} is not what it was when and where the run started",
         )
     if solver.code is None:
-        function = registry.built_in(solver.method)
+        function = BUILT_IN[solver.method].function
     else:
         function = getattr(_import_module(solver.code), solver.code.function)
     if solver.equilibrate:
@@ -75,7 +81,7 @@ def _accepted_options(function: Callable[..., Any], is_ours: bool) -> frozenset[
         parameters = inspect.signature(function).parameters
     except ValueError:  # compiled functions may have no signature
         return frozenset()
-    offered = frozenset(registry.PASSED_BY_HARNESS)
+    offered = frozenset(PASSED_BY_HARNESS)
     accepted = offered & parameters.keys()
     if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
         accepted |= offered - {"lower", "upper"} if is_ours else offered

@@ -94,12 +94,12 @@ class Worker:
         need = (recipe.source, recipe.transpose) if by_structure else type(system.A)
         is_cold = self._warm.get(solver.digest) != need
         allowance = _FIRST_CALL_SECONDS if is_cold and solver.code else 0.0
-        if is_cold and not solver.code:
+        if is_cold and solver.built_in:
             stand_in = _tiny_like(system) if solver.is_direct else system
             short = replace(call, products=min(_WARM_UP_PRODUCTS, call.products), history=False)
             with contextlib.suppress(Exception):  # the real run will say what is wrong
                 self._run(stand_in, solver, short, _setup_seconds(call.seconds), "warming up")
-            if solver.is_direct or solver.method == "petsc":
+            if solver.is_direct or solver.built_in.loads_libraries:
                 self._thread_pools = ThreadpoolController()  # they load libraries of their own
                 self._thread_pools.limit(limits=solver.threads)
         returned, seconds = self._run(system, solver, call, allowance)

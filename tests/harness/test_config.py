@@ -7,7 +7,8 @@ from support.study import Study
 from tribench._common.errors import InputError
 from tribench.experiments._config.load import load_experiment
 from tribench.experiments._config.model import Config
-from tribench.experiments._config.registry import BUILT_IN, interface_of
+from tribench.experiments._config.options import built_in_interface
+from tribench.experiments._config.registry import BUILT_IN
 from tribench.experiments._config.shipped import shipped_configs
 
 MINIMAL = "problems: [{generator: pd, n: 10}]\nsolvers: [cta]\n"
@@ -287,7 +288,7 @@ def test_checking_a_config_runs_none_of_the_users_code(tmp_path):
 
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_every_built_in_name_has_a_solver_whose_options_can_be_checked(tmp_path, name):
-    assert "maxiter" in interface_of(name).hints
+    assert "maxiter" in built_in_interface(BUILT_IN[name]).hints
     config = load(tmp_path, MINIMAL.replace("cta", f"{{use: {name}, maxiter: 1e2}}"))
     assert config.solvers[0].options == {"maxiter": 100}
 

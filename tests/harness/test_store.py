@@ -11,6 +11,8 @@ from tribench.experiments._row import Row
 from tribench.experiments._run.folder import finished_rows, open_folder
 from tribench.experiments._run.messages import storable
 from tribench.experiments._run.store import history_line, read_run
+from tribench.experiments._statuses import ANSWERS, STOPPED_SHORT
+from tribench.solvers import Status
 
 LABELS = ["=1+1", "+x", "-x", "@x", "'=x", "'", "<b>", 'a,"b"', "$x", "../x", "NA", "12e3", " é "]
 
@@ -123,6 +125,10 @@ def test_a_foreign_file_is_never_overwritten(tmp_path, config, name):
     with pytest.raises(InputError, match=name):
         store(out, config, [row(0)])
     assert snapshot(out) == {name: b"mine"}
+
+
+def test_the_statuses_of_rows_with_an_x_are_those_of_the_solvers():
+    assert sorted([*ANSWERS, *STOPPED_SHORT]) == sorted(Status)
 
 
 def test_a_folder_in_use_refuses_a_second_writer(tmp_path, config):

@@ -1,6 +1,8 @@
 import pytest
 
-from tribench.experiments._report.style import Group, style_of
+from tribench import baselines, solvers
+from tribench.experiments._config.registry import BUILT_IN, Group
+from tribench.experiments._report.style import style_of
 
 
 @pytest.mark.parametrize(
@@ -10,6 +12,14 @@ from tribench.experiments._report.style import Group, style_of
         ("cta", {"order": (1, 2, 3, 4, 5, 4, 3, 2), "h": "aat"}, Group.PUBLISHED),
         ("cta", {"h": "a"}, Group.VARIANT),
         ("cta", {"order": "full"}, Group.VARIANT),
+        ("cta", {"enhanced": False, "convex_combination": False, "maxiter": 9}, Group.PUBLISHED),
+        ("cta", {"enhanced": True}, Group.VARIANT),
+        ("cta", {"convex_combination": True}, Group.VARIANT),
+        ("ta-min-norm", {}, Group.VARIANT),
+        ("ta-min-norm", {"dual_bound": True}, Group.VARIANT),
+        ("ta-min-norm", {"dual_bound": False, "gap_rtol": 1e-3}, Group.PUBLISHED),
+        ("hybrid", {"warm_start": False, "order": [1, 2, 3, 4, 5, 4, 3, 2]}, Group.PUBLISHED),
+        ("hybrid", {"warm_start": False, "order": "full"}, Group.VARIANT),
         ("ta", {"nonnegative": True}, Group.PUBLISHED),
         ("hybrid", {"cta_rtol": 1e-8, "warm_start": False}, Group.PUBLISHED),
         ("hybrid", {"cta_rtol": 1e-8}, Group.VARIANT),
@@ -23,8 +33,19 @@ def test_only_the_papers_own_settings_count_as_published(method, options, group)
     assert style_of(method, options).group is group
 
 
-def test_writing_out_a_default_keeps_the_style_and_changing_it_does_not():
-    assert style_of("gmres", {"restart": 5}) == style_of("gmres", {})
+@pytest.mark.parametrize("solver", BUILT_IN.values(), ids=BUILT_IN)
+def test_writing_out_the_defaults_keeps_the_style(solver):
+    written = solver.defaults | {"complex": solver.takes_complex}
+    assert style_of(solver.name, written) == style_of(solver.name, {})
+
+
+def test_every_public_solver_has_a_record():
+    functions = {getattr(one, name) for one in (solvers, baselines) for name in one.__all__}
+    methods = {one for one in functions if not isinstance(one, type)} - {solvers.equilibrated}
+    assert methods == {solver.function for solver in BUILT_IN.values()}
+
+
+def test_changing_a_default_changes_the_style():
     assert style_of("gmres", {"restart": 30}).dashes != style_of("gmres", {}).dashes
 
 
