@@ -5,8 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg, sparse
-from scipy.sparse.csgraph import structural_rank
+from scipy.sparse.csgraph import maximum_flow
 from scipy.sparse.linalg import lsmr
+
+from .._common.errors import InputError
 
 _SVD_OPERATIONS = 4e9
 _LSMR_OPERATIONS = 4e9
@@ -28,20 +30,34 @@ def require_dependent_rows(A: Any, probe: NDArray[np.float64]) -> None:
         return
     dependent = _by_svd(A) if m * m * n <= _SVD_OPERATIONS else _by_least_squares(A, probe)
     if dependent is None:
-        raise ValueError(
+        raise InputError(
             f"cannot tell whether this {m} x {n} matrix has full row rank, so no right-hand side "
             "is known to be inconsistent; use a matrix with more rows than columns"
         )
     if not dependent:
-        raise ValueError(
+        raise InputError(
             f"this {m} x {n} matrix has full row rank, so no right-hand side is inconsistent"
         )
 
 
 def _largest_possible_rank(A: Any) -> int:
     if sparse.issparse(A):
-        return int(structural_rank(sparse.csr_array(A != 0)))
+        return _structural_rank(A)
     return int(min(A.any(axis=0).sum(), A.any(axis=1).sum()))
+
+
+def _structural_rank(A: Any) -> int:
+    """The largest matching of rows to columns, as the flow from a source through both to a sink.
+
+    SciPy's own `structural_rank` takes exponential time on layered graphs (scipy#26147).
+    """
+    m, n = A.shape
+    rows, columns = A.nonzero()
+    source, sink = m + n, m + n + 1
+    tails = np.r_[np.full(m, source), rows, m + np.arange(n)].astype(np.int32)
+    heads = np.r_[np.arange(m), m + columns, np.full(n, sink)].astype(np.int32)
+    network = sparse.csr_array((np.ones_like(tails), (tails, heads)), shape=(sink + 1, sink + 1))
+    return int(maximum_flow(network, source, sink).flow_value)
 
 
 def _with_unit_rows(A: Any) -> Any:

@@ -70,6 +70,13 @@ def test_full_row_rank_has_no_inconsistent_b(A):
         right_hand_side(A, "inconsistent")
 
 
+def test_a_layered_pattern_with_exponentially_many_dead_ends():
+    layers = sparse.kron(sparse.eye_array(200) + sparse.eye_array(200, k=1), [[1, 2], [3, 4]])
+    A = sparse.vstack([layers, sparse.eye_array(1, 400)])
+    A = sparse.hstack([A, sparse.csr_array((401, 1))], format="csr")
+    assert share_outside_range(A.toarray(), right_hand_side(A, "inconsistent")) > 1e-3
+
+
 def test_an_undecided_rank_is_admitted(monkeypatch):
     monkeypatch.setattr("tribench.generators._row_rank._LSMR_ITERATIONS", 50)
     with pytest.raises(ValueError, match="cannot tell"):
