@@ -1,7 +1,9 @@
 """What can go wrong on the way to a matrix."""
 
+from .._common.errors import InputError
 
-class MatrixFileError(ValueError):
+
+class MatrixFileError(InputError):
     """A file is damaged, malformed, or too large for the memory limit."""
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from types import NoneType
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
+from .._common.errors import InputError
 from .._common.spelling import suggestion
 from . import _banded, _dense, _grids, _random_sparse
 
@@ -45,19 +46,19 @@ def generate(name: str, n: int, **params: Any) -> Any:
 def check_parameters(name: str, n: int, params: Mapping[str, Any]) -> None:
     """Raise the ValueError that `generate` would, without building anything."""
     if name not in FAMILIES:
-        raise ValueError(f"unknown generator {name!r}{suggestion(str(name), FAMILIES)}")
+        raise InputError(f"unknown generator {name!r}{suggestion(str(name), FAMILIES)}")
     _check_value(name, "n", n, int, _SMALLEST_ORDER.get(name, 1))
     hints = get_type_hints(FAMILIES[name])
     del hints["n"], hints["return"]
     for key, value in params.items():
         if key not in hints:
-            raise ValueError(f"{name} has no parameter {key!r}{suggestion(key, hints)}")
+            raise InputError(f"{name} has no parameter {key!r}{suggestion(key, hints)}")
         _check_value(name, key, value, hints[key], _SMALLEST_VALUE.get(key))
     if params.get("gamma") == -1:
-        raise ValueError(f"{name}: gamma = -1 makes the differential operator singular")
+        raise InputError(f"{name}: gamma = -1 makes the differential operator singular")
     places = (params.get("rows") or n) * n
     if (params.get("nnz") or 0) > places:
-        raise ValueError(f"{name}: nnz = {params['nnz']} exceeds the matrix's {places} entries")
+        raise InputError(f"{name}: nnz = {params['nnz']} exceeds the matrix's {places} entries")
 
 
 def _check_value(name: str, key: str, value: Any, hint: Any, smallest: int | None) -> None:
@@ -73,6 +74,6 @@ def _check_value(name: str, key: str, value: Any, hint: Any, smallest: int | Non
     else:
         wanted, valid = "an integer", is_number and isinstance(value, numbers.Integral)
     if not valid:
-        raise ValueError(f"{name}: {key} must be {wanted}, not {value!r}")
+        raise InputError(f"{name}: {key} must be {wanted}, not {value!r}")
     if smallest is not None and value < smallest:
-        raise ValueError(f"{name}: {key} must be at least {smallest}, not {value}")
+        raise InputError(f"{name}: {key} must be at least {smallest}, not {value}")

@@ -11,6 +11,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 from platformdirs import user_cache_path
 
+from ..._common.errors import InputError
 from .source import Source
 
 FORMAT_VERSION = 1
@@ -24,7 +25,7 @@ def cache_root() -> Path:
     with suppress(FileNotFoundError):
         version = (root / "format").read_text(errors="replace").strip()
         if version != str(FORMAT_VERSION):
-            raise ValueError(
+            raise InputError(
                 f"the cache in {root} has format {version[:20]!r}, and this tribench knows only "
                 f"format {FORMAT_VERSION}; upgrade it, or set TRIBENCH_CACHE to another folder"
             )
@@ -93,7 +94,7 @@ def size_cap() -> float:
     with suppress(ValueError):
         if float(given) >= 0:
             return float(given) * 1e9
-    raise ValueError(f"TRIBENCH_CACHE_GB must be a number of gigabytes, not {given!r}")
+    raise InputError(f"TRIBENCH_CACHE_GB must be a number of gigabytes, not {given!r}")
 
 
 def evict(keep: Slot, cap: float) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
 
+from ..._common.errors import InputError
 from ..._common.spelling import did_you_mean
 from . import nist, ssgetpy_bridge, suitesparse
 from .entry import Collection, Entry
@@ -18,7 +19,7 @@ def select(collection: Collection, selection: Selection) -> list[Entry]:
     """
     is_nist = collection == "matrixmarket"
     if is_nist and selection.ssgetpy:
-        raise ValueError("ssgetpy searches SuiteSparse only")
+        raise InputError("ssgetpy searches SuiteSparse only")
     index = nist.index() if is_nist else suitesparse.index()
     chosen = set(index)
     if selection.names:
@@ -43,7 +44,7 @@ def select(collection: Collection, selection: Selection) -> list[Entry]:
 def select_named(pattern: str) -> list[Entry]:
     """The entries for SuiteSparse's Group/Name or bare Name, or NIST's Collection/set/name."""
     if not pattern.strip():
-        raise ValueError("the name of a matrix cannot be empty")
+        raise InputError("the name of a matrix cannot be empty")
     collection: Collection = "matrixmarket" if pattern.count("/") == 2 else "suitesparse"
     return select(collection, Selection(names=(pattern,)))
 
@@ -52,7 +53,7 @@ def resolve(name: str) -> Entry:
     """The one entry that `select_named` finds."""
     entries = select_named(name)
     if len(entries) != 1:
-        raise ValueError(f"{name!r} stands for {len(entries)} matrices; name one as Group/Name")
+        raise InputError(f"{name!r} stands for {len(entries)} matrices; name one as Group/Name")
     return entries[0]
 
 
@@ -65,7 +66,7 @@ def _named(name: str, index: Iterable[Entry]) -> list[Entry]:
         found = found or [entry for entry, label in labels.items() if label.lower() == name.lower()]
         if len(found) > 1:
             choices = " or ".join(entry.id for entry in found)
-            raise ValueError(f"the name {name!r} is ambiguous: choose {choices}")
+            raise InputError(f"the name {name!r} is ambiguous: choose {choices}")
     if not found:
         raise _unknown("matrix", name, labels.values())
     return found
@@ -83,8 +84,8 @@ def _matches(label: str, pattern: str) -> bool:
     return fnmatchcase(label.lower(), pattern.lower())
 
 
-def _unknown(what: str, word: str, known: Iterable[str]) -> ValueError:
-    return ValueError(f"the collection has no {what} {word!r}{did_you_mean(word, known)}")
+def _unknown(what: str, word: str, known: Iterable[str]) -> InputError:
+    return InputError(f"the collection has no {what} {word!r}{did_you_mean(word, known)}")
 
 
 def _has_kind(entry: Entry, wanted: Selection) -> bool:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import BinaryIO, Self
 from urllib.parse import unquote, urlsplit
 
+from ..._common.errors import InputError
 from .._errors import AbsentError, UnavailableError
 from .entry import Collection
 
@@ -30,11 +31,14 @@ class Source:
         given = os.environ.get(variable, "").strip() or _SITES[collection]
         if "://" not in given:
             return cls(collection, Path(given).expanduser().resolve())
-        url = urlsplit(given)
+        try:
+            url = urlsplit(given)
+        except ValueError as error:
+            raise InputError(f"{variable} is not a URL: {error}") from None
         if url.scheme == "file":
             return cls(collection, Path(unquote(url.path)).resolve())
         if url.scheme not in ("http", "https") or not url.hostname:
-            raise ValueError(f"{variable} must be a folder, or an http, https or file URL")
+            raise InputError(f"{variable} must be a folder, or an http, https or file URL")
         return cls(collection, given.rstrip("/"))
 
     @property

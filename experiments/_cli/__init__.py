@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from ..._common.errors import InputError
 from . import compare, fetch, info, paper, report, run, solve
 
 # What the system says of a path that the user chose badly.
@@ -36,7 +37,7 @@ class _Group(click.Group):
             if os.environ.get("TRIBENCH_DEBUG"):
                 raise
             is_bad_path = isinstance(error, OSError) and error.errno in _BAD_PATH
-            is_mistake = is_bad_path or isinstance(error, ValueError)
+            is_mistake = is_bad_path or isinstance(error, InputError)
             failure = _InputMistake if is_mistake else click.ClickException
             raise failure(_describe(error)) from None
 
@@ -48,7 +49,7 @@ def _describe(error: Exception) -> str:
         return f"{error.filename}: {error.strerror}"
     if isinstance(error, MemoryError):
         return f"out of memory: {error}".removesuffix(": ")
-    if isinstance(error, ValueError | OSError | ImportError | RuntimeError):
+    if isinstance(error, InputError | OSError | ImportError | RuntimeError):
         return str(error)
     return f"{type(error).__name__}: {error} (set TRIBENCH_DEBUG=1 to see the traceback)"
 

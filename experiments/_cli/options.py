@@ -1,5 +1,6 @@
 """Parameters that several commands share."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,22 @@ class NamedPath(click.Path):
         if value == "":
             self.fail("the path is empty", param, ctx)
         return super().convert(value, param, ctx)
+
+
+class Amount(click.FloatRange):
+    """A number from 0 up, which may be written as 1e4."""
+
+    def __init__(self, *, is_whole: bool = False, may_be_infinite: bool = False) -> None:
+        super().__init__(min=0)
+        self._is_whole, self._may_be_infinite = is_whole, may_be_infinite
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        number = super().convert(value, param, ctx)
+        if math.isnan(number) or (math.isinf(number) and not self._may_be_infinite):
+            self.fail(f"{value} is not a finite number", param, ctx)
+        if self._is_whole and not number.is_integer():
+            self.fail(f"{value} is not a whole number", param, ctx)
+        return number
 
 
 jobs_option = click.option(

@@ -15,14 +15,13 @@ from ..._common.errors import InputError
 from .._statuses import ANSWERS
 from .compiling import announce_compiling
 from .facts import print_facts
-from .options import NamedPath, json_option
+from .options import Amount, NamedPath, json_option
 
 if TYPE_CHECKING:
     from ...solvers import Result
 
 _INPUT = NamedPath(exists=True)
 _OUTPUT = NamedPath(dir_okay=False, writable=True)
-_AMOUNT = click.FloatRange(min=0)
 
 
 def _shared_parameters(command: Callable[..., None]) -> Callable[..., None]:
@@ -30,15 +29,20 @@ def _shared_parameters(command: Callable[..., None]) -> Callable[..., None]:
         click.argument("matrix", metavar="A.mtx", type=_INPUT),
         click.argument("rhs_file", metavar="[b.mtx]", type=_INPUT, required=False),
         click.option(
-            "--rtol", type=_AMOUNT, default=1e-10, show_default=True, help="Relative residual."
+            "--rtol", type=Amount(), default=1e-10, show_default=True, help="Relative residual."
         ),
         click.option(
             "--max-products",
-            type=_AMOUNT,
+            type=Amount(is_whole=True),
             metavar="COUNT",
             help="Most products with A or its transpose.  [default: 1e6, unless time is limited]",
         ),
-        click.option("--time-limit", type=_AMOUNT, metavar="SECONDS", help="Most time to spend."),
+        click.option(
+            "--time-limit",
+            type=Amount(may_be_infinite=True),
+            metavar="SECONDS",
+            help="Most time to spend.",
+        ),
         click.option("--out", type=_OUTPUT, help="Write x here, as .mtx or .npy."),
         click.option("--certificate", type=_OUTPUT, help="Write the certificate's y here."),
         json_option,
@@ -85,10 +89,13 @@ def solve(
         b, origin = right_hand_side(A, "row-sum"), "row-sum"
         hint = "" if system.b is None else "; --rhs provided takes the b in the file"
         click.echo(f"No b was given, so b is the row sums of A{hint}.", err=as_json)
+    _check_numbers(matrix, A, origin, b)
     announce_compiling()
     result = solvers.solve(A, b, min_norm=min_norm, **options)
     _save(result, out, certificate)
     _report(result, A, b, origin, {}, as_json=as_json)
+    if result.status not in ANSWERS:
+        raise click.exceptions.Exit(1)
 
 
 @click.command()
@@ -117,14 +124,20 @@ def feasible(
     system = read_system(matrix)
     A = system.matrix
     b, origin = _given_rhs(matrix, rhs_file, system)
+    _check_numbers(matrix, A, origin, b)
+    if "c" in (A.dtype.kind, b.dtype.kind):
+        raise InputError("feasible needs a real A and b, since complex numbers have no order")
     bounds = {
         "lower": _bound("--lower", lower, system.lower, 0.0, A.shape[1]),
         "upper": _bound("--upper", upper, system.upper, math.inf, A.shape[1]),
     }
+    _check_bounds(**bounds)
     announce_compiling()
     result = solvers.feasible(A, b, **bounds, **options)
     _save(result, out, certificate)
     _report(result, A, b, origin, bounds, as_json=as_json)
+    if result.status not in (solvers.Status.SOLVED, solvers.Status.INFEASIBLE):
+        raise click.exceptions.Exit(1)
 
 
 def _given_rhs(matrix: Path, rhs_file: Path | None, system: Any) -> tuple[Any, str]:
@@ -147,7 +160,7 @@ def _bound(option: str, given: str | None, provided: Any, default: float, column
     from ...datasets._system import as_bounds
 
     if given is None:
-        return default if provided is None else provided
+        return np.full(columns, default) if provided is None else provided
     try:
         values = np.full(columns, float(given))
     except ValueError:
@@ -156,8 +169,28 @@ def _bound(option: str, given: str | None, provided: Any, default: float, column
         values = read_vector(given)
     try:
         return as_bounds(values, columns)
-    except ValueError as error:
+    except InputError as error:
         raise InputError(f"{option} {given}: {error}") from None
+
+
+def _check_numbers(matrix: Path, A: Any, origin: str, b: Any) -> None:
+    import numpy as np
+    from scipy import sparse
+
+    if not np.isfinite(A.data if sparse.issparse(A) else A).all():
+        raise InputError(f"A in {matrix} contains NaN or inf")
+    if not np.isfinite(b).all():
+        raise InputError(f"b ({origin}) contains NaN or inf")
+
+
+def _check_bounds(lower: Any, upper: Any) -> None:
+    for fault, holds in (
+        ("lower is NaN or +inf", ~(lower < math.inf)),
+        ("upper is NaN or -inf", ~(upper > -math.inf)),
+        ("lower exceeds upper", lower > upper),
+    ):
+        if holds.any():
+            raise InputError(f"{fault} at index {holds.argmax()}")
 
 
 def _check_outputs(outputs: list[Path | None], inputs: list[Path | str | None]) -> None:
@@ -192,6 +225,7 @@ def _report(
     proof = result.certificate
     facts = {
         "status": result.status.value,
+        "message": result.message,
         "residual": result.residual,
         "normal_residual": result.normal_residual,
         "iterations": result.iterations,
@@ -208,5 +242,3 @@ def _report(
         },
     }
     print_facts(facts, as_json=as_json)
-    if result.status not in ANSWERS:
-        raise click.exceptions.Exit(1)

@@ -1,9 +1,8 @@
 """Reading a config, and checking the whole of it before any work starts."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from ..._common.errors import InputError
 from ..._common.spelling import suggestion
@@ -40,8 +39,8 @@ def load_experiment(name_or_path: str | Path, settings: Iterable[str] = ()) -> E
 
     problem_nodes = _items(keys, "problems", root, mistakes)
     solver_nodes = _items(keys, "solvers", root, mistakes)
-    problems = [_checked(check_problem, node, folder, mistakes) for node in problem_nodes]
-    solvers = [_checked(check_solver, node, folder, mistakes) for node in solver_nodes]
+    problems = [check_problem(node, folder, mistakes) for node in problem_nodes]
+    solvers = [check_solver(node, folder, mistakes) for node in solver_nodes]
     _check_labels(keys, problem_nodes, solver_nodes, mistakes)
     for key in keys.keys() - Config.model_fields.keys():
         mistakes.add(keys.pop(key), unknown_key(key, Config.model_fields))
@@ -70,14 +69,6 @@ def _items(keys: dict[str, Node], key: str, root: Node, mistakes: Mistakes) -> l
         return node.value
     mistakes.add(node, f"a config needs `{key}`, a list of at least one item")
     return []
-
-
-def _checked(check: Callable[..., Any], node: Node, folder: Path, mistakes: Mistakes) -> Any:
-    try:
-        return check(node, folder, mistakes)
-    except (OSError, RuntimeError, ValueError) as error:  # a path that the system rejects
-        mistakes.add(node, str(error))
-        return None
 
 
 def _check_labels(

@@ -47,8 +47,12 @@ def locate(use: str, folder: Path) -> UserCode:
         path = _module_path(target, folder)
         depth = target.count(".") + (path.stem == "__init__")
         return UserCode(path, target, function, path.parents[min(depth, len(path.parents) - 1)])
-    path = (folder / Path(target).expanduser()).resolve()
-    if not path.is_file():
+    try:
+        path = (folder / Path(target).expanduser()).resolve()
+        is_file = path.is_file()
+    except (OSError, RuntimeError, ValueError) as error:  # a path that the system rejects
+        raise InputError(str(error)) from None
+    if not is_file:
         advice = suggestion(path.name, sorted(near.name for near in path.parent.glob("*.py")))
         raise InputError(f"there is no file {path}{advice}")
     return UserCode(path, None, function, path.parent)
@@ -131,6 +135,8 @@ def _parse(path: Path) -> tuple[str, ast.Module]:
         text = importlib.util.decode_source(path.read_bytes())
         with warnings.catch_warnings(action="ignore"):
             return text, ast.parse(text, path.name)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
     except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
         raise InputError(f"{path.name} is not valid Python: {error}") from None
 

@@ -52,7 +52,7 @@ def _selections(experiment: Experiment) -> list[list[Entry]]:
     for entry, place in zip(experiment.config.problems, experiment.places, strict=True):
         try:
             selections.append(_select(entry))
-        except ValueError as error:
+        except InputError as error:
             mistakes.append(f"{place}: {error}")
     if mistakes:
         raise InputError("\n".join(mistakes))

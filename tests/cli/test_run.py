@@ -117,6 +117,23 @@ def test_failures_give_a_message_and_a_status(tmp_path, monkeypatch, arguments, 
     assert not (tmp_path / "results").exists()
 
 
+@pytest.mark.parametrize("function", ["_config.entries.matching_files", "_run.matrices.select"])
+def test_a_fault_of_ours_is_not_blamed_on_the_config(tmp_path, monkeypatch, function):
+    study = Study(tmp_path, "problems: [{file: mine.py}, {suitesparse: {}}]\nsolvers: [cta]")
+    monkeypatch.setattr(f"tribench.experiments.{function}", lambda *_: int("x"))
+    done = tribench("run", study.path, "--dry-run")
+    assert done.exit_code == 1
+    assert "TRIBENCH_DEBUG" in done.stderr
+
+
+@pytest.mark.parametrize("url", ["ftp://mirror", "http://["])
+def test_a_bad_variable_is_a_mistake_in_the_input(monkeypatch, url):
+    monkeypatch.setenv("TRIBENCH_SUITESPARSE_URL", url)
+    done = tribench("fetch", "Toy/any")
+    assert done.exit_code == 2
+    assert "TRIBENCH_SUITESPARSE_URL" in done.stderr
+
+
 def test_help_loads_no_heavy_library():
     script = """
 import sys

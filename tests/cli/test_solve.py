@@ -12,6 +12,7 @@ from scipy.io import mmread, mmwrite
 
 from support.mirror import Mirror
 from support.shared import MIRROR, needs_mirror
+from tribench import solvers
 from tribench.experiments._cli import main
 
 LP = "MM/G/lp.tar.gz"
@@ -26,6 +27,7 @@ def _files(tmp_path, monkeypatch):
     mmwrite("hard.mtx", sparse.coo_array(np.random.default_rng(0).standard_normal((40, 40))))
     for name, values in {"pair": [6, 8], "five": [5], "minus": [-1], "nan": [1, np.nan]}.items():
         mmwrite(f"{name}.mtx", np.c_[values])
+    mmwrite("imaginary.mtx", np.c_[[1j]])
     Mirror(tmp_path).add("G/lp", [[1, 2]], b=[-5], lo=[-1e308, 1], hi=[1e308, 1])
 
 
@@ -81,6 +83,30 @@ def test_stopping_short_has_exit_status_one_and_still_saves_x(limit, status):
     result = run(f"solve hard.mtx {limit} --json --out x.mtx")
     assert (result.exit_code, json.loads(result.stdout)["status"]) == (1, status)
     assert mmread("x.mtx").shape == (40, 1)
+    assert "raise" in json.loads(result.stdout)["message"]
+
+
+@pytest.mark.parametrize("command", ["solve", "feasible"])
+def test_only_a_failure_has_a_message(command):
+    assert "message" not in run(f"{command} square.mtx pair.mtx").stdout
+    lines = run(f"{command} square.mtx pair.mtx --max-products 0").stdout.splitlines()
+    assert lines[1].startswith("message")
+    assert "max_products" in lines[1]
+
+
+def test_a_best_fit_does_not_settle_feasibility(monkeypatch):
+    monkeypatch.setattr(solvers, "feasible", lambda A, b, **options: solvers.solve(A, b))
+    result = run("feasible tall.mtx pair.mtx --json")
+    assert (result.exit_code, json.loads(result.stdout)["status"]) == (1, "least_squares")
+
+
+@pytest.mark.parametrize("command", ["solve", "feasible"])
+def test_a_fault_of_ours_is_not_blamed_on_the_input(monkeypatch, command):
+    monkeypatch.setattr(solvers, command, lambda A, b, **options: np.ones(2) + np.ones(3))
+    result = run(f"{command} square.mtx pair.mtx")
+    assert result.exit_code == 1
+    assert result.stderr.startswith("Error: ValueError: operands")
+    assert "TRIBENCH_DEBUG" in result.stderr
 
 
 def test_a_looser_tolerance_is_passed_on():
@@ -130,7 +156,12 @@ def test_infeasible_with_a_farkas_vector(arguments, sign):
         ("solve square.mtx five.mtx", "five.mtx has 1 entries, but A in square.mtx has 2 rows"),
         ("solve square.mtx square.mtx", "one row or one column"),
         ("solve square.mtx nan.mtx", "NaN"),
+        ("solve nan.mtx pair.mtx", "A in nan.mtx contains NaN"),
         ("solve square.mtx --rtol -1", "--rtol"),
+        ("solve square.mtx --rtol nan", "--rtol"),
+        ("solve square.mtx --rtol inf", "--rtol"),
+        ("solve square.mtx --max-products 1.5", "not a whole number"),
+        ("solve square.mtx --time-limit nan", "--time-limit"),
         ("solve square.mtx --rhs provided", "holds no right-hand side"),
         ("solve square.mtx pair.mtx --rhs row-sum", "not both"),
         ("solve square.mtx --out ./square.mtx", "already an input"),
@@ -139,7 +170,12 @@ def test_infeasible_with_a_farkas_vector(arguments, sign):
         ("feasible wide.mtx", "holds no right-hand side"),
         ("feasible wide.mtx five.mtx --lower 1,5", "neither a number nor a file"),
         ("feasible wide.mtx five.mtx --upper minus.mtx", "1 bounds for 2 columns"),
-        ("feasible wide.mtx five.mtx --lower 2 --upper 1", "lower"),
+        ("feasible wide.mtx five.mtx --lower 2 --upper 1", "lower exceeds upper"),
+        ("feasible wide.mtx five.mtx --upper -1", "lower exceeds upper"),
+        ("feasible wide.mtx five.mtx --lower nan.mtx", "lower is NaN or +inf at index 1"),
+        ("feasible wide.mtx five.mtx --lower -inf --upper -inf", "upper is NaN or -inf"),
+        ("feasible square.mtx nan.mtx", "NaN"),
+        ("feasible wide.mtx imaginary.mtx", "needs a real A and b"),
     ],
 )
 def test_mistakes_have_exit_status_two(command, message):
