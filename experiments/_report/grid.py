@@ -24,17 +24,22 @@ TIMING = (
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """In each line, `measure` is applied to that solver's share of `rows`."""
+    """In each line, `measure` is applied to that solver's share of `rows`.
+
+    A case for which the solver was unavailable says nothing about it, and is left out.
+    """
 
     heading: str
     rows: pd.DataFrame
     measure: Measure
+    counts_unavailable: bool = False
 
     def cell(self, solver: str) -> Cell:
         own = self.rows[self.rows["solver"] == solver]
-        if own.empty:
-            return Cell(cells.MISSING)
-        return Cell("unavailable") if (own["status"] == "unavailable").all() else self.measure(own)
+        tried = own[own["status"] != "unavailable"]
+        if tried.empty:
+            return Cell(cells.MISSING if own.empty else "unavailable")
+        return self.measure(own if self.counts_unavailable else tried)
 
 
 def solver_table(

@@ -36,8 +36,9 @@ def status_table(run: Run, part: Part) -> Table:
         return lambda rows: cells.count((rows["status"] == status).sum())
 
     present = set(part.rows["status"])
-    columns = [Column("cases", part.rows, lambda rows: cells.count(len(rows)))]
-    columns += [Column(s, part.rows, number_with(s)) for s in ALL if s in present]
+    measures: dict[str, Measure] = {"cases": lambda rows: cells.count(len(rows))}
+    measures |= {status: number_with(status) for status in ALL if status in present}
+    columns = [Column(name, part.rows, m, counts_unavailable=True) for name, m in measures.items()]
     return solver_table(
         run,
         columns,
@@ -88,11 +89,17 @@ def failure_table(run: Run) -> Table | None:
         lines.append(Line(first["solver"], (Cell(where), Cell(first["status"]), Cell(cause))))
     if not lines:
         return None
+    method = "These count as unsolved in every table. runs.csv has each message in full."
+    if (failed["status"] == "unavailable").any():
+        method = (
+            "Where a solver was unavailable, it is left out of counts and profiles. The others "
+            "count as unsolved. runs.csv has each message in full."
+        )
     hidden = len(lines) - FAILURES_SHOWN
     return Table(
         name="failures",
         title="Runs that gave no answer",
-        method="These count as unsolved in every table. runs.csv has each message in full.",
+        method=method,
         columns=("Problem", "Status", "Cause"),
         lines=tuple(lines[:FAILURES_SHOWN]),
         notes=(f"{hidden:,} more lines are left out.",) if hidden > 0 else (),

@@ -30,10 +30,35 @@ def performance_ratios(rows: pd.DataFrame, cost: str) -> pd.DataFrame:
     return table.div(table.min(axis=1), axis=0).fillna(np.inf)
 
 
+def _comparable(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """The rows in which every solver met every case, and notes on what that leaves out.
+
+    A case that a solver had no chance to run is not its failure. If it missed half or more, the
+    solver is left out; if fewer, those cases are.
+    """
+    cases = rows.groupby(CASE, sort=False, dropna=False).ngroup()
+    statuses = rows.assign(case=cases).pivot(index="case", columns="solver", values="status")
+    missed = statuses.isna() | (statuses == "unavailable")
+    tried = ~missed & (statuses != "not_applicable")
+    absent = statuses.columns[missed.any() & (missed.sum() >= tried.sum())]
+    partial = missed.drop(columns=absent)
+    lacking = statuses.index[partial.any(axis=1)]
+    notes = []
+    if len(absent):
+        notes.append(f"Left out, as unavailable or not run on many problems: {', '.join(absent)}.")
+    if len(lacking):
+        notes.append(
+            f"Left out: {len(lacking):,} of {len(statuses):,} problems, on which a solver was "
+            f"unavailable or not run ({', '.join(partial.columns[partial.any()])})."
+        )
+    return rows[~rows["solver"].isin(absent) & ~cases.isin(lacking)], notes
+
+
 def profile_figures(run: Run, part: Part) -> Iterator[Figure]:
+    rows, notes = _comparable(part.rows)
     for cost, name in _NAMES.items():
-        ratios = performance_ratios(part.rows, cost)
-        solvers = [label for label in run.solvers(part.rows) if label in ratios]
+        ratios = performance_ratios(rows, cost)
+        solvers = [label for label in run.solvers(rows) if label in ratios]
         if len(solvers) < 2 or len(ratios) < 2:
             continue
         values = ratios.to_numpy()
@@ -58,7 +83,7 @@ def profile_figures(run: Run, part: Part) -> Iterator[Figure]:
             ),
             steps=True,
         )
-        if left_out := [label for label in run.solvers(part.rows) if label not in solvers]:
-            method = f"{figure.method} Left out for reporting no {name}: {', '.join(left_out)}."
-            figure = replace(figure, method=method)
-        yield figure
+        sentences = [figure.method, *notes]
+        if silent := [label for label in run.solvers(rows) if label not in solvers]:
+            sentences.append(f"Left out for reporting no {name}: {', '.join(silent)}.")
+        yield replace(figure, method=" ".join(sentences))

@@ -109,5 +109,10 @@ def succeeded(rows: pd.DataFrame) -> "pd.Series[bool]":
     return rows["status"].isin(ANSWERS) & ~is_premature
 
 
+def overspent(rows: Any) -> Any:
+    """Whether a row, or each of several, made more products than its budget allows."""
+    return rows["products"] > rows["budget"]
+
+
 def claimed(rows: pd.DataFrame) -> "pd.Series[bool]":
     return rows["claimed"].isin([True])

@@ -12,7 +12,7 @@ from .grid import median
 from .match import match_method
 from .model import Cell, Line, Section, Table
 from .outcomes import status_table
-from .run import Part, Run, parts
+from .run import Part, Run, overspent, parts
 from .size_classes import ClassTables, mean_seconds, size_classes
 
 
@@ -40,7 +40,8 @@ def _tables(run: Run, part: Part) -> Iterator[Table]:
     formula = "‖Aᵀr‖/(‖A‖‖r‖)" if inconsistent else "‖b − Ax‖/‖b‖"
 
     def median_and_count(values: "pd.Series[float]") -> Cell:
-        return cells.scientific(median(values), f"({(values <= limit).sum()}/{len(values)})")
+        good = (values <= limit) & ~overspent(part.rows.loc[values.index])
+        return cells.scientific(median(values), f"({good.sum()}/{len(values)})")
 
     yield table(
         "runtime",

@@ -12,7 +12,7 @@ from .grid import TIMING, Column, RowMeasure, row_measures, single, solver_table
 from .histories import history_figures
 from .match import NOT_REACHED, match_measures, match_method
 from .model import Line, Section, Table
-from .run import Part, Run, parts
+from .run import Part, Run, overspent, parts
 
 # CTA as published averages order 3, with two products for each; a cycle of GMRES(5) takes five
 # products, and one for the residual.
@@ -70,7 +70,10 @@ def _tables(run: Run, part: Part) -> Iterator[Table]:
     def paper(metric: str) -> list[Line]:
         return published.lines(experiment, metric, sizes)
 
-    shown = row_measures(lambda row: "" if row["residual"] <= limit else "NC")
+    def remark(row: "pd.Series[Any]") -> str:
+        return "over budget" if overspent(row) else "" if row["residual"] <= limit else "NC"
+
+    shown = row_measures(remark)
     times = paper("seconds")
     caution = published.caution(times)
     yield table("runtime", "Runtime in seconds", TIMING, shown["seconds"], times, caution)

@@ -1,5 +1,7 @@
 import math
 
+import pytest
+
 from support.stored_runs import row, store
 from tribench.experiments._report.profiles import performance_ratios
 from tribench.experiments._report.report import load_report
@@ -34,7 +36,7 @@ def test_a_quick_failure_never_wins(tmp_path):
 def test_a_solver_without_products_stays_out_of_their_profile(tmp_path):
     products = {"P": 10, "Q": 30, "direct": None}
     rows = [row(p, solver, products=count) for p in "ab" for solver, count in products.items()]
-    figures = profiles(store(tmp_path, [*rows, row("a", "broken", "error")]))
+    figures = profiles(store(tmp_path, [*rows, *(row(p, "broken", "error") for p in "ab")]))
     assert set(figures["profile-time"].numbers["solver"]) == {"P", "Q", "broken", "direct"}
     assert set(figures["profile-products"].numbers["solver"]) == {"P", "Q", "broken"}
     assert "direct" in figures["profile-products"].method
@@ -51,3 +53,27 @@ def test_free_solves_tie_and_least_squares_counts_only_where_it_can_be_right(tmp
     ]
     ratios = performance_ratios(read_run(store(tmp_path, rows)).rows, "products")
     assert ratios.to_numpy().tolist() == [[1, 1], [math.inf, 1], [1, 10]]
+
+
+@pytest.mark.parametrize(
+    ("statuses", "solvers", "problems", "note"),
+    [
+        (["unavailable"] * 4, "PQ", 4, "not run on many problems: R."),
+        (["unavailable", *["not_applicable"] * 3], "PQ", 4, "not run on many problems: R."),
+        (["solved", "unavailable"] * 2, "PQ", 4, "not run on many problems: R."),
+        ([*["solved"] * 3, "unavailable"], "PQR", 3, "Left out: 1 of 4 problems"),
+        (["solved"] * 3, "PQR", 3, "Left out: 1 of 4 problems"),
+    ],
+)
+def test_a_case_that_a_solver_could_not_try_is_not_its_failure(
+    tmp_path, statuses, solvers, problems, note
+):
+    rows = [row(problem, solver) for problem in "abcd" for solver in "PQ"]
+    rows += [row(problem, "R", status) for problem, status in zip("abcd", statuses, strict=False)]
+    figures = profiles(store(tmp_path, rows))
+    assert len(figures) == 2
+    for figure in figures.values():
+        shares = figure.numbers.groupby("solver")["share of problems solved"].max()
+        assert shares.to_dict() == dict.fromkeys(solvers, 1)
+        assert f"all {problems} problems" in figure.method
+        assert note in figure.method

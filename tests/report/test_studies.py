@@ -174,3 +174,21 @@ def test_a_missing_solver_stays_in_the_tables_and_a_missing_problem_does_not(tmp
     assert load_report(tmp_path).summary == (
         "Problems: 2 selected, 1 run, 1 unavailable. For example, b: no such matrix",
     )
+
+
+def test_a_solver_is_rated_on_the_cases_for_which_it_was_available(tmp_path):
+    rows = [row("a", "P"), row("a", "Q"), row("b", "P", "stagnated"), row("b", "Q", "unavailable")]
+    found = tables(store(tmp_path, rows))
+    assert [cells[0] for cells in shown(found["summary"]).values()] == ["1 (50.0%)", "1 (100.0%)"]
+    assert shown(found["statuses"])["Q"] == ["2", "1", "0", "1"]
+
+
+def test_a_run_over_its_budget_is_marked_and_its_message_stays_out_of_the_tables(tmp_path):
+    over = {"residual": 1e-12, "products": 1001, "message": "why it stopped", "size": 5}
+    rows = [row("a", "P", "iteration_limit", **over)]
+    square = tables(store(tmp_path / "square", rows, report={"study": "square"}))
+    assert shown(square["runtime"])["P"] == ["1.00 over budget"]
+    assert "why it stopped" not in repr(square)
+    rectangular = tables(store(tmp_path / "rectangular", rows, report={"study": "rectangular"}))
+    assert shown(rectangular["runtime"])["P"] == ["1.00 (0/1)"]
+    assert shown(rectangular["quality"])["P"] == ["1.0e-12 (0/1)"]
