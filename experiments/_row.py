@@ -49,6 +49,6 @@ class Row:
     match_seconds_min: float | None = None
     match_seconds_max: float | None = None
 
-    message: str = ""  # the cause of an error, killed, unavailable or not_applicable status
+    message: str = ""  # why there is no x, or why the solver stopped short
     case: int = 0  # the place in the plan, from 0
     key: str = ""  # a digest of everything that determines this row

@@ -15,6 +15,7 @@ from .convert import INVALID, convert, unknown_key
 from .document import Mistakes, Node
 from .model import SOURCES, ProblemEntry, SolverEntry, portable
 from .options import (
+    COMPLEX,
     PASSED_BY_HARNESS,
     SET_BY_HARNESS,
     Interface,
@@ -45,9 +46,11 @@ def check_solver(node: Node, folder: Path, mistakes: Mistakes) -> SolverEntry | 
             mistakes.add(option, f"{key} cannot be set on a solver; {SET_BY_HARNESS[key]}")
         elif key in interface.hints or interface.takes_any:
             options[key] = convert(option, interface.hints.get(key, Any), key, mistakes)
+        elif key == COMPLEX:
+            options[key] = convert(option, bool, key, mistakes)
         else:
             known = [name for name in interface.hints if name not in SET_BY_HARNESS]
-            advice = suggestion(key, [*known, *SolverEntry.model_fields])
+            advice = suggestion(key, [*known, *SolverEntry.model_fields, COMPLEX])
             mistakes.add(option, f"{use} has no option {key!r}{advice}")
     for key in interface.required:
         if key not in (*option_nodes, *PASSED_BY_HARNESS):
@@ -165,7 +168,7 @@ def _check_generator(
     for n in entry.n if entry is not INVALID and len(mistakes) == before else ():
         try:
             check_parameters(name, n, parameters)
-        except ValueError as error:
+        except InputError as error:
             mistakes.add(node, str(error))
     return parameters
 

@@ -9,6 +9,17 @@ from typing import Any
 
 from ...datasets._collections.cache import sha256
 
+# The parts of tribench whose source a row depends on, beside its solver and its generator.
+READERS = ("datasets/_formats", "datasets/_files.py", "datasets/_system.py")
+RIGHT_HAND_SIDES = ("generators/_right_hand_sides.py", "generators/_row_rank.py")
+JUDGE = (
+    "solvers",  # the exit check, the real form and equilibration
+    "experiments/_run/job.py",
+    "experiments/_run/messages.py",
+    "experiments/_run/sources.py",
+    *(f"experiments/_run/{name}.py" for name in ("judge", "solver", "system", "worker")),
+)
+
 
 def of_values(*values: Any) -> str:
     text = json.dumps(values, sort_keys=True, default=repr)
@@ -16,7 +27,11 @@ def of_values(*values: Any) -> str:
 
 
 @cache
-def of_source(package: str, pattern: str = "*.py") -> str:
-    """A digest of the source files in one of tribench's own packages."""
-    folder = Path(str(resources.files(f"tribench.{package}")))
-    return of_values(*map(sha256, sorted(folder.rglob(pattern))))
+def of_source(*parts: str) -> str:
+    """A digest of tribench's own source files, in these folders or with these paths."""
+    files = []
+    for part in parts:
+        package, _, rest = part.partition("/")
+        path = Path(str(resources.files(f"tribench.{package}")), rest)
+        files += sorted(path.rglob("*.py")) if path.is_dir() else [path]
+    return of_values(*map(sha256, files))

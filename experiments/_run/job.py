@@ -168,7 +168,7 @@ class _Session:
             try:
                 case.history = self._solve(case.solver, replace(self.call, history=True)).history
             except CaseError as error:
-                case.cells.setdefault("message", f"no history: {error.message}")
+                case.cells["message"] = case.cells["message"] or f"no history: {error.message}"
 
     def _first_match(self, case: _Case) -> None:
         residual = case.cells.get("residual")
@@ -184,8 +184,8 @@ class _Session:
             return
         if not heeds_rtol or (is_solved and target == self.call.rtol):
             # A run to the target would stop just where the main run did.
-            in_time = case.first.seconds <= self.call.seconds
-            case.match, found = case.main, cells | {"status": "solved" if in_time else "time_limit"}
+            overrun = self.call.overrun(cells.get("products"), case.first.seconds)
+            case.match, found = case.main, cells | {"status": overrun or "solved"}
         else:
             call = replace(self.call, rtol=target)
             try:

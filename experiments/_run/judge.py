@@ -11,8 +11,9 @@ from scipy import linalg
 
 from ... import solvers
 from ...solvers import Certificate, History, Result, Status
-from ...solvers._toolkit import verify
+from ...solvers._toolkit import real_vector, verify
 from .._statuses import STOPPED_SHORT
+from . import explanations
 from .messages import Call, CaseError, storable
 from .solver import Solver
 from .system import LinearSystem
@@ -20,8 +21,8 @@ from .system import LinearSystem
 _HISTORY_POINTS = 300
 
 
-def solution_of(returned: Any, system: LinearSystem) -> NDArray[np.float64]:
-    """The x in what a solver returned, if it is a finite real vector of the right length."""
+def solution_of(returned: Any, system: LinearSystem) -> NDArray[Any]:
+    """The x in what a solver returned, if it is a finite vector that fits the system."""
     given = returned.x if isinstance(returned, Result) else returned
     columns = system.A.shape[1]
     try:
@@ -34,9 +35,16 @@ def solution_of(returned: Any, system: LinearSystem) -> NDArray[np.float64]:
         raise CaseError("error", f"returned an x of shape {x.shape} for {columns} columns")
     if not np.isfinite(x).all():
         raise CaseError("error", "returned an x with NaN or inf")
+    if system.is_complex:
+        return np.array(x, dtype=np.complex128).ravel()
     if x.dtype.kind == "c" and x.imag.any():
         raise CaseError("error", "returned a complex x for a real system")
     return np.array(x.real, dtype=np.float64).ravel()
+
+
+def comparable(x: NDArray[Any]) -> NDArray[np.float64]:
+    """x in real form, so that it compares with the x of a solver that was given that form."""
+    return real_vector(x) if np.iscomplexobj(x) else x
 
 
 def judge(
@@ -53,7 +61,7 @@ def judge(
     certificate = result.certificate if result else None
     if certificate is not None:
         cells |= _check_certificate(certificate, system, bounds)
-    verdict = verify(
+    check = verify(
         system.A,
         system.b,
         x,
@@ -63,32 +71,57 @@ def judge(
         **tolerances,
         **bounds,
     )
-
-    status = verdict.status
-    if result and result.status in STOPPED_SHORT:
-        # A small residual is not all that a method with a certificate is after, and our own
-        # results have been through this very check, with whatever more they ask of themselves.
-        if status is None or certificate is not None or solver.is_ours:
-            status = Status(result.status)
-    elif status is None:
-        spent = (cells.get("products") or 0) >= call.products
-        status = Status.ITERATION_LIMIT if spent else Status.STAGNATED
-        if result:
-            cells["message"] = storable(f"reported {result.status}, which does not hold")
-    if seconds > call.seconds:
-        status = Status.TIME_LIMIT
-
+    normal = float(check.normal_residual)
     cells |= {
-        "status": status.value,
-        "residual": float(verdict.residual),
-        "normal_residual": None
-        if math.isnan(verdict.normal_residual)
-        else float(verdict.normal_residual),
+        "residual": float(check.residual),
+        "normal_residual": None if math.isnan(normal) else normal,
         "x_norm": _norm(x),
     }
     if call.reference_x is not None:
-        cells["distance"] = _norm(x - call.reference_x) / (_norm(call.reference_x) or 1.0)
-    return cells
+        difference = comparable(x) - call.reference_x
+        cells["distance"] = _norm(difference) / (_norm(call.reference_x) or 1.0)
+
+    products = cells.get("products")
+    if overrun := call.overrun(products, seconds):
+        status = Status(overrun)
+        message = explanations.overrun(status, call, products, seconds)
+    else:
+        status = _status(check.status, result, cells, solver, call)
+        message = explanations.shortfall(status, check.residual, call.rtol)
+        if bounds and not np.all((bounds["lower"] <= x) & (x <= bounds["upper"])):
+            message = explanations.OUT_OF_BOUNDS
+        if result and result.status not in STOPPED_SHORT:
+            message = f"reported {result.status}, which does not hold: {message}"
+    if result and result.status == status and result.message:
+        message = str(result.message)  # the solver knows best why it stopped
+    return cells | {
+        "status": status.value,
+        "message": storable(message) if status in STOPPED_SHORT else "",
+    }
+
+
+def _status(
+    verified: Status | None,
+    result: Result | None,
+    cells: dict[str, Any],
+    solver: Solver,
+    call: Call,
+) -> Status:
+    """The status of a run that kept within its limits."""
+    if result and result.status in STOPPED_SHORT:
+        # A small residual is not all that a method with a certificate is after, and our own
+        # results have been through this very check, with whatever more they ask of themselves.
+        is_after_more = result.certificate is not None or solver.is_ours
+        if verified is None or is_after_more:
+            return Status(result.status)
+    if verified is not None:
+        return verified
+    # A method that has found the best fit knows more of A than a check of its x alone can learn.
+    is_own_fit = result and result.status == Status.LEAST_SQUARES and solver.is_ours
+    if is_own_fit and cells.get("certificate") != "invalid":
+        return Status.LEAST_SQUARES
+    is_spent = (cells.get("products") or 0) >= call.products
+    return Status.ITERATION_LIMIT if is_spent else Status.STAGNATED
 
 
 def thinned_history(history: History | None) -> tuple[list[int], list[float]] | None:
@@ -146,5 +179,5 @@ def _check_certificate(
     return {"certificate": "invalid"}
 
 
-def _norm(vector: NDArray[np.float64]) -> float:
+def _norm(vector: NDArray[Any]) -> float:
     return float(linalg.norm(vector, check_finite=False))

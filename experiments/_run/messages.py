@@ -45,7 +45,13 @@ class Call:
     judge: bool = False  # check x, and fill in the cells
     history: bool = False
     return_x: bool = False
-    reference_x: Any = None
+    reference_x: Any = None  # in real form
+
+    def overrun(self, products: int | None, seconds: float) -> str | None:
+        """The status of a run that went past a limit, however good its x."""
+        if seconds > self.seconds:
+            return "time_limit"
+        return "iteration_limit" if (products or 0) > self.products else None
 
 
 @dataclass(eq=False)

@@ -15,7 +15,7 @@ from . import digests
 from .matrices import Matrix, matrices_of
 from .messages import CaseError
 from .solver import Solver, source_digest
-from .sources import Recipe
+from .sources import Generated, Recipe
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +48,8 @@ class Problem:
         recipe = self.recipe
         shared = digests.of_values(
             (matrix_digest, recipe.transpose, recipe.bounds, recipe.rhs, recipe.seed),
-            digests.of_source("generators", "_right_hand_sides.py"),
+            digests.of_source(*digests.RIGHT_HAND_SIDES),
+            None if isinstance(recipe.source, Generated) else digests.of_source(*digests.READERS),
             (self.rtol, self.products, self.seconds, self.memory_gb, self.repeats, self.history),
             [label and self.solvers[label].digest for label in (self.match, self.distance_from)],
         )
@@ -103,7 +104,7 @@ def plan(experiment: Experiment) -> list[Problem]:
 
 def _solver(entry: SolverEntry, experiment: Experiment) -> Solver:
     code = None if entry.use in BUILT_IN else user_code.locate(entry.use, experiment.folder)
-    source = source_digest(entry.use, code, entry.equilibrate)
+    source = source_digest(entry.use, code)
     threads = entry.threads or experiment.config.threads
     return Solver(
         label=entry.label,

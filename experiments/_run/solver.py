@@ -3,15 +3,18 @@
 import importlib
 import inspect
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from pydantic import TypeAdapter, ValidationError
+
 from .._config import user_code
-from .._config.options import PASSED_BY_HARNESS
+from .._config.options import COMPLEX, PASSED_BY_HARNESS
 from .._config.registry import BUILT_IN, BuiltIn
 from .._config.user_code import UserCode
 from . import digests
@@ -49,18 +52,21 @@ class Solver:
 class Imported:
     function: Callable[..., Any]
     accepts: frozenset[str]  # those of the harness's options that the function takes
+    options: dict[str, Any]  # those of its entry that are the function's own
+    takes_complex: bool
 
 
-def source_digest(method: str, code: UserCode | None, equilibrate: bool) -> str:
-    ours = (digests.of_source("solvers"), digests.of_source("baselines"))
+def source_digest(method: str, code: UserCode | None) -> str:
+    """A digest of a solver's code, and of ours that runs and judges it."""
+    judge = digests.of_source(*digests.JUDGE)
     if code is None:
-        return digests.of_values(method, ours)
-    return digests.of_values(user_code.source_digest(code), equilibrate and ours)
+        return digests.of_values(method, digests.of_source("baselines"), judge)
+    return digests.of_values(user_code.source_digest(code), judge)
 
 
 def import_solver(solver: Solver) -> Imported:
     """Import a solver's function. Only a worker may call this."""
-    if source_digest(solver.method, solver.code, solver.equilibrate) != solver.source_digest:
+    if source_digest(solver.method, solver.code) != solver.source_digest:
         raise CaseError(
             "unavailable",
             f"the source of {solver.method} is not what it was when and where the run started",
@@ -69,18 +75,30 @@ def import_solver(solver: Solver) -> Imported:
         function = BUILT_IN[solver.method].function
     else:
         function = getattr(_import_module(solver.code), solver.code.function)
+    options, takes_complex = dict(solver.options), solver.built_in and solver.built_in.takes_complex
+    # Only now are a decorated function's parameters known. One that is named so keeps its option,
+    # as does a function of `**options` whose value is no flag.
+    if COMPLEX in options and COMPLEX not in _parameters(function):
+        with suppress(ValidationError):
+            takes_complex = TypeAdapter(bool).validate_python(options[COMPLEX])
+            del options[COMPLEX]
     if solver.equilibrate:
         from ...solvers import equilibrated
 
-        function = equilibrated(function)
-    return Imported(function, _accepted_options(function, solver.is_ours))
+        function = equilibrated(function, complex=bool(takes_complex))
+    accepts = _accepted_options(function, solver.is_ours)
+    return Imported(function, accepts, options, bool(takes_complex))
+
+
+def _parameters(function: Callable[..., Any]) -> Mapping[str, inspect.Parameter]:
+    try:
+        return inspect.signature(function).parameters
+    except ValueError:  # compiled functions may have no signature
+        return {}
 
 
 def _accepted_options(function: Callable[..., Any], is_ours: bool) -> frozenset[str]:
-    try:
-        parameters = inspect.signature(function).parameters
-    except ValueError:  # compiled functions may have no signature
-        return frozenset()
+    parameters = _parameters(function)
     offered = frozenset(PASSED_BY_HARNESS)
     accepted = offered & parameters.keys()
     if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from ..._common.errors import InputError
 from ...datasets import System
 from ...generators import right_hand_side
 from ...solvers._toolkit import real_matrix, real_vector
@@ -17,11 +19,20 @@ from .sources import Recipe
 
 @dataclass(frozen=True, eq=False)
 class LinearSystem:
-    """Always real. `bounds` is empty, or holds `lower` and `upper`."""
+    """A and b are both float64 or both complex128. `bounds` is empty, or has both its sides."""
 
     A: Any
-    b: NDArray[np.float64]
+    b: NDArray[Any]
     bounds: dict[str, Any]
+
+    @property
+    def is_complex(self) -> bool:
+        return np.iscomplexobj(self.b)
+
+    @cached_property
+    def real_form(self) -> "LinearSystem":
+        """The equivalent real system of a complex one."""
+        return LinearSystem(real_matrix(self.A), real_vector(self.b), {})
 
     def copy(self) -> "LinearSystem":
         bounds = {name: np.copy(side) for name, side in self.bounds.items()}
@@ -39,7 +50,6 @@ class SystemCache:
         return self._system is not None and self._system[0] == recipe
 
     def shape(self, recipe: Recipe) -> dict[str, int]:
-        """The size of the matrix as given, which for a complex one is not that of the system."""
         A = self._stored(recipe).matrix
         nnz = A.nnz if sparse.issparse(A) else np.count_nonzero(A)
         return {"rows": int(A.shape[0]), "cols": int(A.shape[1]), "nnz": int(nnz)}
@@ -68,7 +78,7 @@ def _assemble(stored: System, recipe: Recipe) -> LinearSystem:
     if np.iscomplexobj(A) or np.iscomplexobj(b):
         if recipe.bounds:
             raise CaseError("not_applicable", "a complex system cannot have bounds")
-        return LinearSystem(real_matrix(A), real_vector(b), {})
+        return LinearSystem(A.astype(complex, copy=False), b.astype(complex, copy=False), {})
     if recipe.bounds is None:
         return LinearSystem(A, b, {})
     lower, upper = (stored.lower, stored.upper) if recipe.bounds == "provided" else (None, None)
@@ -89,5 +99,5 @@ def _right_hand_side(stored: System, recipe: Recipe) -> NDArray[Any]:
         return stored.b
     try:
         return right_hand_side(stored.matrix, recipe.rhs, recipe.seed)
-    except ValueError as error:
+    except InputError as error:
         raise CaseError("not_applicable", str(error)) from None

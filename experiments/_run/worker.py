@@ -21,7 +21,7 @@ from threadpoolctl import ThreadpoolController
 from ...datasets import MatrixFileError, UnavailableError
 from ...solvers import NotApplicableError, Result
 from .clock import Clock
-from .judge import judge, solution_of, thinned_history
+from .judge import comparable, judge, solution_of, thinned_history
 from .messages import IMPORTING, SETUP_SECONDS, Call, CaseError, Outcome, Reply, storable
 from .peak_memory import megabytes_since_reset, peak_bytes, reset_peak
 from .solver import Imported, Solver, import_solver
@@ -29,7 +29,8 @@ from .sources import Collected, Recipe
 from .system import LinearSystem, SystemCache
 
 _IMPORT_SECONDS = 60.0
-_FIRST_CALL_SECONDS = 10.0  # what a user's solver may spend on getting ready
+_START_UP_SECONDS = 10.0  # what the untimed call of a user's solver gets beyond the time limit
+_MOST_RERUNS = 3  # a method in stages may compile one more in each run
 _WARM_UP_PRODUCTS = 10
 _FLEETING_SECONDS = 0.005  # a solve this short mostly times the refilling of the processor's caches
 
@@ -39,7 +40,7 @@ class Worker:
         self._clock = clock
         self._systems = SystemCache()
         self._imported: dict[str, Imported] = {}
-        self._warm: dict[str, Any] = {}  # for each solver, what it was last made ready for
+        self._warm: set[tuple[Any, ...]] = set()  # solvers, each with what it is ready for
         self._thread_pools = ThreadpoolController()
 
     def start(self) -> None:
@@ -59,6 +60,8 @@ class Worker:
         imported = self._import(solver, call)
         if system.bounds and not imported.accepts >= system.bounds.keys():
             raise NotApplicableError(f"{solver.method} takes no bounds")
+        if system.is_complex and not imported.takes_complex:
+            system = system.real_form
         self._thread_pools.limit(limits=solver.threads)
         is_peak_known = call.judge and reset_peak()
         returned, seconds = self._run_warm(recipe, system, solver, call)
@@ -74,7 +77,7 @@ class Worker:
         if call.history and isinstance(returned, Result):
             outcome.history = thinned_history(returned.history)
         if call.return_x:
-            outcome.x = solution_of(returned, system)
+            outcome.x = comparable(solution_of(returned, system))
         return outcome
 
     def _import(self, solver: Solver, call: Call) -> Imported:
@@ -89,34 +92,46 @@ class Worker:
         self, recipe: Recipe, system: LinearSystem, solver: Solver, call: Call
     ) -> tuple[Any, float]:
         """Time a solver, leaving out what it does only the first time."""
-        # Our kernels depend on the structure of A; other code, at most on its type.
-        by_structure = solver.code is None and not solver.is_direct
-        need = (recipe.source, recipe.transpose) if by_structure else type(system.A)
-        is_cold = self._warm.get(solver.digest) != need
-        allowance = _FIRST_CALL_SECONDS if is_cold and solver.code else 0.0
-        if is_cold and solver.built_in:
+        self._warm_up(recipe, system, solver, call)
+        returned, seconds = self._run(system, solver, call)
+        is_fleeting = seconds < _FLEETING_SECONDS and call.is_repeated
+        for _ in range(_MOST_RERUNS):
+            if not (is_fleeting or self._clock.compile_seconds > 0.01 * seconds):
+                break
+            del returned
+            returned, seconds = self._run(system, solver, call)
+            is_fleeting = False
+        return returned, seconds
+
+    def _warm_up(self, recipe: Recipe, system: LinearSystem, solver: Solver, call: Call) -> None:
+        """Make an untimed call, unless the solver has met a system like this one."""
+        # Our kernels depend on the structure of A, and what JAX and its like compile on its shape.
+        if solver.built_in is None:
+            likeness: Any = system.A.shape
+        else:
+            likeness = None if solver.is_direct else (recipe.source, recipe.transpose)
+        need = (solver.digest, type(system.A), system.A.dtype, likeness)
+        if need in self._warm:
+            return
+        if solver.built_in is None:
+            # However long it takes: nothing tells a slow start from a long solve but a second call.
+            self._run(system, solver, call, _START_UP_SECONDS, "solving, start-up included")
+        else:
             stand_in = _tiny_like(system) if solver.is_direct else system
             short = replace(call, products=min(_WARM_UP_PRODUCTS, call.products), history=False)
             with contextlib.suppress(Exception):  # the real run will say what is wrong
                 self._run(stand_in, solver, short, _setup_seconds(call.seconds), "warming up")
             if solver.is_direct or solver.built_in.loads_libraries:
-                self._thread_pools = ThreadpoolController()  # they load libraries of their own
+                self._thread_pools = ThreadpoolController()  # with the libraries just loaded
                 self._thread_pools.limit(limits=solver.threads)
-        returned, seconds = self._run(system, solver, call, allowance)
-        self._warm[solver.digest] = need
-        # A first call that outlasts the allowance is a long solve, and is not made twice.
-        is_fleeting = seconds < _FLEETING_SECONDS and call.is_repeated
-        if seconds < allowance or is_fleeting or self._clock.compile_seconds > 0.01 * seconds:
-            del returned
-            returned, seconds = self._run(system, solver, call, 0.0)
-        return returned, seconds
+        self._warm.add(need)
 
     def _run(
         self,
         system: LinearSystem,
         solver: Solver,
         call: Call,
-        allowance: float,
+        allowance: float = 0.0,
         doing: str = "solving",
     ) -> tuple[Any, float]:
         imported = self._imported[solver.digest]
@@ -133,7 +148,7 @@ class Worker:
             **system.bounds,
         }
         options = {key: value for key, value in offered.items() if key in imported.accepts}
-        options |= solver.options
+        options |= imported.options
         grace = 2 + 0.1 * call.seconds
         # Both contexts also undo whatever a solver changes in these settings.
         with warnings.catch_warnings(action=None if solver.code else "ignore"), np.errstate():
@@ -152,8 +167,8 @@ def _setup_seconds(limit: float) -> float:
 
 def _tiny_like(system: LinearSystem) -> LinearSystem:
     """A stand-in on which a direct method loads its libraries without factorising A twice."""
-    A = np.array([[2.0, 1.0], [1.0, 2.0]])
-    return LinearSystem(sparse.csr_array(A) if sparse.issparse(system.A) else A, np.ones(2), {})
+    A, b = np.array([[2, 1], [1, 2]], system.b.dtype), np.ones(2, system.b.dtype)
+    return LinearSystem(sparse.csr_array(A) if sparse.issparse(system.A) else A, b, {})
 
 
 def _as_failure(error: BaseException, arguments: tuple[Any, ...]) -> CaseError:

@@ -1,11 +1,16 @@
+from importlib.util import find_spec
+from pathlib import Path
+
 import pytest
 from scipy import sparse
 
 from support.mirror import Mirror, mtx_bytes
 from support.study import Study
 from tribench._common.errors import InputError
+from tribench.experiments._run import digests
 from tribench.experiments._run.matrices import collection_entries
 from tribench.experiments._run.plan import plan
+from tribench.solvers._toolkit import verify
 
 CONFIG = """
 problems: [{generator: psd-gram, n: 4}, {file: a.mtx}]
@@ -53,6 +58,7 @@ def changed(before, after):
         ("limits.seconds=6e1", "...."),
         ("solvers.0.omega=2", "x.x."),
         ("solvers.1.equilibrate=true", ".x.x"),
+        ("solvers.1.complex=true", ".x.x"),
         ("solvers.1.threads=2", ".x.x"),
         ("problems.0.n=5", "xx.."),
         ("problems.0.seed=5", "xx.."),
@@ -95,6 +101,32 @@ def test_keys_follow_the_content_of_files(study, name, old, new, expected):
     before = keys(study)
     study.edit(name, old, new)
     assert changed(before, keys(study)) == expected
+
+
+@pytest.mark.parametrize(
+    ("source", "expected"),
+    [
+        ("datasets._formats.mtx", "..xx"),
+        ("datasets._system", "..xx"),
+        ("generators._banded", "xx.."),
+        ("generators._row_rank", "xxxx"),
+        (verify.__module__.removeprefix("tribench."), "xxxx"),
+        ("experiments._run.judge", "xxxx"),
+        ("experiments._run.system", "xxxx"),
+        ("experiments._run.job", "xxxx"),
+        ("baselines._gmres", ".x.x"),
+        ("datasets._collections.http", "...."),
+        ("experiments._run.progress", "...."),
+        ("experiments._report.report", "...."),
+        ("experiments._cli.run", "...."),
+    ],
+)
+def test_keys_follow_the_source_that_reads_and_judges(study, monkeypatch, source, expected):
+    before = keys(study, "solvers.1=gmres")
+    edited, sha256 = Path(find_spec(f"tribench.{source}").origin), digests.sha256
+    monkeypatch.setattr(digests, "sha256", lambda path: "new" if path == edited else sha256(path))
+    monkeypatch.setattr(digests, "of_source", digests.of_source.__wrapped__)
+    assert changed(before, keys(study, "solvers.1=gmres")) == expected
 
 
 def test_keys_survive_moving_and_renaming_files(study, tmp_path):

@@ -8,6 +8,7 @@ from scipy import sparse
 from support.mirror import Mirror, archive_bytes, mtx_bytes, serve
 from support.study import Study
 from tribench.baselines import gmres
+from tribench.experiments._report.report import load_report
 from tribench.experiments._run.dry_run import describe_plan
 from tribench.experiments._run.store import read_run
 from tribench.generators import generate, right_hand_side
@@ -47,7 +48,9 @@ def test_only_what_has_changed_is_run_again(tmp_path):
     assert study.called() == {("good", 4), ("second", 4)}
 
 
-def test_short_solves_are_interleaved_long_ones_run_once_and_small_matrices_go_first(tmp_path):
+def test_short_solves_are_interleaved_long_ones_are_timed_once_and_small_matrices_go_first(
+    tmp_path,
+):
     config = """
     problems:
       - {generator: pd, n: 9, solvers: [a, b, slow]}
@@ -82,9 +85,10 @@ def test_short_solves_are_interleaved_long_ones_run_once_and_small_matrices_go_f
         """,
     )
     rows = study.run()
+    untimed_then_timed = ["a", "a", "b", "b", "slow", "slow"]
     sizes = [n for _, n, _ in study.calls()]
     assert sizes == sorted(sizes)
-    assert [name for name, n, _ in study.calls() if n == 9] == ["a", "b", "slow", *"abab"]
+    assert [name for name, n, _ in study.calls() if n == 9] == [*untimed_then_timed, *"abab"]
     assert len({pid for *_, pid in study.calls()}) == 1
     assert list(rows.cols) == [9, 9, 9, 3, 3, 3, 4]
     assert list(rows.repeats) == [3, 3, 1, 3, 3, 3, 3]
@@ -167,6 +171,23 @@ def test_rows_agree_with_direct_calls_and_resume_keeps_the_references(tmp_path):
     same = ["distance", "match_target", "match_products", "key"]
     assert again[same].equals(rows[same])
     assert again.seconds[1:].equals(rows.seconds[1:])
+
+
+def test_a_long_cycle_of_gmres_has_a_point_for_each_step(tmp_path):
+    config = """
+    problems: [{generator: pd, n: 30}]
+    solvers: [{use: gmres, restart: 50}, {use: scipy-gmres, restart: 50}]
+    repeats: 1
+    """
+    study = Study(tmp_path, config)
+    rows = study.run()
+    (figure,) = (figure for one in load_report(study.out).sections for figure in one.figures)
+    for row in rows.itertuples():
+        products, residuals = read_run(study.out).history(row.key)
+        assert row.iterations == 1
+        assert set(range(1, 25)) <= set(products)
+        assert (np.diff(residuals[:25]) < 0).all()
+        assert list(figure.numbers[figure.numbers.solver == row.solver].iloc[:, 1]) == [*products]
 
 
 def test_files_that_are_odd_or_damaged_get_their_own_rows(tmp_path):
