@@ -11,10 +11,10 @@ from typing import Any
 from .._common.errors import InputError
 from ._paper.catalogue import experiments
 from ._paper.folders import read_drawing, read_paper
-from ._records import DRAWING, MANIFEST, PAPER, record_in
-from ._report.as_text import printable
-from ._run.store import read_run
-from ._statuses import ANSWERS, NO_X
+from ._report.formats.as_text import printable
+from ._store.reading import read_run
+from ._store.records import DRAWING, MANIFEST, PAPER, record_in
+from ._store.statuses import ANSWERS, NO_X
 
 ROUNDING = 1e-12  # residuals below this are all alike
 DIGITS, SHARE_OF_DIGITS = 0.5, 0.2  # others may differ by these, plus a share of those gained

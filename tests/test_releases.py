@@ -14,7 +14,7 @@ from tribench import generators
 from tribench.datasets import read_system
 from tribench.datasets._collections.http import _client
 from tribench.experiments._cli import main
-from tribench.experiments._run.store import read_run
+from tribench.experiments._store.reading import read_run
 
 
 @pytest.fixture(params=sorted(RELEASES.iterdir()), ids=lambda path: path.name)

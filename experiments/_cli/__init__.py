@@ -22,7 +22,7 @@ class _InputMistake(click.ClickException):
     exit_code = 2
 
 
-class _Group(click.Group):
+class _Commands(click.Group):
     """Turns every failure into a message, with status 2 for a mistake in the input, else 1."""
 
     def invoke(self, ctx: click.Context) -> Any:
@@ -63,7 +63,7 @@ def _reopen_closed_streams() -> None:
             setattr(sys, name, os.fdopen(descriptor, mode, errors="replace"))
 
 
-@click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="tribench")
 def main() -> None:
     """Solve linear systems by the Triangle Algorithms, and compare them with their rivals."""

@@ -19,7 +19,7 @@ class NamedPath(click.Path):
         return super().convert(value, param, ctx)
 
 
-class Amount(click.FloatRange):
+class NonNegative(click.FloatRange):
     """A number from 0 up, which may be written as 1e4."""
 
     def __init__(self, *, is_whole: bool = False, may_be_infinite: bool = False) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from ..._common.errors import InputError
-from .._records import DRAWING, MANIFEST, PAPER, record_in
+from .._store.records import DRAWING, MANIFEST, PAPER, record_in
 from .options import NamedPath
 
 
@@ -35,14 +35,18 @@ def report(folder: Path) -> None:
 
 
 def _show(folder: Path) -> None:
-    from .._report import write_report
-
     if (record := record_in(folder)) == PAPER:
         show_paper(folder)
     elif record == DRAWING:
         show_drawing(folder)
     else:
-        show_run(folder, write_report(folder))
+        show_run(folder, draw_run(folder))
+
+
+def draw_run(folder: Path) -> str:
+    from .._report.writer import write_report
+
+    return write_report(folder)
 
 
 def show_run(folder: Path, report_text: str) -> None:
@@ -60,7 +64,7 @@ def show_paper(folder: Path, failed: Sequence[str] = ()) -> None:
 
 
 def show_drawing(folder: Path) -> None:
-    from .._paper.drawings import load_drawing
+    from .._paper.drawings.stored import load_drawing
     from .._report.writer import write
 
     click.echo(write(load_drawing(folder), folder))

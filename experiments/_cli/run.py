@@ -7,7 +7,7 @@ import click
 
 from .._paper.catalogue import DRAWINGS
 from .options import NamedPath, force_option, jobs_option
-from .report import show_drawing, show_run
+from .report import draw_run, show_drawing, show_run
 
 
 @click.command("list")
@@ -70,12 +70,14 @@ def run(
         return
     if jobs and scheduler:
         click.echo("--jobs has no effect here: the cluster's workers decide", err=True)
-    text = run_experiment(experiment, out, jobs=jobs or 1, scheduler=scheduler, force=force)
+    text = run_experiment(
+        experiment, out, jobs=jobs or 1, scheduler=scheduler, force=force, report=draw_run
+    )
     show_run(out, text)
 
 
 def _draw(name: str, out: Path, settings: Sequence[str], dry_run: bool) -> None:
-    from .._paper.drawings import run_drawing
+    from .._paper.drawings.stored import run_drawing
 
     if settings:
         raise click.UsageError(f"{name} has no config, so there is nothing to --set")

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..._common.errors import InputError
-from .._statuses import ANSWERS
+from .._store.statuses import ANSWERS
 from .compiling import announce_compiling
 from .facts import print_facts
-from .options import Amount, NamedPath, json_option
+from .options import NamedPath, NonNegative, json_option
 
 if TYPE_CHECKING:
     from ...solvers import Result
@@ -29,17 +29,21 @@ def _shared_parameters(command: Callable[..., None]) -> Callable[..., None]:
         click.argument("matrix", metavar="A.mtx", type=_INPUT),
         click.argument("rhs_file", metavar="[b.mtx]", type=_INPUT, required=False),
         click.option(
-            "--rtol", type=Amount(), default=1e-10, show_default=True, help="Relative residual."
+            "--rtol",
+            type=NonNegative(),
+            default=1e-10,
+            show_default=True,
+            help="Relative residual.",
         ),
         click.option(
             "--max-products",
-            type=Amount(is_whole=True),
+            type=NonNegative(is_whole=True),
             metavar="COUNT",
             help="Most products with A or its transpose.  [default: 1e6, unless time is limited]",
         ),
         click.option(
             "--time-limit",
-            type=Amount(may_be_infinite=True),
+            type=NonNegative(may_be_infinite=True),
             metavar="SECONDS",
             help="Most time to spend.",
         ),

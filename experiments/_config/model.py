@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from .._report.settings import ReportSettings
+from .report_settings import ReportSettings
 
 SOURCES = ("generator", "file", "suitesparse", "matrixmarket")
 
@@ -35,7 +35,7 @@ def _distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
     return tuple(dict.fromkeys(values))
 
 
-Text = Annotated[str, Field(max_length=1000), AfterValidator(_one_line)]
+OneLine = Annotated[str, Field(max_length=1000), AfterValidator(_one_line)]
 Count = Annotated[int, Field(ge=1, le=2**62)]
 Amount = Annotated[float, Field(gt=0, le=1e9, allow_inf_nan=False)]
 Threads = Annotated[int, Field(ge=1, le=1024)]
@@ -44,7 +44,7 @@ RightHandSide = Literal["row-sum", "random-solution", "inconsistent", "provided"
 
 _ONE_OR_MORE, _DISTINCT = BeforeValidator(_as_list), AfterValidator(_distinct)
 Counts = Annotated[tuple[Count, ...], _ONE_OR_MORE, _DISTINCT]
-Labels = Annotated[tuple[Text, ...], _ONE_OR_MORE, _DISTINCT]
+Labels = Annotated[tuple[OneLine, ...], _ONE_OR_MORE, _DISTINCT]
 Tolerances = Annotated[tuple[Tolerance, ...], _ONE_OR_MORE, _DISTINCT]
 RightHandSides = Annotated[tuple[RightHandSide, ...], _ONE_OR_MORE, _DISTINCT]
 
@@ -65,8 +65,8 @@ class SolverEntry(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="allow")
 
-    use: Text
-    label: Text
+    use: OneLine
+    label: OneLine
     equilibrate: bool = False
     threads: Threads | None = None
 
@@ -85,13 +85,13 @@ class ProblemEntry(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="allow")
 
-    generator: Text | None = None
+    generator: OneLine | None = None
     n: Counts | None = None
-    file: Text | None = None
+    file: OneLine | None = None
     suitesparse: dict[str, Any] | None = None
     matrixmarket: dict[str, Any] | None = None
 
-    series: Text | None = None
+    series: OneLine | None = None
     transpose: bool = False
     bounds: Literal["provided", "nonnegative"] | None = None
     rhs: RightHandSides | None = None
@@ -110,7 +110,7 @@ class Config(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    name: Annotated[Text, Field(max_length=200), AfterValidator(_folder_name)]
+    name: Annotated[OneLine, Field(max_length=200), AfterValidator(_folder_name)]
     title: str = ""
     problems: tuple[ProblemEntry, ...]
     solvers: tuple[SolverEntry, ...]
@@ -122,8 +122,8 @@ class Config(BaseModel):
     repeats: Annotated[int, Field(ge=1, le=10_000)] = 3
     threads: Threads = 1
     history: bool = True
-    match: Text | None = None
-    distance_from: Text | None = None
+    match: OneLine | None = None
+    distance_from: OneLine | None = None
     report: ReportSettings = ReportSettings()
 
     @model_validator(mode="after")

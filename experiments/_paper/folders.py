@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from ..._common.errors import InputError
-from .._records import DRAWING, FORMAT, PAPER, read_record
+from .._store.records import DRAWING, FORMAT, PAPER, read_record
 
 WRITTEN = ("index.html", "figures", "verdicts.csv", "verdicts.md")
 _Record = TypeVar("_Record", bound=BaseModel)

@@ -9,24 +9,24 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from .._records import DRAWING, MANIFEST
-from .._report import as_text
-from .._report.model import Cell, Line, Table
-from .._report.page import environment
-from .._report.report import Report, load_report, view
-from .._report.run import Run
+from .._report.formats import as_text
+from .._report.formats.as_html import environment
+from .._report.model import Cell, Line, Report, Table
+from .._report.report import load_report
+from .._report.view import RunView, view
 from .._report.writer import write
-from .._run.store import read_run
+from .._store.reading import read_run
+from .._store.records import DRAWING, MANIFEST
 from .catalogue import experiments
-from .claims import HEADLINE, claims
-from .claims_square import KINDS, TOPICS
-from .drawings import load_drawing
-from .evidence import Evidence
+from .claims.evidence import Evidence
+from .claims.statements import HEADLINE, claims
+from .claims.statements_square import KINDS, TOPICS
+from .claims.verdicts import Finding, PaperClaim, Verdict
+from .drawings.stored import load_drawing
 from .folders import PaperRecord, read_drawing, read_paper
 from .run import without_paths
-from .verdicts import Claim, Finding, Verdict
 
-Judged = list[tuple[Claim, Finding]]
+Judged = list[tuple[PaperClaim, Finding]]
 
 _FAIRNESS = (
     "Each verdict is computed from the stored rows, by the rule beside it. We have neither the "
@@ -42,7 +42,7 @@ _QUICK = (
 @dataclass
 class _Contents:
     reports: dict[str, Report] = field(default_factory=dict)
-    runs: dict[str, Run] = field(default_factory=dict)
+    runs: dict[str, RunView] = field(default_factory=dict)
     drawings: dict[str, dict[str, Any]] = field(default_factory=dict)
     unreadable: dict[str, str] = field(default_factory=dict)
 
@@ -105,7 +105,7 @@ def write_paper(folder: Path) -> tuple[str, list[str]]:
     return "\n\n".join([title, *paragraphs, files]), list(contents.unreadable)
 
 
-def _coverage(runs: dict[str, Run]) -> Iterator[str]:
+def _coverage(runs: dict[str, RunView]) -> Iterator[str]:
     """How many collection matrices each study ran. A transpose is no further matrix."""
 
     def matrices(rows: pd.DataFrame) -> set[str]:
@@ -142,7 +142,7 @@ def _gaps(record: PaperRecord, contents: _Contents) -> Iterator[str]:
 
 
 def _verdict_table(judged: Judged, title: str, mark: str, notes: tuple[str, ...]) -> Table:
-    def line(claim: Claim, finding: Finding) -> Line:
+    def line(claim: PaperClaim, finding: Finding) -> Line:
         texts = (claim.place, finding.verdict + mark, finding.summary)
         return Line(claim.statement, tuple(map(Cell, texts)), claim.topic)
 
@@ -167,7 +167,7 @@ def _records(judged: Judged, mark: str) -> Iterator[tuple[str, ...]]:
         )
 
 
-def _all_rows(runs: dict[str, Run]) -> pd.DataFrame:
+def _all_rows(runs: dict[str, RunView]) -> pd.DataFrame:
     """The runs that were made. Those of unavailable matrices stay in each runs.csv."""
     frames = [run.available.assign(experiment=name) for name, run in runs.items()]
     return pd.concat([f for f in frames if len(f)] or [pd.DataFrame()], ignore_index=True)

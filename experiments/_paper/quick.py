@@ -6,7 +6,7 @@ from .._config.load import Experiment
 from .._config.model import Config, Limits, ProblemEntry
 from .._config.registry import GMRES, HIGHS, LSQMINNORM, SCIPY_BICGSTAB, SUPERLU, Group
 from .._report.style import style_of
-from .evidence import CTA_H_A
+from .claims.evidence import CTA_H_A
 
 MOST_NONZEROS = 400
 MOST_PRODUCTS = 20_000

@@ -7,11 +7,11 @@ from ..._common.errors import InputError
 from ..._common.spelling import suggestion
 from ...datasets import UnavailableError
 from .._config.load import Experiment, load_experiment
-from .._records import PAPER, holds
 from .._run.messages import storable
 from .._run.runner import run_experiment
+from .._store.records import PAPER, holds
 from .catalogue import DRAWINGS, experiments
-from .drawings import run_drawing
+from .drawings.stored import run_drawing
 from .folders import WRITTEN, PaperRecord, read_paper, save
 from .quick import shrink
 
@@ -45,7 +45,7 @@ def run_paper(
             if name in DRAWINGS:
                 run_drawing(name, out / name)
             else:
-                run_experiment(loaded[name], out / name, jobs=jobs, force=force, report=False)
+                run_experiment(loaded[name], out / name, jobs=jobs, force=force)
         except UnavailableError as error:
             say(f"{name} is left out: {error}")
             record.unreachable[name] = without_paths(error)

@@ -3,8 +3,11 @@
 import textwrap
 from dataclasses import dataclass, field
 from itertools import groupby
+from typing import Any
 
 import pandas as pd
+
+ALL_TABLES = "all-tables"  # the LaTeX document that inputs the others
 
 
 @dataclass(frozen=True)
@@ -76,3 +79,20 @@ class Section:
     title: str
     tables: tuple[Table, ...] = ()
     figures: tuple[Figure, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Report:
+    """Everything that is written for a run.
+
+    Attributes:
+        summary: The paragraphs that head the report.
+        sections: Tables and figures, whose names are safe and distinct stems of file names.
+    """
+
+    name: str
+    title: str
+    summary: tuple[str, ...]
+    sections: tuple[Section, ...]
+    provenance: dict[str, Any]
+    rows: pd.DataFrame

@@ -4,37 +4,13 @@ import importlib
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-import pandas as pd
-
-from .._run.store import StoredRun, read_run
-from .model import Section
-from .outcomes import failure_table, summary
-from .run import Run
-from .settings import STUDIES
-from .style import style_of
-
-ALL_TABLES = "all-tables"  # the LaTeX document that inputs the others
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Report:
-    """Everything that is written for a run.
-
-    Attributes:
-        summary: The paragraphs that head the report.
-        sections: Tables and figures, whose names are safe and distinct stems of file names.
-    """
-
-    name: str
-    title: str
-    summary: tuple[str, ...]
-    sections: tuple[Section, ...]
-    provenance: dict[str, Any]
-    rows: pd.DataFrame
+from .._store.reading import read_run
+from .model import ALL_TABLES, Report, Section
+from .tables.outcomes import failure_table, summary
+from .view import RunView, view
 
 
 def load_report(folder: Path) -> Report:
@@ -57,33 +33,15 @@ def load_report(folder: Path) -> Report:
     )
 
 
-def _sections(study: str, run: Run) -> list[Section]:
+def _sections(study: str, run: RunView) -> list[Section]:
     """What a study makes of a run, without the tables and sections that stayed empty."""
     if run.available.empty:
         return []
     filled = (
         replace(section, tables=tuple(t for t in section.tables if t.lines and t.columns))
-        for section in importlib.import_module(STUDIES[study], __package__).sections(run)
+        for section in importlib.import_module(f".studies.{study}", __package__).sections(run)
     )
     return [section for section in filled if section.tables or section.figures]
-
-
-def view(stored: StoredRun) -> Run:
-    config = stored.config
-    return Run(
-        name=config.name,
-        settings=config.report,
-        rows=stored.rows,
-        styles={
-            entry.label: style_of(entry.method, entry.options, equilibrated=entry.equilibrate)
-            for entry in config.solvers
-        },
-        planned=stored.planned,
-        history=stored.history,
-        full=config.full,
-        match=config.match,
-        distance_from=config.distance_from,
-    )
 
 
 def _with_file_names(sections: Iterable[Section]) -> Iterator[Section]:

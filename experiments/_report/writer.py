@@ -4,13 +4,19 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from . import as_latex, as_text
-from .page import run_page
-from .report import ALL_TABLES, Report
+from .formats import as_latex, as_text
+from .formats.as_html import run_page
+from .model import ALL_TABLES, Report
+from .report import load_report
 
 # The files of the last report, so that the next removes those it no longer makes, and no others.
 LISTING = ".report-files"
 _FOLDERS = ("tables", "figures")
+
+
+def write_report(folder: Path) -> str:
+    """Write tables/, figures/ and index.html into a run's folder; return the text to print."""
+    return write(load_report(folder), folder)
 
 
 def write(report: Report, folder: Path) -> str:

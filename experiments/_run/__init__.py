@@ -1,1 +1,1 @@
-"""Planning cases, running them under limits, and storing their rows."""
+"""Planning cases, and running them under limits in worker processes."""

@@ -17,7 +17,7 @@ JUDGE = (
     "experiments/_run/job.py",
     "experiments/_run/messages.py",
     "experiments/_run/sources.py",
-    *(f"experiments/_run/{name}.py" for name in ("judge", "solver", "system", "worker")),
+    "experiments/_run/worker",
 )
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...datasets._collections import is_cached
 from .._config.load import Experiment
-from .folder import finished_rows
+from .._store.writing import finished_rows
 from .plan import plan
 from .progress import counted
 from .schedule import Schedule

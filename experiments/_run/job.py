@@ -5,12 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from .._row import Row
-from .messages import Call, CaseError, Outcome
+from .._store.reading import history_line
+from .._store.row import Row
+from .messages import Call, CaseError, Measurement
 from .plan import Problem
 from .solver import Solver
 from .sources import Collected, Recipe
-from .store import history_line
 from .supervisor import Supervisor
 
 LONG_SECONDS = 1.0  # a solve that takes longer is timed once
@@ -52,7 +52,7 @@ class Job:
     match_target: float | None  # known already if the `match` solver's row is finished
 
     def perform(self, supervisor: Supervisor, emit: Emit) -> None:
-        _Session(self, supervisor, emit).run()
+        _Rounds(self, supervisor, emit).run()
 
 
 @dataclass
@@ -76,7 +76,7 @@ class _Timing:
 class _Case:
     solver: Solver
     cells: dict[str, Any] = field(default_factory=dict)
-    first: Outcome | None = None
+    first: Measurement | None = None
     main: _Timing | None = None
     match: _Timing | None = None
     history: tuple[list[int], list[float]] | None = None
@@ -90,7 +90,7 @@ class _Case:
         return [timing for timing in timings if timing and timing.wants_more(repeats)]
 
 
-class _Session:
+class _Rounds:
     def __init__(self, job: Job, supervisor: Supervisor, emit: Emit) -> None:
         self.problem, self.supervisor, self.emit = job.problem, supervisor, emit
         self.keys, self.match_target = job.keys, job.match_target
@@ -140,9 +140,9 @@ class _Session:
             request, self.recipe, *arguments, memory_gb=self.problem.memory_gb, source=source
         )
 
-    def _solve(self, solver: Solver, call: Call) -> Outcome:
-        outcome: Outcome = self._ask("solve", solver, call, source=solver.source_digest)
-        return outcome
+    def _solve(self, solver: Solver, call: Call) -> Measurement:
+        measured: Measurement = self._ask("solve", solver, call, source=solver.source_digest)
+        return measured
 
     def _first_run(self, case: _Case) -> None:
         if case.cells:
@@ -189,11 +189,11 @@ class _Session:
         else:
             call = replace(self.call, rtol=target)
             try:
-                outcome = self._solve(case.solver, replace(call, judge=True))
+                measured = self._solve(case.solver, replace(call, judge=True))
             except CaseError as error:
                 cells["match_status"] = error.status
                 return
-            case.match, found = _Timing(call, [outcome.seconds]), outcome.cells
+            case.match, found = _Timing(call, [measured.seconds]), measured.cells
         for name in ("status", "iterations", "products"):
             cells[f"match_{name}"] = found.get(name)
 

@@ -11,19 +11,19 @@ from .._config.entries import matching_files
 from .._config.load import Experiment
 from .._config.model import ProblemEntry, portable
 from .messages import one_line
-from .sources import Collected, Generated, MatrixFile, Source
+from .sources import Collected, Generated, MatrixFile, MatrixSource
 
 
 @dataclass(frozen=True)
-class Matrix:
-    source: Source
+class NamedMatrix:
+    source: MatrixSource
     name: str
     series: str
     kind: str = ""
     size: int | None = None
 
 
-def matrices_of(experiment: Experiment) -> list[list[Matrix]]:
+def matrices_of(experiment: Experiment) -> list[list[NamedMatrix]]:
     """A list for each problem entry."""
     config, listed = experiment.config, []
     for entry, selected in zip(config.problems, _selections(experiment), strict=True):
@@ -36,7 +36,7 @@ def matrices_of(experiment: Experiment) -> list[list[Matrix]]:
             listed.append([_from_file(path, entry.file, experiment.folder) for path in paths])
         else:
             listed.append(
-                [Matrix(Collected(one), one.id, one.collection, one.kind) for one in selected]
+                [NamedMatrix(Collected(one), one.id, one.collection, one.kind) for one in selected]
             )
     return listed
 
@@ -72,18 +72,18 @@ def _select(entry: ProblemEntry) -> list[Entry]:
     return selected
 
 
-def _generated(entry: ProblemEntry, family: str, n: int, seed: int) -> Matrix:
+def _generated(entry: ProblemEntry, family: str, n: int, seed: int) -> NamedMatrix:
     given = entry.parameters
     shown = ", ".join(f"{key}={str(value).removesuffix('.0')}" for key, value in given.items())
     if "seed" in inspect.signature(FAMILIES[family]).parameters:
         given = {"seed": seed} | given
     name = f"{family}-{n} ({shown})" if shown else f"{family}-{n}"
     series = f"{family} ({shown})" if shown else family
-    return Matrix(Generated(family, n, tuple(sorted(given.items()))), name, series, family, n)
+    return NamedMatrix(Generated(family, n, tuple(sorted(given.items()))), name, series, family, n)
 
 
-def _from_file(path: Path, pattern: str, folder: Path) -> Matrix:
+def _from_file(path: Path, pattern: str, folder: Path) -> NamedMatrix:
     name = path.relative_to(folder).as_posix() if path.is_relative_to(folder) else path.name
     # Under an ASCII locale, the name's other bytes arrive as surrogates.
     name = name.encode(errors="surrogateescape").decode(errors="replace")
-    return Matrix(MatrixFile(path.resolve()), one_line(name), portable(pattern))
+    return NamedMatrix(MatrixFile(path.resolve()), one_line(name), portable(pattern))

@@ -55,7 +55,7 @@ class Call:
 
 
 @dataclass(eq=False)
-class Outcome:
+class Measurement:
     seconds: float
     cells: dict[str, Any] = field(default_factory=dict)
     heeds_rtol: bool = False

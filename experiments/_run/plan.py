@@ -10,9 +10,9 @@ from .._config import user_code
 from .._config.load import Experiment
 from .._config.model import Config, ProblemEntry, SolverEntry
 from .._config.registry import BUILT_IN
-from .._row import Row
+from .._store.row import Row
 from . import digests
-from .matrices import Matrix, matrices_of
+from .matrices import NamedMatrix, matrices_of
 from .messages import CaseError
 from .solver import Solver, source_digest
 from .sources import Generated, Recipe
@@ -119,7 +119,7 @@ def _solver(entry: SolverEntry, experiment: Experiment) -> Solver:
 
 
 def _problems(
-    config: Config, entry: ProblemEntry, matrix: Matrix, solvers: list[Solver]
+    config: Config, entry: ProblemEntry, matrix: NamedMatrix, solvers: list[Solver]
 ) -> Iterator[Problem]:
     products, seconds, memory_gb = config.limits_of(entry)
     chosen = {one.label: one for one in solvers if not entry.solvers or one.label in entry.solvers}

@@ -7,15 +7,15 @@ from collections.abc import Sequence
 
 from tqdm import tqdm
 
-from .._row import Row
-from .._statuses import FAILURES
+from .._store.row import Row
+from .._store.statuses import FAILURES
 
 _LINES_FOR_EVERY_CASE = 200
 _SECONDS_BETWEEN_LINES = 10.0
 _MOST_NOTICES = 20
 
 
-class Progress:
+class ProgressDisplay:
     def __init__(self, name: str, planned: int, reused: int) -> None:
         self._planned, self._done = planned, reused
         self._lists_every_case = planned - reused <= _LINES_FOR_EVERY_CASE

@@ -4,19 +4,18 @@ import contextlib
 import os
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
 from ..._common.errors import InputError
 from .._config.load import Experiment
-from .._report import write_report
-from .._row import Row
-from .folder import RunFolder, open_folder
+from .._store.row import Row
+from .._store.writing import RunFolder, open_folder
 from .job import Finished
 from .plan import plan
 from .pool import Done, Events, LocalPool, Pool
-from .progress import Progress, tally
+from .progress import ProgressDisplay, tally
 from .provenance import describe_run
 from .schedule import Schedule
 
@@ -36,7 +35,7 @@ def run_experiment(
     jobs: int = 1,
     scheduler: str | None = None,
     force: bool = False,
-    report: bool = True,
+    report: Callable[[Path], str] | None = None,
 ) -> str:
     """Bring the run folder `out` up to date with an experiment, and return the text to print.
 
@@ -44,7 +43,7 @@ def run_experiment(
         jobs: How many cases run at once on this machine.
         scheduler: The address of a Dask scheduler to use instead.
         force: Run even the cases whose rows are stored.
-        report: Write tables, figures and index.html too. Without them there is no text.
+        report: Is given the finished folder while it is still locked, and returns the text.
 
     Raises:
         Interrupted: On Ctrl-C or SIGTERM, with the finished rows stored.
@@ -62,7 +61,7 @@ def run_experiment(
             cleanup.callback(pool.close)
             folder.begin(config, planned, None if keeps_provenance else provenance)
             folder.add(schedule.settled_at_start)
-            progress = Progress(config.name, planned, len(folder.rows))
+            progress = ProgressDisplay(config.name, planned, len(folder.rows))
             if not pool.has_workers():
                 progress.say("waiting for the cluster's first worker")
             try:
@@ -79,7 +78,7 @@ def run_experiment(
                 f"To resume, run the same command again{' without --force' if force else ''}."
             )
         progress.say(f"{config.name}: {tally(list(folder.rows.values()))}")
-        return write_report(out) if report else ""
+        return report(out) if report else ""
 
 
 def _open_pool(jobs: int, scheduler: str | None, events: Events) -> Pool:
@@ -97,7 +96,7 @@ def _open_pool(jobs: int, scheduler: str | None, events: Events) -> Pool:
 
 
 def _drive(
-    schedule: Schedule, pool: Pool, events: Events, folder: RunFolder, progress: Progress
+    schedule: Schedule, pool: Pool, events: Events, folder: RunFolder, progress: ProgressDisplay
 ) -> bool:
     """Store rows as they arrive. Returns False if interrupted."""
     schedule.feed(pool)
@@ -118,7 +117,7 @@ def _drive(
     return True
 
 
-def _store(finished: list[Finished], folder: RunFolder, progress: Progress) -> None:
+def _store(finished: list[Finished], folder: RunFolder, progress: ProgressDisplay) -> None:
     # A cluster may deliver a row twice, or run a problem again after losing a worker.
     new = {one.row.case: one for one in reversed(finished) if one.row.case not in folder.rows}
     rows = [one.row for one in reversed(new.values())]

@@ -4,12 +4,12 @@ import heapq
 import itertools
 from collections.abc import Mapping
 
-from .._row import Row
+from .._store.row import Row
 from .job import Fetch, Job
 from .messages import CaseError
 from .plan import Problem
 from .pool import Done, Pool, Task
-from .sources import Collected, Source
+from .sources import Collected, MatrixSource
 
 
 class Schedule:
@@ -23,7 +23,7 @@ class Schedule:
         self._finished = finished
         self._queue: list[tuple[int, int, Task]] = []
         self._arrivals = itertools.count()
-        self._awaiting_fetch: dict[Source, list[Problem]] = {}
+        self._awaiting_fetch: dict[MatrixSource, list[Problem]] = {}
         self._running = 0
 
         sources = dict.fromkeys(problem.recipe.source for problem in problems)
@@ -76,5 +76,5 @@ class Schedule:
             self._push(source, Job(problem, digest, remaining, target))
         return [problem.row(label, **vars(row)) for label, row in reused.items()]
 
-    def _push(self, source: Source, task: Task) -> None:
+    def _push(self, source: MatrixSource, task: Task) -> None:
         heapq.heappush(self._queue, (self._ranks[source], next(self._arrivals), task))

@@ -1,26 +1,12 @@
-"""A solver as the plan describes it, and its function once a worker has imported it."""
+"""A solver as the plan describes it. Only a worker imports its function."""
 
-import importlib
-import inspect
-import sys
-from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
-from types import ModuleType
 from typing import Any
 
-from pydantic import TypeAdapter, ValidationError
-
 from .._config import user_code
-from .._config.options import COMPLEX, PASSED_BY_HARNESS
 from .._config.registry import BUILT_IN, BuiltIn
 from .._config.user_code import UserCode
 from . import digests
-from .messages import CaseError
-
-_user_folders: set[Path] = set()
 
 
 @dataclass(frozen=True)
@@ -48,89 +34,9 @@ class Solver:
         return self.built_in is not None and self.built_in.is_direct
 
 
-@dataclass(frozen=True)
-class Imported:
-    function: Callable[..., Any]
-    accepts: frozenset[str]  # those of the harness's options that the function takes
-    options: dict[str, Any]  # those of its entry that are the function's own
-    takes_complex: bool
-
-
 def source_digest(method: str, code: UserCode | None) -> str:
     """A digest of a solver's code, and of ours that runs and judges it."""
     judge = digests.of_source(*digests.JUDGE)
     if code is None:
         return digests.of_values(method, digests.of_source("baselines"), judge)
     return digests.of_values(user_code.source_digest(code), judge)
-
-
-def import_solver(solver: Solver) -> Imported:
-    """Import a solver's function. Only a worker may call this."""
-    if source_digest(solver.method, solver.code) != solver.source_digest:
-        raise CaseError(
-            "unavailable",
-            f"the source of {solver.method} is not what it was when and where the run started",
-        )
-    if solver.code is None:
-        function = BUILT_IN[solver.method].function
-    else:
-        function = getattr(_import_module(solver.code), solver.code.function)
-    options, takes_complex = dict(solver.options), solver.built_in and solver.built_in.takes_complex
-    # Only now are a decorated function's parameters known. One that is named so keeps its option,
-    # as does a function of `**options` whose value is no flag.
-    if COMPLEX in options and COMPLEX not in _parameters(function):
-        with suppress(ValidationError):
-            takes_complex = TypeAdapter(bool).validate_python(options[COMPLEX])
-            del options[COMPLEX]
-    if solver.equilibrate:
-        from ...solvers import equilibrated
-
-        function = equilibrated(function, complex=bool(takes_complex))
-    accepts = _accepted_options(function, solver.is_ours)
-    return Imported(function, accepts, options, bool(takes_complex))
-
-
-def _parameters(function: Callable[..., Any]) -> Mapping[str, inspect.Parameter]:
-    try:
-        return inspect.signature(function).parameters
-    except ValueError:  # compiled functions may have no signature
-        return {}
-
-
-def _accepted_options(function: Callable[..., Any], is_ours: bool) -> frozenset[str]:
-    parameters = _parameters(function)
-    offered = frozenset(PASSED_BY_HARNESS)
-    accepted = offered & parameters.keys()
-    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
-        accepted |= offered - {"lower", "upper"} if is_ours else offered
-    return frozenset(accepted)
-
-
-def _import_module(code: UserCode) -> ModuleType:
-    # Python's bytecode cache misses an edit made within a second that keeps the file's size.
-    sys.dont_write_bytecode = True
-    if str(code.root) not in sys.path or code.root in _user_folders:
-        _look_first_in(code.root)
-    return importlib.import_module(code.module) if code.module else _import_file(code.path)
-
-
-def _look_first_in(folder: Path) -> None:
-    """Put a folder first on the path, and forget same-named modules of another solver's."""
-    for path in folder.glob("*.py"):
-        loaded = getattr(sys.modules.get(path.stem), "__file__", None)
-        if loaded and Path(loaded).parent in _user_folders - {folder}:
-            del sys.modules[path.stem]
-    _user_folders.add(folder)
-    sys.path.insert(0, str(folder))
-
-
-@cache
-def _import_file(path: Path) -> ModuleType:
-    # Under its own name where that is free, so that pickle and multiprocessing can find it.
-    name = path.stem
-    if name in sys.modules or "." in name:
-        name = f"_tribench_user_{digests.of_values(path)}"
-    module = sys.modules[name] = ModuleType(name)
-    module.__file__ = str(path)
-    exec(compile(path.read_bytes(), path, "exec", dont_inherit=True), vars(module))
-    return module

@@ -102,14 +102,14 @@ class Collected:
         return system
 
 
-Source = Generated | MatrixFile | Collected
+MatrixSource = Generated | MatrixFile | Collected
 
 
 @dataclass(frozen=True, kw_only=True)
 class Recipe:
     """How a worker makes a problem's system."""
 
-    source: Source
+    source: MatrixSource
     transpose: bool
     bounds: str | None
     rhs: RightHandSide

@@ -5,11 +5,11 @@ import pytest
 from scipy import linalg
 
 from support.study import Study
-from tribench.experiments._report.run import succeeded
-from tribench.experiments._run import judge
+from tribench.experiments._report.view import succeeded
 from tribench.experiments._run.messages import Call
 from tribench.experiments._run.plan import plan
-from tribench.experiments._run.system import LinearSystem
+from tribench.experiments._run.worker import judge
+from tribench.experiments._run.worker.system import LinearSystem
 from tribench.solvers import cta
 from tribench.solvers._toolkit import verify
 

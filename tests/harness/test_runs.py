@@ -10,7 +10,7 @@ from support.study import Study
 from tribench.baselines import gmres
 from tribench.experiments._report.report import load_report
 from tribench.experiments._run.dry_run import describe_plan
-from tribench.experiments._run.store import read_run
+from tribench.experiments._store.reading import read_run
 from tribench.generators import generate, right_hand_side
 from tribench.solvers import cta
 

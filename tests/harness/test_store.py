@@ -7,11 +7,11 @@ import pytest
 from support.study import Study
 from tribench._common.errors import InputError
 from tribench.experiments._errors import RunError
-from tribench.experiments._row import Row
-from tribench.experiments._run.folder import finished_rows, open_folder
 from tribench.experiments._run.messages import storable
-from tribench.experiments._run.store import history_line, read_run
-from tribench.experiments._statuses import ANSWERS, STOPPED_SHORT
+from tribench.experiments._store.reading import history_line, read_run
+from tribench.experiments._store.row import Row
+from tribench.experiments._store.statuses import ANSWERS, STOPPED_SHORT
+from tribench.experiments._store.writing import finished_rows, open_folder
 from tribench.solvers import Status
 
 LABELS = ["=1+1", "+x", "-x", "@x", "'=x", "'", "<b>", 'a,"b"', "$x", "../x", "NA", "12e3", " é "]

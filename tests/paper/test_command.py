@@ -7,7 +7,7 @@ from tribench.experiments._cli import main
 from tribench.experiments._config.load import load_experiment
 from tribench.experiments._paper.catalogue import DRAWINGS, experiments
 from tribench.experiments._paper.quick import shrink
-from tribench.experiments._run.store import read_run
+from tribench.experiments._store.reading import read_run
 
 
 def paper(out, *arguments):

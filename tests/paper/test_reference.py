@@ -7,11 +7,11 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from tribench.experiments._paper.claims import claims
-from tribench.experiments._paper.evidence import Evidence
+from tribench.experiments._paper.claims.evidence import Evidence
+from tribench.experiments._paper.claims.statements import claims
 from tribench.experiments._paper.folders import read_drawing
-from tribench.experiments._report.report import view
-from tribench.experiments._run.store import read_run
+from tribench.experiments._report.view import view
+from tribench.experiments._store.reading import read_run
 
 ROOT = Path(__file__).resolve().parents[2]
 REFERENCE = ROOT / "results" / "reference"

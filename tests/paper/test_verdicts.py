@@ -4,11 +4,11 @@ import pytest
 
 from support import paper_worlds as worlds
 from support.paper_worlds import stuck, timed
-from tribench.experiments._paper.claims import claims
-from tribench.experiments._paper.evidence import Evidence
-from tribench.experiments._paper.verdicts import Verdict
-from tribench.experiments._report.report import view
-from tribench.experiments._run.store import read_run
+from tribench.experiments._paper.claims.evidence import Evidence
+from tribench.experiments._paper.claims.statements import claims
+from tribench.experiments._paper.claims.verdicts import Verdict
+from tribench.experiments._report.view import view
+from tribench.experiments._store.reading import read_run
 
 CLAIMS = {claim.name: claim for claim in claims()}
 TESTABLE = {name for name, claim in CLAIMS.items() if claim.rule}

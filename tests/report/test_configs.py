@@ -5,8 +5,8 @@ import csv
 import pytest
 
 from tribench.experiments._config.load import load_experiment
+from tribench.experiments._config.report_settings import published_csv
 from tribench.experiments._config.shipped import shipped_configs
-from tribench.experiments._report.settings import published_csv
 from tribench.experiments._report.style import style_of
 
 PAPER = list(csv.DictReader(published_csv().splitlines()))

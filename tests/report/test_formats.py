@@ -9,7 +9,8 @@ from dataclasses import replace
 
 import pytest
 
-from tribench.experiments._report import as_latex, as_text, cells
+from tribench.experiments._report import cells
+from tribench.experiments._report.formats import as_latex, as_text
 from tribench.experiments._report.model import Cell, Line, Table
 
 LABELS = [

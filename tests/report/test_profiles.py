@@ -3,9 +3,9 @@ import math
 import pytest
 
 from support.stored_runs import row, store
-from tribench.experiments._report.profiles import performance_ratios
+from tribench.experiments._report.figures.profiles import performance_ratios
 from tribench.experiments._report.report import load_report
-from tribench.experiments._run.store import read_run
+from tribench.experiments._store.reading import read_run
 
 
 def profiles(folder):

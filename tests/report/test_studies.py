@@ -3,8 +3,8 @@
 import pytest
 
 from support.stored_runs import read_table, row, store
-from tribench.experiments._report import write_report
 from tribench.experiments._report.report import load_report
+from tribench.experiments._report.writer import write_report
 
 PAIR = {"G": {"use": "gmres"}, "C": {"use": "cta"}}
 

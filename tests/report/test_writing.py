@@ -8,8 +8,8 @@ import pytest
 from pydantic import ValidationError
 
 from support.stored_runs import read_table, row, store
-from tribench.experiments._report import write_report
-from tribench.experiments._report.settings import STUDIES, ReportSettings
+from tribench.experiments._config.report_settings import STUDIES, ReportSettings
+from tribench.experiments._report.writer import write_report
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from support.stored_runs import row, store
 from tribench.experiments._config.load import load_experiment
+from tribench.experiments._config.report_settings import published_csv
 from tribench.experiments._paper.catalogue import FAMILIES
-from tribench.experiments._report.settings import published_csv
 from tribench.experiments._report.style import style_of
 
 PUBLISHED = list(csv.DictReader(published_csv().splitlines()))

@@ -4,9 +4,9 @@ import csv
 from dataclasses import replace
 
 from tribench.experiments._config.model import Config
-from tribench.experiments._row import Row
-from tribench.experiments._run.folder import open_folder
-from tribench.experiments._run.store import history_line
+from tribench.experiments._store.reading import history_line
+from tribench.experiments._store.row import Row
+from tribench.experiments._store.writing import open_folder
 
 
 def row(problem, solver, status="solved", **columns):

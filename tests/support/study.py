@@ -10,7 +10,7 @@ import psutil
 
 from tribench.experiments._config.load import load_experiment
 from tribench.experiments._run.runner import run_experiment
-from tribench.experiments._run.store import read_run
+from tribench.experiments._store.reading import read_run
 
 PRELUDE = """\
 import os, sys, time
@@ -63,7 +63,7 @@ class Study:
     def run(self, *settings, **options):
         """Run in this process, without a report, and return the rows."""
         (self.folder / "calls.log").unlink(missing_ok=True)
-        run_experiment(self.load(*settings), self.out, report=False, **options)
+        run_experiment(self.load(*settings), self.out, **options)
         return self.rows()
 
     def start(self, *arguments):

@@ -1,0 +1,1 @@
+"""The paper's figures in the plane, which have no config and no rows."""

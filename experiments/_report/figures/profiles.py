@@ -1,0 +1,89 @@
+"""Dolan–Moré performance profiles."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..model import Figure
+from ..view import CASE, Part, RunView, answered, succeeded
+from .plot import Axis, Curve, plot_curves
+
+# Every cost counts as at least this, so that a system solved for free (b = 0) has a ratio.
+_LEAST_COST = {"seconds": 1e-9, "products": 1.0}
+_NAMES = {"seconds": "time", "products": "products"}
+
+
+def performance_ratios(rows: pd.DataFrame, cost: str) -> pd.DataFrame:
+    """For each case and solver, its cost over the least cost of a success; infinite on failure.
+
+    A solver whose answers never have this cost is left out. A case that none solved stays in.
+    """
+    cases = rows.groupby(CASE, sort=False, dropna=False).ngroup()
+    costs = rows[cost].astype(float).clip(lower=_LEAST_COST[cost]).where(succeeded(rows))
+    table = pd.DataFrame({"case": cases, "solver": rows["solver"], "cost": costs}).pivot(
+        index="case", columns="solver", values="cost"
+    )
+    silent = answered(rows).groupby("solver")[cost].count().eq(0)
+    table = table.drop(columns=silent.index[silent])
+    return table.div(table.min(axis=1), axis=0).fillna(np.inf)
+
+
+def _comparable(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """The rows in which every solver met every case, and notes on what that leaves out.
+
+    A case that a solver had no chance to run is not its failure. If it missed half or more, the
+    solver is left out; if fewer, those cases are.
+    """
+    cases = rows.groupby(CASE, sort=False, dropna=False).ngroup()
+    statuses = rows.assign(case=cases).pivot(index="case", columns="solver", values="status")
+    missed = statuses.isna() | (statuses == "unavailable")
+    tried = ~missed & (statuses != "not_applicable")
+    absent = statuses.columns[missed.any() & (missed.sum() >= tried.sum())]
+    partial = missed.drop(columns=absent)
+    lacking = statuses.index[partial.any(axis=1)]
+    notes = []
+    if len(absent):
+        notes.append(f"Left out, as unavailable or not run on many problems: {', '.join(absent)}.")
+    if len(lacking):
+        notes.append(
+            f"Left out: {len(lacking):,} of {len(statuses):,} problems, on which a solver was "
+            f"unavailable or not run ({', '.join(partial.columns[partial.any()])})."
+        )
+    return rows[~rows["solver"].isin(absent) & ~cases.isin(lacking)], notes
+
+
+def profile_figures(run: RunView, part: Part) -> Iterator[Figure]:
+    rows, notes = _comparable(part.rows)
+    for cost, name in _NAMES.items():
+        ratios = performance_ratios(rows, cost)
+        solvers = [label for label in run.solvers(rows) if label in ratios]
+        if len(solvers) < 2 or len(ratios) < 2:
+            continue
+        values = ratios.to_numpy()
+        end = 2 * max(5.0, float(values[np.isfinite(values)].max(initial=1.0)))
+        curves = []
+        for label in solvers:
+            own = np.sort(ratios[label].to_numpy())
+            x = np.unique(np.r_[1.0, own[np.isfinite(own)], end])
+            y = np.searchsorted(own, x, side="right") / len(own)
+            curves.append(Curve(label, run.styles[label], x, y))
+        figure = plot_curves(
+            curves,
+            Axis(f"{name} / best {name}", "log", limits=(1, end * 1.15)),
+            Axis("share of problems solved", limits=(-0.02, 1.02)),
+            name=part.name(f"profile {name}"),
+            title=part.title(f"Performance profile by {name}"),
+            subject=", ".join(filter(None, [f"{len(ratios):,} problems", part.words])),
+            method=(
+                f"The share of all {len(ratios):,} problems that a solver solved within a given "
+                f"factor of the best {name} among those that solved it. Only verified successes "
+                "count, so a quick failure never wins."
+            ),
+            steps=True,
+        )
+        sentences = [figure.method, *notes]
+        if silent := [label for label in run.solvers(rows) if label not in solvers]:
+            sentences.append(f"Left out for reporting no {name}: {', '.join(silent)}.")
+        yield replace(figure, method=" ".join(sentences))

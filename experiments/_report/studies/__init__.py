@@ -1,0 +1,1 @@
+"""One module for each kind of report, with a function `sections(run)`."""

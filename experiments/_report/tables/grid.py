@@ -1,0 +1,106 @@
+"""Tables with a line for each solver, and the cells that show a single row."""
+
+import math
+import statistics
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from ..._store.statuses import NO_X
+from .. import cells
+from ..model import Cell, Line, Table
+from ..view import RunView, succeeded
+
+Measure = Callable[[pd.DataFrame], Cell]
+RowMeasure = Callable[["pd.Series[Any]"], Cell]
+
+TIMING = (
+    "Seconds of wall time, without loading, compiling or recording history. Where a solve was "
+    "repeated, the median, and ± half the range of the repeats."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """In each line, `measure` is applied to that solver's share of `rows`.
+
+    A case for which the solver was unavailable says nothing about it, and is left out.
+    """
+
+    heading: str
+    rows: pd.DataFrame
+    measure: Measure
+    counts_unavailable: bool = False
+
+    def cell(self, solver: str) -> Cell:
+        own = self.rows[self.rows["solver"] == solver]
+        tried = own[own["status"] != "unavailable"]
+        if tried.empty:
+            return Cell(cells.MISSING if own.empty else "unavailable")
+        return self.measure(own if self.counts_unavailable else tried)
+
+
+def solver_table(
+    run: RunView,
+    columns: Sequence[Column],
+    *,
+    name: str,
+    title: str,
+    method: str,
+    notes: Sequence[str] = (),
+    more_lines: Sequence[Line] = (),
+) -> Table:
+    solvers = run.solvers(pd.concat([column.rows[["solver"]] for column in columns]))
+    lines = [
+        Line(label, tuple(column.cell(label) for column in columns), run.styles[label].group.value)
+        for label in solvers
+    ]
+    return Table(
+        name=name,
+        title=title,
+        method=method,
+        columns=tuple(column.heading for column in columns),
+        lines=(*lines, *more_lines),
+        notes=tuple(filter(None, notes)),
+    )
+
+
+def single(measure: RowMeasure) -> Measure:
+    """Measure a solver's one row, or show the status that left it without an answer."""
+
+    def cell(rows: pd.DataFrame) -> Cell:
+        row = rows.iloc[0]
+        return Cell(row["status"]) if row["status"] in NO_X else measure(row)
+
+    return cell
+
+
+def row_measures(remark: Callable[["pd.Series[Any]"], str]) -> dict[str, RowMeasure]:
+    """The cells for a row's seconds, iterations, products and residual, each with `remark`."""
+    return {
+        "seconds": lambda row: timing(row, "seconds", remark(row)),
+        "iterations": lambda row: cells.count(row["iterations"], remark(row)),
+        "products": lambda row: cells.count(row["products"], remark(row)),
+        "residual": lambda row: cells.scientific(row["residual"], remark(row)),
+    }
+
+
+def timing(row: "pd.Series[Any]", column: str, remark: str = "") -> Cell:
+    return cells.timing(row[column], row[f"{column}_min"], row[f"{column}_max"], remark)
+
+
+def median(values: "pd.Series[float]") -> float:
+    known = values.dropna()
+    return float(known.median()) if len(known) else math.nan
+
+
+def mean_ratio(over: "pd.Series[float]", under: "pd.Series[float]") -> tuple[float, int]:
+    """The geometric mean, and the number, of the ratios whose two terms are known and positive."""
+    ratios = (over[over > 0] / under[under > 0]).dropna()
+    return (statistics.geometric_mean(ratios) if len(ratios) else math.nan), len(ratios)
+
+
+def successes(rows: pd.DataFrame) -> Cell:
+    return cells.share(int(succeeded(rows).sum()), len(rows))

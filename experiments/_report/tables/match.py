@@ -1,0 +1,48 @@
+"""The cost of matching another solver's final residual."""
+
+from typing import Any
+
+import pandas as pd
+
+from ..._store.statuses import MATCHED, NO_X
+from .. import cells
+from ..model import Cell
+from .grid import RowMeasure, timing
+
+NOT_REACHED = "Where the target was not reached, brackets hold the residual of the main run."
+
+
+def match_method(reference: str) -> str:
+    return (
+        f"A second timed run, under the same budget, whose tolerance is the residual that "
+        f"{reference} ended with, or rtol if it got below that. This is the paper's stopping "
+        "rule, and the only comparison of speed at equal accuracy."
+    )
+
+
+def match_measures(reference: str) -> dict[str, tuple[str, RowMeasure]]:
+    """For each table's name, its title and the cell for one row."""
+
+    def if_matched(measure: RowMeasure) -> RowMeasure:
+        def cell(row: "pd.Series[Any]") -> Cell:
+            status = row["match_status"]
+            if status in MATCHED:
+                return measure(row)
+            if not status:
+                return Cell(cells.MISSING)
+            if status in NO_X:
+                return Cell(status)
+            return Cell("not reached", remark=f"({row['residual']:.1e})")
+
+        return cell
+
+    return {
+        "match runtime": (
+            f"Seconds to match {reference}",
+            if_matched(lambda row: timing(row, "match_seconds")),
+        ),
+        "match products": (
+            f"Products to match {reference}",
+            if_matched(lambda row: cells.count(row["match_products"])),
+        ),
+    }

@@ -1,0 +1,137 @@
+"""A stored run as the studies see it, and what its statuses mean to them."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+from numpy.typing import NDArray
+
+from .._config.registry import Group
+from .._config.report_settings import ReportSettings
+from .._store.reading import StoredRun
+from .._store.statuses import ANSWERS, NO_X
+from .cells import tolerance
+from .style import Style, style_of
+
+CASE = ["problem", "rhs", "rtol"]  # the columns that tell one system to solve from another
+_CONSISTENT = ("row-sum", "random-solution")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RunView:
+    """All that a study may use.
+
+    Attributes:
+        rows: The rows stored so far, unavailable problems included.
+        styles: The style of each label, in the config's order.
+        planned: How many rows the finished run has.
+        history: Products and residuals for a row's key, if they were recorded.
+        match: The label whose final residual the second timed run had to reach.
+        distance_from: The label from whose x the `distance` column is measured.
+    """
+
+    name: str
+    settings: ReportSettings
+    rows: pd.DataFrame
+    styles: Mapping[str, Style]
+    planned: int
+    history: Callable[[str], tuple[NDArray[Any], NDArray[Any]] | None]
+    full: bool = False
+    match: str | None = None
+    distance_from: str | None = None
+
+    @cached_property
+    def available(self) -> pd.DataFrame:
+        """The rows of the problems that could be had, with any solver that could not."""
+        problems = self.rows["problem"]
+        return self.rows[problems.isin(problems[self.rows["status"] != "unavailable"])]
+
+    def solvers(self, rows: pd.DataFrame) -> list[str]:
+        """The labels that occur in `rows`, group by group."""
+        present = set(rows["solver"].unique())
+        return [
+            label
+            for group in Group
+            for label, style in self.styles.items()
+            if style.group is group and label in present
+        ]
+
+    def label_of(self, identity: str) -> str | None:
+        return next((k for k, style in self.styles.items() if style.identity == identity), None)
+
+
+def view(stored: StoredRun) -> RunView:
+    config = stored.config
+    return RunView(
+        name=config.name,
+        settings=config.report,
+        rows=stored.rows,
+        styles={
+            entry.label: style_of(entry.method, entry.options, equilibrated=entry.equilibrate)
+            for entry in config.solvers
+        },
+        planned=stored.planned,
+        history=stored.history,
+        full=config.full,
+        match=config.match,
+        distance_from=config.distance_from,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """Rows that share their tables, and the words that tell them from the other parts."""
+
+    words: str
+    series: str
+    rows: pd.DataFrame
+
+    def name(self, stem: str) -> str:
+        return f"{stem} {self.words}"
+
+    def title(self, stem: str) -> str:
+        return f"{stem} ({self.words})" if self.words else stem
+
+
+def parts(rows: pd.DataFrame, by: Sequence[str] = ("series", "rhs", "rtol")) -> Iterator[Part]:
+    """Split `rows`, in order of appearance, naming only the columns that make a difference."""
+    telling: list[str] = []
+    found = 1
+    for column in by:
+        distinct = len(rows[[*telling, column]].drop_duplicates())
+        if distinct > found:
+            telling.append(column)
+            found = distinct
+    for _, part in rows.groupby(list(by), sort=False, dropna=False):
+        first = part.iloc[0]
+        words = [_words(column, first[column]) for column in telling]
+        yield Part(", ".join(filter(None, words)), first["series"], part)
+
+
+def _words(column: str, value: Any) -> str:
+    if column == "rtol":
+        return "" if pd.isna(value) else f"rtol {tolerance(value)}"
+    if column == "size":
+        return "" if pd.isna(value) else f"n = {value:.0f}"
+    return str(value)
+
+
+def answered(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[~rows["status"].isin(NO_X)]
+
+
+def succeeded(rows: pd.DataFrame) -> "pd.Series[bool]":
+    """Verified answers. Stopping at `least_squares` fails a system built to be consistent."""
+    is_premature = (rows["status"] == "least_squares") & rows["rhs"].isin(_CONSISTENT)
+    return rows["status"].isin(ANSWERS) & ~is_premature
+
+
+def overspent(rows: Any) -> Any:
+    """Whether a row, or each of several, made more products than its budget allows."""
+    return rows["products"] > rows["budget"]
+
+
+def claimed(rows: pd.DataFrame) -> "pd.Series[bool]":
+    return rows["claimed"].isin([True])

@@ -1,0 +1,1 @@
+"""What runs in the child process: it loads the system, and times and judges the solver."""

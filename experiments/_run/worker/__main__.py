@@ -1,0 +1,65 @@
+"""The worker process. It obeys one request at a time, and turns any failure into a reply."""
+
+import contextlib
+import os
+import resource
+import signal
+import sys
+import traceback
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any
+
+from ....datasets import MatrixFileError, UnavailableError
+from ....solvers import NotApplicableError
+from ..messages import CaseError, Reply, storable
+from ..solver import Solver
+from ..sources import Recipe
+from .clock import Clock
+from .peak_memory import peak_bytes
+from .worker import Worker
+
+
+def _as_failure(error: BaseException, arguments: tuple[Any, ...]) -> CaseError:
+    code = next((item.code for item in arguments if isinstance(item, Solver)), None)
+    status, message = "error", f"{type(error).__name__}: {error}".removesuffix(": ")
+    if isinstance(error, CaseError):
+        status, message = error.status, error.message
+    elif isinstance(error, NotApplicableError):
+        status, message = "not_applicable", str(error)
+    elif isinstance(error, ImportError | UnavailableError):
+        status, message = "unavailable", str(error)
+    elif isinstance(error, MatrixFileError):
+        message = str(error)
+    elif isinstance(error, MemoryError):
+        status, message = "killed", f"out of memory ({message})"
+    elif code:
+        frames = traceback.extract_tb(error.__traceback__)
+        if lines := [frame.lineno for frame in frames if frame.filename == str(code.path)]:
+            message = f"{code.path.name}, line {lines[-1]}: {message}"
+    paths = [getattr(item.source, "path", None) for item in arguments if isinstance(item, Recipe)]
+    folders = [path.parent for path in (*paths, code and code.path) if isinstance(path, Path)]
+    return CaseError(status, storable(message, *folders))
+
+
+def serve(connection: Connection) -> None:
+    os.set_inheritable(connection.fileno(), False)
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    signal.signal(signal.SIGTTOU, signal.SIG_IGN)  # we print from a background process group
+    clock = Clock(connection)
+    worker = Worker(clock)
+    while True:
+        request, arguments = connection.recv()
+        peak = peak_bytes()
+        try:
+            value = getattr(worker, request)(*arguments)
+        except BaseException as error:  # sys.exit() in a solver ends only its case
+            if not clock.is_in_worker:
+                os._exit(1)
+            value = _as_failure(error, arguments)
+        clock.send(Reply(value, peak_bytes() if peak_bytes() > peak else 0))
+
+
+if __name__ == "__main__":
+    with contextlib.suppress(EOFError, ConnectionError):
+        serve(Connection(int(sys.argv.pop())))

@@ -1,0 +1,103 @@
+"""From the recipe of a problem to its A, b and bounds, in the worker."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ...._common.errors import InputError
+from ....datasets import System
+from ....generators import right_hand_side
+from ....solvers._toolkit import real_matrix, real_vector
+from ..messages import CaseError
+from ..sources import Recipe
+
+
+@dataclass(frozen=True, eq=False)
+class LinearSystem:
+    """A and b are both float64 or both complex128. `bounds` is empty, or has both its sides."""
+
+    A: Any
+    b: NDArray[Any]
+    bounds: dict[str, Any]
+
+    @property
+    def is_complex(self) -> bool:
+        return np.iscomplexobj(self.b)
+
+    @cached_property
+    def real_form(self) -> "LinearSystem":
+        """The equivalent real system of a complex one."""
+        return LinearSystem(real_matrix(self.A), real_vector(self.b), {})
+
+    def copy(self) -> "LinearSystem":
+        bounds = {name: np.copy(side) for name, side in self.bounds.items()}
+        return LinearSystem(self.A.copy(), self.b.copy(), bounds)
+
+
+class SystemCache:
+    """Keeps one matrix, which successive problems share while only b or rtol changes."""
+
+    def __init__(self) -> None:
+        self._matrix: tuple[Any, System] | None = None
+        self._system: tuple[Recipe, LinearSystem] | None = None
+
+    def holds(self, recipe: Recipe) -> bool:
+        return self._system is not None and self._system[0] == recipe
+
+    def shape(self, recipe: Recipe) -> dict[str, int]:
+        A = self._stored(recipe).matrix
+        nnz = A.nnz if sparse.issparse(A) else np.count_nonzero(A)
+        return {"rows": int(A.shape[0]), "cols": int(A.shape[1]), "nnz": int(nnz)}
+
+    def system(self, recipe: Recipe) -> LinearSystem:
+        if self._system is None or self._system[0] != recipe:
+            self._system = None
+            self._system = recipe, _assemble(self._stored(recipe), recipe)
+        return self._system[1]
+
+    def _stored(self, recipe: Recipe) -> System:
+        identity = (recipe.digest, recipe.transpose)
+        if self._matrix is None or self._matrix[0] != identity:
+            self._matrix = self._system = None  # two large matrices may not fit at once
+            stored = recipe.source.load(recipe.digest, recipe.max_bytes)
+            if recipe.transpose:
+                A = stored.matrix.T
+                A = A.tocsr() if sparse.issparse(A) else np.ascontiguousarray(A)
+                stored = System(A, None, None, None)
+            self._matrix = identity, stored
+        return self._matrix[1]
+
+
+def _assemble(stored: System, recipe: Recipe) -> LinearSystem:
+    A, b = stored.matrix, _right_hand_side(stored, recipe)
+    if np.iscomplexobj(A) or np.iscomplexobj(b):
+        if recipe.bounds:
+            raise CaseError("not_applicable", "a complex system cannot have bounds")
+        return LinearSystem(A.astype(complex, copy=False), b.astype(complex, copy=False), {})
+    if recipe.bounds is None:
+        return LinearSystem(A, b, {})
+    lower, upper = (stored.lower, stored.upper) if recipe.bounds == "provided" else (None, None)
+    if recipe.bounds == "provided" and lower is None and upper is None:
+        raise CaseError("not_applicable", "the matrix comes without bounds")
+    columns = A.shape[1]
+    bounds = {
+        "lower": np.zeros(columns) if lower is None else lower,
+        "upper": np.full(columns, math.inf) if upper is None else upper,
+    }
+    return LinearSystem(A, b, bounds)
+
+
+def _right_hand_side(stored: System, recipe: Recipe) -> NDArray[Any]:
+    if recipe.rhs == "provided":
+        if stored.b is None:
+            raise CaseError("not_applicable", "the matrix comes without a right-hand side")
+        return stored.b
+    try:
+        return right_hand_side(stored.matrix, recipe.rhs, recipe.seed)
+    except InputError as error:
+        raise CaseError("not_applicable", str(error)) from None

@@ -1,0 +1,167 @@
+"""The requests that a worker serves: to fetch, to load, and to time a solver once it is warm."""
+
+import contextlib
+import gc
+import os
+import time
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from threadpoolctl import ThreadpoolController
+
+from ....solvers import NotApplicableError, Result
+from ..messages import IMPORTING, SETUP_SECONDS, Call, Measurement
+from ..solver import Solver
+from ..sources import Collected, Recipe
+from .clock import Clock
+from .importing import Imported, import_solver
+from .judge import comparable, judge, solution_of, thinned_history
+from .peak_memory import megabytes_since_reset, reset_peak
+from .system import LinearSystem, SystemCache
+
+_IMPORT_SECONDS = 60.0
+_START_UP_SECONDS = 10.0  # what the untimed call of a user's solver gets beyond the time limit
+_MOST_RERUNS = 3  # a method in stages may compile one more in each run
+_WARM_UP_PRODUCTS = 10
+_FLEETING_SECONDS = 0.005  # a solve this short mostly times the refilling of the processor's caches
+
+
+class Worker:
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._systems = SystemCache()
+        self._imported: dict[str, Imported] = {}
+        self._warm: set[tuple[Any, ...]] = set()  # solvers, each with what it is ready for
+        self._thread_pools = ThreadpoolController()
+
+    def start(self) -> None:
+        gc.freeze()  # so that a collection during a solve does not walk all of Numba and SciPy
+
+    def fetch(self, source: Collected) -> str:
+        return source.fetch(lambda *_: self._clock.begin("downloading", SETUP_SECONDS))
+
+    def load(self, recipe: Recipe, seconds: float) -> dict[str, int]:
+        self._clock.begin("loading the problem", _setup_seconds(seconds))
+        return self._systems.shape(recipe)
+
+    def solve(self, recipe: Recipe, solver: Solver, call: Call) -> Measurement:
+        if not self._systems.holds(recipe):
+            self.load(recipe, call.seconds)
+        system = self._systems.system(recipe)
+        imported = self._import(solver, call)
+        if system.bounds and not imported.accepts >= system.bounds.keys():
+            raise NotApplicableError(f"{solver.method} takes no bounds")
+        if system.is_complex and not imported.takes_complex:
+            system = system.real_form
+        self._thread_pools.limit(limits=solver.threads)
+        is_peak_known = call.judge and reset_peak()
+        returned, seconds = self._run_warm(recipe, system, solver, call)
+        peak_mb = megabytes_since_reset() if is_peak_known else None
+
+        self._clock.begin("checking the solution", _setup_seconds(call.seconds))
+        measured = Measurement(
+            seconds, heeds_rtol="rtol" in imported.accepts and not solver.is_direct
+        )
+        if call.judge:
+            self._thread_pools.limit(limits=solver.threads)
+            measured.cells = judge(returned, seconds, system, solver, call) | {"peak_mb": peak_mb}
+            counts_products = measured.cells.get("products") is not None
+            measured.gives_history = counts_products and "history" in imported.accepts
+        if call.history and isinstance(returned, Result):
+            measured.history = thinned_history(returned.history)
+        if call.return_x:
+            measured.x = comparable(solution_of(returned, system))
+        return measured
+
+    def _import(self, solver: Solver, call: Call) -> Imported:
+        if solver.digest not in self._imported:
+            self._clock.begin(IMPORTING, max(_IMPORT_SECONDS, call.seconds))
+            self._imported[solver.digest] = import_solver(solver)
+            self._thread_pools = ThreadpoolController()
+            self._clock.begin("preparing", SETUP_SECONDS)
+        return self._imported[solver.digest]
+
+    def _run_warm(
+        self, recipe: Recipe, system: LinearSystem, solver: Solver, call: Call
+    ) -> tuple[Any, float]:
+        """Time a solver, leaving out what it does only the first time."""
+        self._warm_up(recipe, system, solver, call)
+        returned, seconds = self._run(system, solver, call)
+        is_fleeting = seconds < _FLEETING_SECONDS and call.is_repeated
+        for _ in range(_MOST_RERUNS):
+            if not (is_fleeting or self._clock.compile_seconds > 0.01 * seconds):
+                break
+            del returned
+            returned, seconds = self._run(system, solver, call)
+            is_fleeting = False
+        return returned, seconds
+
+    def _warm_up(self, recipe: Recipe, system: LinearSystem, solver: Solver, call: Call) -> None:
+        """Make an untimed call, unless the solver has met a system like this one."""
+        # Our kernels depend on the structure of A, and what JAX and its like compile on its shape.
+        if solver.built_in is None:
+            likeness: Any = system.A.shape
+        else:
+            likeness = None if solver.is_direct else (recipe.source, recipe.transpose)
+        need = (solver.digest, type(system.A), system.A.dtype, likeness)
+        if need in self._warm:
+            return
+        if solver.built_in is None:
+            # However long it takes: nothing tells a slow start from a long solve but a second call.
+            self._run(system, solver, call, _START_UP_SECONDS, "solving, start-up included")
+        else:
+            stand_in = _tiny_like(system) if solver.is_direct else system
+            short = replace(call, products=min(_WARM_UP_PRODUCTS, call.products), history=False)
+            with contextlib.suppress(Exception):  # the real run will say what is wrong
+                self._run(stand_in, solver, short, _setup_seconds(call.seconds), "warming up")
+            if solver.is_direct or solver.built_in.loads_libraries:
+                self._thread_pools = ThreadpoolController()  # with the libraries just loaded
+                self._thread_pools.limit(limits=solver.threads)
+        self._warm.add(need)
+
+    def _run(
+        self,
+        system: LinearSystem,
+        solver: Solver,
+        call: Call,
+        allowance: float = 0.0,
+        doing: str = "solving",
+    ) -> tuple[Any, float]:
+        imported = self._imported[solver.digest]
+        if not solver.is_ours:
+            self._clock.begin("copying the problem", SETUP_SECONDS)
+            system = system.copy()
+        offered = {
+            "rtol": call.rtol,
+            "atol": 0.0,
+            "max_products": call.products,
+            "time_limit": call.seconds,
+            "history": call.history,
+            "threads": solver.threads,
+            **system.bounds,
+        }
+        options = {key: value for key, value in offered.items() if key in imported.accepts}
+        options |= imported.options
+        grace = 2 + 0.1 * call.seconds
+        # Both contexts also undo whatever a solver changes in these settings.
+        with warnings.catch_warnings(action=None if solver.code else "ignore"), np.errstate():
+            self._clock.begin(doing, call.seconds + grace + allowance)
+            began = time.perf_counter()
+            returned = imported.function(system.A, system.b, **options)
+            seconds = time.perf_counter() - began
+        if not self._clock.is_in_worker:
+            os._exit(0)
+        return returned, seconds
+
+
+def _setup_seconds(limit: float) -> float:
+    return max(SETUP_SECONDS, 10 * limit)
+
+
+def _tiny_like(system: LinearSystem) -> LinearSystem:
+    """A stand-in on which a direct method loads its libraries without factorising A twice."""
+    A, b = np.array([[2, 1], [1, 2]], system.b.dtype), np.ones(2, system.b.dtype)
+    return LinearSystem(sparse.csr_array(A) if sparse.issparse(system.A) else A, b, {})

@@ -1,0 +1,108 @@
+"""Reading a run folder: runs.csv, run.json and histories.jsonl."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import ValidationError
+
+from ..._common.errors import InputError
+from .._config.model import Config
+from .records import MANIFEST, read_record
+from .row import Row
+from .rows_csv import COLUMN_TYPES, read_rows
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+ROWS, HISTORIES = "runs.csv", "histories.jsonl"
+
+
+@dataclass(frozen=True, eq=False)
+class StoredRun:
+    """All that a report may know about a run.
+
+    Attributes:
+        rows: The finished rows in plan order, with the columns of `Row`. Blank text is "" and
+            a blank number is NaN; `claimed` holds True, False or NaN.
+        config: The resolved config.
+        provenance: The seed, package versions, commit, CPU, BLAS and threads; and
+            `earlier_runs`, if rows may come from runs for which these differed.
+        planned: How many rows the complete run has.
+    """
+
+    folder: Path
+    rows: pd.DataFrame
+    config: Config
+    provenance: dict[str, Any]
+    planned: int
+
+    def history(self, key: str) -> tuple[NDArray[np.int64], NDArray[np.float64]] | None:
+        """The products and relative residuals recorded for the row with this key, if any."""
+        if key not in self._histories:
+            return None
+        record = json.loads(self._histories[key])
+        return np.array(record["products"], np.int64), np.array(record["residuals"], np.float64)
+
+    @cached_property
+    def _histories(self) -> dict[str, str]:
+        return read_histories(self.folder)
+
+
+def read_run(folder: Path | str) -> StoredRun:
+    """Read a run, complete or not, without changing it."""
+    folder = Path(folder)
+    manifest = read_manifest(folder)
+    try:
+        config = Config.model_validate(manifest["config"])
+        provenance, planned = dict(manifest["provenance"]), int(manifest["planned"])
+    except (KeyError, TypeError, ValueError) as error:
+        cause = error.errors()[0]["msg"] if isinstance(error, ValidationError) else error
+        raise InputError(f"{folder / MANIFEST} is damaged: {cause}") from None
+    if earlier := manifest.get("earlier_provenance"):
+        provenance["earlier_runs"] = earlier
+    if not (folder / ROWS).exists():  # a report of nothing would replace the one that is there
+        raise InputError(f"{folder / ROWS} is missing; restore it, or run the experiment again")
+    rows = sorted(read_rows(folder / ROWS), key=lambda row: row.case)
+    return StoredRun(folder, _frame(rows), config, provenance, planned)
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    if not (folder / MANIFEST).exists():
+        raise InputError(f"{folder} is not a run folder: it has no {MANIFEST}")
+    return read_record(folder / MANIFEST)
+
+
+def read_histories(folder: Path) -> dict[str, str]:
+    """The last whole line of histories.jsonl for each key."""
+    path = folder / HISTORIES
+    lines = {}
+    for line in path.read_bytes().splitlines() if path.exists() else []:
+        try:
+            lines[json.loads(line)["key"]] = line.decode() + "\n"
+        except (KeyError, TypeError, ValueError):
+            continue  # cut short by a crash, before its row was written
+    return lines
+
+
+def history_line(key: str, products: list[int], residuals: list[float]) -> str:
+    record = {"key": key, "products": products, "residuals": residuals}
+    return json.dumps(record, separators=(",", ":")) + "\n"
+
+
+def _frame(rows: list[Row]) -> pd.DataFrame:
+    import pandas as pd  # slow to load, and a run needs it only at its end
+
+    columns = {}
+    for name, kind in COLUMN_TYPES.items():
+        values = [getattr(row, name) for row in rows]
+        filled = [np.nan if value is None else value for value in values]
+        dtype = object if kind is bool else float if None in values else kind
+        columns[name] = pd.Series(filled, dtype=dtype)
+    return pd.DataFrame(columns)
