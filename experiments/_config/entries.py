@@ -10,7 +10,6 @@ from pydantic import BaseModel
 from ..._common.errors import InputError
 from ..._common.spelling import did_you_mean, suggestion
 from ...generators._registry import FAMILIES, check_parameters
-from . import user_code
 from .convert import INVALID, convert, unknown_key
 from .document import Mistakes, Node
 from .model import SOURCES, ProblemEntry, SolverEntry, portable
@@ -23,6 +22,8 @@ from .options import (
     check_values,
 )
 from .registry import BUILT_IN
+from .user_code import locate
+from .user_options import user_interface
 
 COLLECTIONS = ("suitesparse", "matrixmarket")
 
@@ -138,7 +139,7 @@ def _interface(use: str, folder: Path) -> Interface:
     if use in BUILT_IN:
         return built_in_interface(BUILT_IN[use])
     if ":" in use:
-        return user_code.interface_of(user_code.locate(use, folder))
+        return user_interface(locate(use, folder))
     if use.endswith(".py"):
         raise InputError(f"name the function too, as in {use}:my_solver")
     raise InputError(f"unknown solver {use!r}{suggestion(use, BUILT_IN)}")

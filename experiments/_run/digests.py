@@ -26,6 +26,10 @@ def of_values(*values: Any) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:24]
 
 
+def of_files(*paths: Path) -> str:
+    return of_values(*map(sha256, paths))
+
+
 @cache
 def of_source(*parts: str) -> str:
     """A digest of tribench's own source files, in these folders or with these paths."""
@@ -34,4 +38,4 @@ def of_source(*parts: str) -> str:
         package, _, rest = part.partition("/")
         path = Path(str(resources.files(f"tribench.{package}")), rest)
         files += sorted(path.rglob("*.py")) if path.is_dir() else [path]
-    return of_values(*map(sha256, files))
+    return of_files(*files)

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from .._config import user_code
 from .._config.registry import BUILT_IN, BuiltIn
 from .._config.user_code import UserCode
 from . import digests
+from .user_digest import user_digest
 
 
 @dataclass(frozen=True)
@@ -39,4 +39,4 @@ def source_digest(method: str, code: UserCode | None) -> str:
     judge = digests.of_source(*digests.JUDGE)
     if code is None:
         return digests.of_values(method, digests.of_source("baselines"), judge)
-    return digests.of_values(user_code.source_digest(code), judge)
+    return digests.of_values(user_digest(code), judge)

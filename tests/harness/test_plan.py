@@ -137,8 +137,15 @@ def test_keys_survive_moving_and_renaming_files(study, tmp_path):
     assert keys(study) == before
 
 
-def test_a_function_found_by_reflection_is_part_of_the_key(study):
-    study.edit("mine.py", "return inner(A, b)", "return globals()['second'](A, b)")
+@pytest.mark.parametrize(
+    "call", ["globals()['second']", "inner.__globals__['second']", "helper.borrowed()"]
+)
+def test_a_function_that_is_reached_without_its_name_is_part_of_the_key(study, call):
+    study.edit("mine.py", "return inner(A, b)", f"return {call}(A, b)")
+    if "helper" in call:
+        study.write(
+            "helper.py", "def borrowed():\n    from mine import second\n    return second\n"
+        )
     before = keys(study)
     study.edit("mine.py", "+ 0.0", "+ 1.0")
     assert changed(before, keys(study)) == "xxxx"
