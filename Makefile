@@ -22,7 +22,7 @@ help:
 	@echo "make figures    redraw results (or OUT=DIR) from stored numbers, without solving"
 	@echo "make verify     run everything afresh, and compare it with results/reference"
 	@echo "make test       run the tests"
-	@echo "make lint       run ruff and mypy"
+	@echo "make lint       run ruff, import-linter and mypy"
 	@echo "experiments:    $(sort $(EXPERIMENTS) $(DRAWINGS))"
 
 $(EXPERIMENTS): $(VENV)/.installed
@@ -52,6 +52,7 @@ test: $(VENV)/.installed-test
 lint: $(VENV)/.installed-test $(VENV)/.installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache --no-logo
 	mkdir -p build/typed && ln -sfn ../.. build/typed/tribench
 	cd build/typed && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml \
 		$(addprefix -p tribench.,$(PACKAGES))

@@ -11,8 +11,8 @@ from urllib.parse import urlsplit
 import httpx
 
 from .._errors import AbsentError, UnavailableError
+from .progress import Progress
 from .retry import SilenceError, TransientError, UnreachableError, with_retries
-from .source import Progress
 
 TIMEOUT = httpx.Timeout(30, connect=5)
 _TRANSIENT_STATUSES = (408, 425, 429)

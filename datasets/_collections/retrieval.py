@@ -15,7 +15,8 @@ from .._system import System
 from . import nist, ssgetpy_bridge
 from .cache import Slot, evict, sha256, size_cap
 from .entry import Entry
-from .source import Progress, Source
+from .progress import Progress
+from .source import Source
 
 # Archives may hold long sequences of further matrices, so this only stops an endless download.
 _LARGEST_DOWNLOAD_BASE, _LARGEST_DOWNLOAD_PER_NONZERO = 4 << 30, 1000

@@ -13,9 +13,7 @@ from urllib.parse import unquote, urlsplit
 from ..._common.errors import InputError
 from .._errors import AbsentError, UnavailableError
 from .entry import Collection
-
-Progress = Callable[[int, int | None], None]
-"""Called with the bytes so far, and the total if it is known."""
+from .progress import Progress
 
 _SITES = {"suitesparse": "https://sparse.tamu.edu", "matrixmarket": "https://math.nist.gov"}
 
