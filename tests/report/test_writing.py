@@ -104,6 +104,6 @@ def test_a_misspelt_setting_is_refused(settings, advice):
 
 
 def test_reading_the_settings_imports_nothing_heavy():
-    code = "import sys, tribench.experiments._report.settings; print(*sys.modules)"
+    code = "import sys, tribench.experiments._config.report_settings; print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"pandas", "matplotlib", "numpy"} & set(modules)
