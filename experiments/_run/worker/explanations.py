@@ -28,7 +28,7 @@ def shortfall(status: Status, residual: float, rtol: float) -> str:
             "check that the method suits this matrix"
         )
     if residual <= rtol:
-        fault, remedy = "met rtol, but stopped before its proof was complete", "loosen the proof"
+        fault, remedy = "met rtol, but its certificate proves too little", "mend it, or return none"
     elif residual <= _NEAR_MISS * rtol:
         fault, remedy = f"a near miss: {figures}", "stop on the true residual, or loosen rtol"
     else:

@@ -42,17 +42,18 @@ def import_solver(solver: Solver) -> Imported:
         function = BUILT_IN[solver.method].function
     else:
         function = getattr(_import_module(solver.code), solver.code.function)
-    options, takes_complex = dict(solver.options), solver.built_in and solver.built_in.takes_complex
-    # Only now are a decorated function's parameters known. One that is named so keeps its option,
-    # as does a function of `**options` whose value is no flag.
+    options = dict(solver.options)
+    takes_complex = solver.built_in is not None and solver.built_in.takes_complex
+    # The key stays the function's own if it has such a parameter, which for a decorated function
+    # is known only now; or if its value, meant for `**options`, is no flag.
     if COMPLEX in options and COMPLEX not in _parameters(function):
         with suppress(ValidationError):
             takes_complex = TypeAdapter(bool).validate_python(options[COMPLEX])
             del options[COMPLEX]
     if solver.equilibrate:
-        function = equilibrated(function, complex=bool(takes_complex))
+        function = equilibrated(function, complex=takes_complex)
     accepts = _accepted_options(function, solver.is_ours)
-    return Imported(function, accepts, options, bool(takes_complex))
+    return Imported(function, accepts, options, takes_complex)
 
 
 def _parameters(function: Callable[..., Any]) -> Mapping[str, inspect.Parameter]:

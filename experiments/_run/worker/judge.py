@@ -34,7 +34,7 @@ def solution_of(returned: Any, system: LinearSystem) -> NDArray[Any]:
     if x.shape not in ((columns,), (columns, 1)):
         raise CaseError("error", f"returned an x of shape {x.shape} for {columns} columns")
     if not np.isfinite(x).all():
-        raise CaseError("error", "returned an x with NaN or inf")
+        raise CaseError("error", "returned an x with NaN or inf: it diverged or broke down")
     if system.is_complex:
         return np.array(x, dtype=np.complex128).ravel()
     if x.dtype.kind == "c" and x.imag.any():
@@ -92,12 +92,15 @@ def judge(
             message = explanations.OUT_OF_BOUNDS
         if result and result.status not in STOPPED_SHORT:
             message = f"reported {result.status}, which does not hold: {message}"
-    if result and result.status == status and result.message:
-        message = str(result.message)  # the solver knows best why it stopped
-    return cells | {
-        "status": status.value,
-        "message": storable(message) if status in STOPPED_SHORT else "",
-    }
+    return cells | {"status": status.value, "message": _message(status, result, message)}
+
+
+def _message(status: Status, result: Result | None, ours: str) -> str:
+    """Nothing for an answer. A solver that we agree with knows best why it stopped."""
+    if status not in STOPPED_SHORT:
+        return ""
+    own = result.message if result and result.status == status else ""
+    return storable(str(own or ours))
 
 
 def _status(
