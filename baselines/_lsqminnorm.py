@@ -67,12 +67,24 @@ def lsqminnorm(
     with Driver(system, dataclasses.replace(settings, max_products=None)) as driver:
         if not driver.is_answered() and driver.budget.allows_iteration(0):
             scaled_tol = None if tol is None else float(times_power_of_two(tol, -matrix.exponent))
-            solve = _solve_sparse if taken == "sparse" else _solve_dense
-            is_null = matrix.norm <= (scaled_tol or 0.0)
-            x = driver.start.x if is_null else solve(matrix, system.b, scaled_tol)
-            driver.take_direct_step(x, Claim.BEST_FIT)
+            _decompose(driver, matrix, taken, scaled_tol)
         advice = "try a smaller tol, or solve, which scales A"
         return driver.finish(route=taken, counts_products=False, advice=advice)
+
+
+def _decompose(driver: Driver, matrix: StoredMatrix, route: str, tol: float | None) -> None:
+    def solve(b: Vector) -> Vector:
+        if matrix.norm <= (tol or 0.0):
+            return driver.start.x
+        return (_solve_sparse if route == "sparse" else _solve_dense)(matrix, b, tol)
+
+    def refitted_residual() -> Vector:
+        # Asked for only where rounding hides Aᵀr. An iteration could take far longer to show it.
+        r = driver.system.b - matrix.apply(x)
+        return r - matrix.apply(solve(r))
+
+    x = solve(driver.system.b)
+    driver.take_direct_step(x, Claim.BEST_FIT, recurred=refitted_residual)
 
 
 def _has_spqr() -> bool:

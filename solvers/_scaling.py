@@ -35,10 +35,6 @@ def unit_norm_scale(squares: Vector) -> Vector:
     return np.sqrt(_unit_weights(squares))
 
 
-def unit_norm_scale_if_uneven(squares: Vector) -> Vector | None:
-    return _if_uneven(_unit_weights(squares))
-
-
 def balancing_scales(
     matrix: StoredMatrix, symmetric: bool, may_go_on: Callable[[], bool] | None = None
 ) -> Scales:
@@ -55,12 +51,11 @@ def balancing_scales(
         is_settled = balance(matrix.stored, rows, columns, sums, sweeps, symmetric)
         if is_settled or may_go_on is None or not may_go_on():
             break
-    column_scale = _if_uneven(columns)
-    return Scales(column_scale if symmetric else _if_uneven(rows), column_scale, is_settled)
+    column_scale = _roots_if_uneven(columns)
+    return Scales(column_scale if symmetric else _roots_if_uneven(rows), column_scale, is_settled)
 
 
-def unit_column_scale_if_uneven(matrix: StoredMatrix) -> Vector | None:
-    scale = matrix.unit_column_scale
+def if_uneven(scale: Vector) -> Vector | None:
     return scale if scale.max() > _WORTH_SCALING * scale.min() else None
 
 
@@ -78,5 +73,5 @@ def _unit_weights(squares: Vector) -> Vector:
     return weights
 
 
-def _if_uneven(weights: Vector) -> Vector | None:
+def _roots_if_uneven(weights: Vector) -> Vector | None:
     return weights if to_scales(weights) > _WORTH_SCALING else None

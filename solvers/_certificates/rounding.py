@@ -7,7 +7,7 @@ from scipy import sparse
 
 from .._core.matrix import Matrix
 from .._core.stored import StoredMatrix
-from .._kernels.meter import dials
+from .._kernels.meter import count_products
 from .._kernels.types import EPS, Vector
 from .._kernels.vectors import norm
 
@@ -32,7 +32,7 @@ def terms_of(A: Matrix, y: Vector) -> tuple[Vector, Vector]:
         sizes /= math.sqrt(TERMS_PRODUCTS)
         return sizes, _SAFETY * EPS * len(rows) * sizes
 
-    dials(A.meter).products += 1
+    count_products(A.meter, 1)
     magnitudes = abs(A.plain[rows])
     sizes = magnitudes.T @ abs(y[rows])
     counts = np.asarray((magnitudes != 0).sum(axis=0)).ravel()

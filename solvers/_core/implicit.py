@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._kernels.meter import Meter
+from .._kernels.meter import Meter, count_products
 from .._kernels.operator import Implicit, Storage
 from .._kernels.types import Vector
 from .._kernels.vectors import norm
@@ -18,11 +18,11 @@ from .matrix import Matrix
 class ImplicitMatrix(Matrix):
     """A LinearOperator. Its norm is the largest stretch seen in any product so far."""
 
-    def __init__(self, operator: Any, meter: Meter, name: str, rounding: float) -> None:
+    def __init__(self, operator: Any, meter: Meter, name: str, rounding: float, eps: float) -> None:
         super().__init__(operator.shape, sum(operator.shape), meter)
         self._maps = (operator.matvec, operator.rmatvec)
         self._has_transpose: bool | None = None  # until it is tried
-        self.exponent, self.norm, self._name = 0, 0.0, name
+        self.exponent, self.norm, self._name, self.eps = 0, 0.0, name, eps
         self._asymmetry = max(1e-10, rounding)  # the most that is put down to rounding
         self._random = np.random.default_rng(0)
         if not np.isfinite(self.times(self._random.standard_normal(self.shape[1]))).all():
@@ -66,7 +66,7 @@ class ImplicitMatrix(Matrix):
             return self._stretch(self._maps[1], u)
         except NotImplementedError:
             self._has_transpose = False
-            self.dials.products -= 1
+            count_products(self.meter, -1)
             raise TypeError(
                 f"{self._name} is a LinearOperator without rmatvec, which is needed"
             ) from None

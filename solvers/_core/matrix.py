@@ -2,9 +2,9 @@
 
 from abc import ABC, abstractmethod
 
-from .._kernels.meter import Meter, dials
+from .._kernels.meter import Meter, count_products
 from .._kernels.operator import Operator, Storage
-from .._kernels.types import Vector
+from .._kernels.types import EPS, Vector
 
 
 class Matrix(ABC):
@@ -15,10 +15,11 @@ class Matrix(ABC):
     """
 
     exponent: int
+    eps = EPS  # the precision of its products
     norm: float  # an estimate of the 2-norm from below
 
     def __init__(self, shape: tuple[int, int], entries: int, meter: Meter) -> None:
-        self.shape, self.meter, self.dials = shape, meter, dials(meter)
+        self.shape, self.meter = shape, meter
         self.entries = entries  # the numbers read in a product, as far as we know
 
     @property
@@ -26,11 +27,11 @@ class Matrix(ABC):
         return True
 
     def times(self, v: Vector) -> Vector:
-        self.dials.products += 1
+        count_products(self.meter, 1)
         return self.apply(v)
 
     def transposed_times(self, u: Vector) -> Vector:
-        self.dials.products += 1
+        count_products(self.meter, 1)
         return self.apply_transposed(u)
 
     def operator(self, *, transposed: bool = True) -> Operator:

@@ -13,6 +13,7 @@ from ..._common.spelling import did_you_mean
 from .._kernels.jit import solving_clock
 
 DEFAULT_PRODUCTS = 1_000_000
+DEFAULT_NORMAL_RTOL = 1e-12
 
 
 class Options(TypedDict, total=False):
@@ -47,7 +48,7 @@ class Settings:
 
     rtol: float = 1e-10
     atol: float = 0.0
-    normal_rtol: float = 1e-12
+    normal_rtol: float = DEFAULT_NORMAL_RTOL
     maxiter: int | None = None
     max_products: int | None = None
     time_limit: float | None = None

@@ -15,10 +15,14 @@ _Map = Callable[[NDArray[Any]], NDArray[Any]]
 _ROUNDING = 100  # a multiple of an operator's own eps that its rounding errors stay within
 
 
+def eps_of(operator: Any) -> float:
+    dtype = np.dtype(operator.dtype)
+    return max(float(np.finfo(dtype).eps), EPS) if dtype.kind in "fc" else EPS
+
+
 def rounding_of(operator: Any) -> float:
     """The relative error to allow for in a product with this operator."""
-    dtype = np.dtype(operator.dtype)
-    return _ROUNDING * max(float(np.finfo(dtype).eps) if dtype.kind in "fc" else 0.0, EPS)
+    return _ROUNDING * eps_of(operator)
 
 
 def needs_double(operator: Any, rtol: float) -> bool:

@@ -8,12 +8,12 @@ from scipy import sparse
 
 from .._kernels import survey
 from .._kernels.csr import make_csr
-from .._kernels.meter import Meter, dials
-from .._kernels.types import Vector
+from .._kernels.meter import Meter, count_products
+from .._kernels.types import EPS, Vector
 from .implicit import ImplicitMatrix
 from .inputs import NOT_FINITE, scaling_exponent, times_power_of_two
 from .matrix import Matrix
-from .own_type import in_double, needs_double, rounding_of, takes_double
+from .own_type import eps_of, in_double, needs_double, rounding_of, takes_double
 from .real_form import real_matrix
 from .stored import DenseMatrix, SparseMatrix
 
@@ -26,11 +26,7 @@ def prepare(
     `rtol` is the accuracy that an operator's products must have, if they can.
     """
     if not (isinstance(matrix, np.ndarray) or sparse.issparse(matrix)):
-        rounding, is_tried = rounding_of(matrix), needs_double(matrix, rtol)
-        dials(meter).products += 2 * is_tried
-        operator = matrix if is_tried and takes_double(matrix) else in_double(matrix)
-        operator = real_matrix(operator) if in_real_form else operator
-        return ImplicitMatrix(operator, meter, name, rounding)
+        return _implicit(matrix, meter, name, in_real_form, rtol)
     matrix = real_matrix(matrix) if in_real_form else matrix
     if isinstance(matrix, np.ndarray):
         return DenseMatrix(*_moderated(np.ascontiguousarray(matrix, dtype=np.float64), name), meter)
@@ -49,6 +45,16 @@ def prepare(
     prepared = SparseMatrix(csr, 0, meter)
     prepared.plain = plain
     return prepared
+
+
+def _implicit(given: Any, meter: Meter, name: str, in_real_form: bool, rtol: float) -> Matrix:
+    is_tried = needs_double(given, rtol)
+    count_products(meter, 2 * is_tried)
+    is_widened = is_tried and takes_double(given)
+    operator = given if is_widened else in_double(given)
+    operator = real_matrix(operator) if in_real_form else operator
+    eps = EPS if is_widened else eps_of(given)
+    return ImplicitMatrix(operator, meter, name, rounding_of(given), eps)
 
 
 def _moderated(values: Vector, name: str) -> tuple[Vector, int]:

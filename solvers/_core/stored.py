@@ -13,7 +13,7 @@ from .._kernels.banded import as_banded
 from .._kernels.csr import Csr, make_csr, scale_entries, transpose, transposed_product
 from .._kernels.dense import DenseColumns, DenseRows
 from .._kernels.matching import structural_rank
-from .._kernels.meter import Meter
+from .._kernels.meter import Meter, count_products
 from .._kernels.operator import Storage
 from .._kernels.sliced import as_sliced
 from .._kernels.types import Table, Vector
@@ -50,12 +50,18 @@ class StoredMatrix(Matrix):
 
     @cached_property
     def unit_column_scale(self) -> Vector:
-        """The factors that give each column a norm of 1, unless it is 0 or all but underflows."""
-        return 1 / np.where(self.column_norms > _SMALLEST_NORM, self.column_norms, 1.0)
+        return _reciprocals(self.column_norms)
+
+    @cached_property
+    def unit_row_scale(self) -> Vector:
+        return _reciprocals(self.row_norms)
 
     @cached_property
     def row_norms_in_unit_columns(self) -> Vector:
-        return self.scaled(np.ones(self.shape[0]), self.unit_column_scale).row_norms
+        return self.with_unit_columns().row_norms
+
+    def with_unit_columns(self) -> "StoredMatrix":
+        return self.scaled(np.ones(self.shape[0]), self.unit_column_scale)
 
     def _norms(self, squares: Vector, axis: int) -> Vector:
         norms: Vector = np.sqrt(squares)
@@ -94,6 +100,11 @@ class StoredMatrix(Matrix):
         """diag(row_scale)·A·diag(column_scale), counted on the same meter."""
 
 
+def _reciprocals(norms: Vector) -> Vector:
+    """The factors that bring these norms to 1. One that is 0, or all but underflows, gets 1."""
+    return 1 / np.where(norms > _SMALLEST_NORM, norms, 1.0)
+
+
 class DenseMatrix(StoredMatrix):
     def __init__(self, array: Table, exponent: int, meter: Meter) -> None:
         # One compilation for a read-only view serves writable arrays too, without a copy.
@@ -128,7 +139,7 @@ class SparseMatrix(StoredMatrix):
 
     def transposed_times(self, u: Vector) -> Vector:
         # SciPy takes longer to make a transposed view than a small product takes.
-        self.dials.products += 1
+        count_products(self.meter, 1)
         product = np.zeros(self.shape[1])
         transposed_product(self.csr, np.ascontiguousarray(u), product)
         return product

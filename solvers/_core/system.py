@@ -50,10 +50,10 @@ class System:
         self.x0 = None if start is None else self.inward(start)
 
     @classmethod
-    def of(cls, A: Matrix, b: Vector) -> "System":
+    def of(cls, A: Matrix, b: Vector, x0: Vector | None = None) -> "System":
         """A system that is already in our terms."""
         system = cls.__new__(cls)
-        system.A, system.b, system.b_norm, system.x0 = A, b, norm(b), None
+        system.A, system.b, system.b_norm, system.x0 = A, b, norm(b), x0
         system.is_complex, system.b_exponent, system.x_exponent = False, 0, 0
         return system
 

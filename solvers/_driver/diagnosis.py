@@ -7,6 +7,7 @@ from .result import Status
 
 _DIVERGED = 10.0  # a multiple of the first residual
 _NEAR_MISS = 100.0  # a multiple of the tolerance
+_FLAT = 1e-6  # a normal residual at which the relative one may be as low as it can be
 _AT_NOISE = 10.0  # a multiple of the rounding error in the residual
 
 
@@ -16,6 +17,7 @@ class Diagnosis(NamedTuple):
     status: Status
     limit: str  # the option that ended it, with its value; empty if it stagnated
     residual: float
+    normal: float  # ‖Aᵀr‖/(‖A‖‖r‖)
     tolerance: float
     noise: float
     first: float  # the residual of the start
@@ -49,9 +51,16 @@ class Diagnosis(NamedTuple):
             )
             return f"{stopped} at {reached}, just short of {self.tolerance:.1e}: {remedy}."
         if self.worst > _DIVERGED * self.first:
-            extent = f"to {self.worst:.1e}" if self.worst < math.inf else "until x overflowed"
+            extent = (
+                f"to {self.worst:.1e}" if self.worst < math.inf else "until x was no longer finite"
+            )
             return (
                 f"The iteration diverged {extent}, so x is the best point before that, with "
                 f"{reached}: {advice}."
+            )
+        if self.normal <= _FLAT:
+            return (
+                f"{stopped} at {reached} with ‖Aᵀr‖ only {self.normal:.0e}·‖A‖‖r‖, so the system "
+                f"is inconsistent or ill-conditioned: {remedy}."
             )
         return f"{stopped} at {reached}, far from {self.tolerance:.1e}: {remedy}."

@@ -9,13 +9,14 @@ from typing import Self
 
 import numpy as np
 
+from ..._common.errors import InputError
 from .._core.bounds import Bounds
 from .._core.options import Settings
 from .._core.system import System
 from .._kernels.meter import UNLIMITED
 from .._kernels.team import Team
 from .._kernels.types import Vector
-from .best_fit import FitTest
+from .best_fit import FitTest, Recurred
 from .budget import Budget
 from .certificate import Certificate
 from .diagnosis import Diagnosis
@@ -94,7 +95,7 @@ class Driver:
                 return Point(x, b, b_norm, math.nan if b_norm else 0.0)
         point = self.check.measure(x if bounds is None else bounds.clip(x), with_normal=False)
         if math.isinf(point.residual):
-            raise ValueError("x0 or a bound is so large that the first residual overflows")
+            raise InputError("x0 or a bound is so large that the first residual overflows")
         return point
 
     def aside(self, system: System, tolerance: float, *, is_recorded: bool = False) -> "Driver":
@@ -141,12 +142,9 @@ class Driver:
         return point
 
     def inspect_fit(
-        self, x: Vector, dual: Vector | None, claim: Claim, recurred: Vector | None = None
+        self, x: Vector, dual: Vector | None, claim: Claim, recurred: Recurred = None
     ) -> Point:
-        """As `inspect`, and then test whether x is the best fit. No loop may be under way.
-
-        `recurred` is the residual as the loop has it, if it has one.
-        """
+        """As `inspect`, and then test whether x is the best fit. No loop may be under way."""
         earlier, point = self._best, self.inspect(x, dual, claim)
         tested = self._tested(point, claim is Claim.BEST_FIT, recurred)
         if tested.is_best_fit or self._best is point:
@@ -160,7 +158,7 @@ class Driver:
         point = self.check.with_normal(self._best) if self.budget.affords_at_exit(1) else self._best
         self._best = self._tested(point, to_rounding)
 
-    def _tested(self, point: Point, to_rounding: bool, recurred: Vector | None = None) -> Point:
+    def _tested(self, point: Point, to_rounding: bool, recurred: Recurred = None) -> Point:
         if point.is_best_fit is None and self.check.is_stationary(point, to_rounding=to_rounding):
             is_beaten = self.check.is_clearly_better(self._lowest, point)
             return point._replace(
@@ -186,12 +184,14 @@ class Driver:
         """The method no longer believes that it has succeeded."""
         self._claimed = False
 
-    def take_direct_step(self, x: Vector | None, claim: Claim, iterations: int = 1) -> None:
+    def take_direct_step(
+        self, x: Vector | None, claim: Claim, iterations: int = 1, recurred: Recurred = None
+    ) -> None:
         """Take what a direct method has found, if anything, after this many of its iterations."""
         self.budget.charge(iterations=iterations)
         self._claimed = claim is not Claim.NOTHING
         if x is not None:
-            point = self.inspect_fit(x, None, claim)
+            point = self.inspect_fit(x, None, claim, recurred)
             if self.recorder is not None and iterations:
                 self.recorder.iteration(point.residual, lambda: point.x)
 
@@ -240,11 +240,16 @@ class Driver:
             status, limit = Status.ITERATION_LIMIT, f"maxiter={settings.maxiter}"
         else:
             status, limit = Status.ITERATION_LIMIT, f"max_products={settings.max_products}"
-        noise = self.check.noise(point)
-        sizes = point.residual, self.check.tolerance, noise, self.start.residual, self._worst
-        residual, tolerance, noise, first, worst = map(self.check.relative, sizes)
+        check, relative = self.check, self.check.relative
         return Diagnosis(
-            *(status, limit, residual, tolerance, noise, first, worst),
+            status=status,
+            limit=limit,
+            residual=relative(point.residual),
+            normal=check.relative_normal(point),
+            tolerance=relative(check.tolerance),
+            noise=relative(check.noise(point)),
+            first=relative(self.start.residual),
+            worst=relative(self._worst),
             is_unproved=self.is_answered(),
             is_doubtful_fit=point.is_best_fit is False,
         )

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from .._kernels.operator import Operator
 from .._kernels.types import EPS, Vector
 from .._kernels.vectors import norm, workspace
+from .best_fit import Recurred
 from .driver import Claim, Driver
 from .exit_check import Point
 from .run import Event, Loop, Run, Target
@@ -40,7 +41,7 @@ class Round(NamedTuple):
     loop: Loop
     correction: Callable[[], Vector]
     dual: Callable[[], Vector] | None = None  # w, with correction = Aᵀw
-    recurred: Vector | None = None  # r − A·correction, if the loop keeps it
+    recurred: Recurred = None
     rescaling: Rescaling | None = None
 
 
@@ -68,7 +69,7 @@ def rounds_on(
 
     def begin(point: Point) -> Round:
         x[:], r[:] = 0.0, point.r
-        return Round(loop, lambda: x, recurred=r if keeps_residual else None)
+        return Round(loop, lambda: x, recurred=(lambda: r) if keeps_residual else None)
 
     return begin
 

@@ -65,7 +65,8 @@ class Result:
         claimed: Whether the method's own stopping test reported success.
         route: The way taken by a method that has more than one.
         stage_products: The products of each stage, for a method that has stages.
-        message: Why a run that is no success stopped, and what to try.
+        message: Why a run that is no success stopped, and what to try. After a success it is
+            empty, unless `solve` has to warn that heavy rows hide the residual of light ones.
     """
 
     x: NDArray[Any]

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from .._core.bounds import as_bounds
 from .._core.inputs import MatrixLike
-from .._core.options import Settings
+from .._core.options import DEFAULT_NORMAL_RTOL, Settings
 from .._core.system import System
 from .certificate import Certificate
 from .driver import Driver
@@ -28,7 +28,7 @@ def verify(
     *,
     rtol: float,
     atol: float = 0.0,
-    normal_rtol: float = 1e-12,
+    normal_rtol: float = DEFAULT_NORMAL_RTOL,
     lower: ArrayLike | None = None,
     upper: ArrayLike | None = None,
     certificate: Certificate | None = None,

@@ -68,6 +68,11 @@ def dials(meter: Meter) -> Dials:
 
 
 @jitable
+def count_products(meter: Meter, products: int) -> None:
+    dials(meter).products += products
+
+
+@jitable
 def is_running(meter: Meter) -> bool:
     return not dials(meter).halted
 

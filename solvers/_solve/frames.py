@@ -6,7 +6,7 @@ is the shortest. So each question is asked only in frames that leave it alone.
 
 import functools
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from .._core.stored import StoredMatrix
 from .._kernels.operator import Implicit, Operator
 from .._kernels.types import Vector
 from .._kernels.vectors import norm
-from .._scaling import Scales, unit_column_scale_if_uneven, unit_norm_scale_if_uneven
+from .._scaling import Scales, if_uneven
 
 _Map = Callable[[Vector], Vector]
 
@@ -24,8 +24,7 @@ def _unchanged(vector: Vector) -> Vector:
     return vector
 
 
-@dataclass(frozen=True)
-class Frame:
+class Frame(NamedTuple):
     name: str
     operator: Callable[[bool], Operator]  # of L·A·R, given whether its transpose is needed
     shape: tuple[int, int]
@@ -63,13 +62,13 @@ def scaled(A: StoredMatrix, name: str, scales: Scales) -> Frame:
 def rows_scaled(A: Matrix) -> Frame:
     if not isinstance(A, StoredMatrix):
         return plain(A)
-    return scaled(A, "rows scaled", Scales(unit_norm_scale_if_uneven(A.row_squares), None))
+    return scaled(A, "rows scaled", Scales(if_uneven(A.unit_row_scale), None))
 
 
 def columns_scaled(A: Matrix) -> Frame:
     if not isinstance(A, StoredMatrix):
         return plain(A)
-    return scaled(A, "columns scaled", Scales(None, unit_column_scale_if_uneven(A)))
+    return scaled(A, "columns scaled", Scales(None, if_uneven(A.unit_column_scale)))
 
 
 def preconditioned(A: Matrix, M: Matrix) -> Frame:

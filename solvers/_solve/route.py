@@ -1,5 +1,6 @@
 """Following courses one after another until one gives the answer, and keeping the record."""
 
+from .._core.system import System
 from .._driver.driver import Driver
 from .._driver.exit_check import Point
 from .._driver.refinement import refine
@@ -17,8 +18,9 @@ _LEAST_PRODUCTS = 200
 class Route:
     """The courses taken on one system. Once it `is_done`, further ones are skipped."""
 
-    def __init__(self, driver: Driver, workspace_bytes: float, stages: dict[str, int]) -> None:
-        self.driver, self.workspace_bytes, self.stages = driver, workspace_bytes, stages
+    def __init__(self, driver: Driver, workspace_bytes: float) -> None:
+        self.driver, self.workspace_bytes = driver, workspace_bytes
+        self.stages: dict[str, int] = {}
         self.is_done = driver.is_answered()
         self.good_enough = 0.0  # a residual above the tolerance, to settle for at rounding level
         self._last_product = UNLIMITED
@@ -68,6 +70,12 @@ class Route:
             self.follow(courses.by_arnoldi(frame, steps, is_complex=False))
         else:
             self.follow(courses.normal(frame, remembered=steps))
+
+    def aside(self, system: System, tolerance: float, *, is_recorded: bool = False) -> "Route":
+        """A route through another system, on the same budget. Its stages are its own."""
+        return Route(
+            self.driver.aside(system, tolerance, is_recorded=is_recorded), self.workspace_bytes
+        )
 
     def credit(self, name: str, *, since: int) -> None:
         """Record the products made since an earlier count under this name."""

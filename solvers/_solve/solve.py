@@ -1,5 +1,6 @@
 """The entry point."""
 
+import dataclasses
 from typing import Any, Unpack
 
 import numpy as np
@@ -20,8 +21,10 @@ from .._core.system import System
 from .._driver.driver import Driver
 from .._driver.result import Result
 from .._kernels.meter import new_meter
-from .plans import find_shortest, find_solution
+from .light_rows import solve_light_rows, warning_of_light_rows
+from .plans import find_solution
 from .route import Route
+from .shortest import find_shortest
 
 _MOSTLY_ZEROS = 0.1  # the share of nonzeros below which a dense array is compressed
 _SMALL_ARRAY = 10_000
@@ -65,22 +68,26 @@ def solve(
     system = System(_compressed(A), b, x0, settings.rtol)
     M = None if preconditioner is None else _check_preconditioner(preconditioner, system)
     with Driver(system, settings, reserve=CERTIFICATE_PRODUCTS if min_norm else 0) as driver:
-        route, certificate = Route(driver, workspace_bytes, {}), None
+        route, certificate = Route(driver, workspace_bytes), None
         if 0 not in system.A.shape:
             if min_norm:
                 find_shortest(route, M, gap_rtol)
             else:
                 find_solution(route, M)
+                route.conclude()
+                solve_light_rows(route, M)
         route.conclude()
         if min_norm:
             dual = np.zeros(system.A.shape[0]) if driver.best.dual is None else driver.best.dual
             certificate = certify_min_norm(driver, dual, gap_rtol)
-        return driver.finish(
+        result = driver.finish(
             certificate=certificate,
             route="; ".join(route.stages),
             stage_products=route.stages,
             advice=_ADVICE,
         )
+        warning = "" if result.message else warning_of_light_rows(driver)
+        return dataclasses.replace(result, message=warning) if warning else result
 
 
 def _compressed(A: MatrixLike) -> Any:

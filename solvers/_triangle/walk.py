@@ -125,7 +125,7 @@ class Walk:
                 if is_broken_off := hasty or not has_gained:
                     break
                 lowest = min(lowest[0], run.residual), run.lowest_normal
-        recurred = None if self._form else self._r
+        recurred = None if self._form else self._r.copy
         point = driver.inspect_fit(self._x(), None, Claim.of(run), recurred)
         self._base += self._correction
         self._correction[:] = 0.0
