@@ -9,7 +9,7 @@ from ..solvers._toolkit import (
     Driver,
     MatrixLike,
     Options,
-    System,
+    ScaledSystem,
     arnoldi,
     check_count,
     check_options,
@@ -48,7 +48,7 @@ def gmres(
     """
     restart = check_count("restart", restart, least=1)
     settings = check_options(options)
-    system = System(A, b, x0, settings.rtol)
+    system = ScaledSystem(A, b, x0, settings.rtol)
     require_square("gmres", system)
     operator = system.A.operator(transposed=False)
     space = new_space(restart, len(system.b), system.is_complex)

@@ -16,7 +16,7 @@ from ..solvers._toolkit import (
     FarkasCertificate,
     MatrixLike,
     Options,
-    System,
+    ScaledSystem,
     Vector,
     certify_infeasible,
     check_flag,
@@ -57,7 +57,7 @@ def highs(
     """
     certify = check_flag("certify", certify)
     settings = check_options(options)
-    system = System(A, b, x0)
+    system = ScaledSystem(A, b, x0)
     seconds = _DEFAULT_SECONDS if settings.time_limit is None else settings.time_limit
     settings = dataclasses.replace(settings, time_limit=seconds, max_products=None)
     matrix = sparse.csc_array(require_entries("highs", system).plain)

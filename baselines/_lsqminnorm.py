@@ -17,8 +17,8 @@ from ..solvers._toolkit import (
     Driver,
     MatrixLike,
     Options,
+    ScaledSystem,
     StoredMatrix,
-    System,
     Vector,
     check_number,
     check_options,
@@ -60,7 +60,7 @@ def lsqminnorm(
     if not isinstance(route, str) or route not in ("auto", "dense", "sparse"):
         raise ValueError(f"route must be 'auto', 'dense' or 'sparse', not {route!r}")
     settings = check_options(options)
-    system = System(A, b, x0)
+    system = ScaledSystem(A, b, x0)
     matrix = require_entries("lsqminnorm", system)
     taken = _choose_route(matrix, route)
     system.x0 = None  # as a best point so far, it could be returned with its null-space part

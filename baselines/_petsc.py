@@ -13,7 +13,7 @@ from ..solvers._toolkit import (
     MatrixLike,
     Monitor,
     Options,
-    System,
+    ScaledSystem,
     check_count,
     check_options,
     complex_matrix,
@@ -59,7 +59,7 @@ def petsc(
     if not isinstance(method, str) or method not in _REQUIREMENTS:
         raise ValueError(f"method must be one of {', '.join(_REQUIREMENTS)}, not {method!r}")
     restart = check_count("restart", restart, least=1)
-    library, settings, system = _library(), check_options(options), System(A, b, x0)
+    library, settings, system = _library(), check_options(options), ScaledSystem(A, b, x0)
     if require := _REQUIREMENTS[method]:
         require(f"PETSc's {method}", system)
     plain = require_entries("petsc", system).plain

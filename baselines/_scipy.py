@@ -22,9 +22,9 @@ from ..solvers._toolkit import (
     MatrixLike,
     Monitor,
     Options,
+    ScaledSystem,
     StopError,
     StoredMatrix,
-    System,
     check_count,
     check_options,
     complex_matrix,
@@ -149,13 +149,13 @@ def _solve(
     options: Options,
     call: _Call,
     name: str = "",
-    require: Callable[[str, System], None] | None = None,
+    require: Callable[[str, ScaledSystem], None] | None = None,
     *,
     takes_complex: bool = True,
     advice: str = TRY_SOLVE,
 ) -> Result:
     settings = check_options(options)
-    system = System(A, b, x0, settings.rtol)
+    system = ScaledSystem(A, b, x0, settings.rtol)
     if require is not None:
         require(name, system)
     is_complex, matrix = takes_complex and system.is_complex, system.A
@@ -166,7 +166,7 @@ def _solve(
         return driver.finish(advice=advice)
 
 
-def _complex_products(system: System) -> _Products:
+def _complex_products(system: ScaledSystem) -> _Products:
     A = system.A
     if isinstance(A, StoredMatrix):
         matrix = complex_matrix(A.plain)

@@ -13,8 +13,8 @@ from ..solvers._toolkit import (
     MatrixLike,
     Monitor,
     Options,
+    ScaledSystem,
     StoredMatrix,
-    System,
     check_options,
     complex_matrix,
     refine_with,
@@ -31,7 +31,7 @@ def superlu(
     `time_limit` is checked only around it. An exactly singular A ends as `stagnated`.
     """
     settings = check_options(options)
-    system = System(A, b, x0)
+    system = ScaledSystem(A, b, x0)
     require_square("superlu", system)
     matrix = require_entries("superlu", system)
     with Driver(system, settings) as driver:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..solvers import Result, Status
-from ..solvers._toolkit import Team, Vector, elementwise, workspace
+from ..solvers._toolkit import ThreadPool, Vector, elementwise, workspace
 
 
 @elementwise
@@ -24,7 +24,7 @@ def triad(A: Any, b: Vector, *, max_products: int, threads: int = 1) -> Result:
     vectors = workspace(A.nnz, A.nnz, A.nnz)
     for vector in vectors:
         vector.fill(1.0)  # untouched pages would all be read from one page of zeros
-    with Team(threads):
+    with ThreadPool(threads):
         for _ in range(max_products):
             _triad(*vectors)
     return Result(

@@ -1,21 +1,21 @@
 """All that `baselines` and `experiments` may import from `solvers`, beside its public names."""
 
 from ._certificates.farkas import FarkasCertificate, certify_infeasible
-from ._core.bounds import Bounds, required_bounds
-from ._core.inputs import MatrixLike, times_power_of_two
-from ._core.matrix import storage_name
-from ._core.options import Options, check_count, check_flag, check_number, check_options
-from ._core.real_form import complex_matrix, complex_vector, real_matrix, real_vector
-from ._core.stored import StoredMatrix
-from ._core.system import System
 from ._driver.driver import TRY_SOLVE, Claim, Driver
 from ._driver.monitor import Monitor, StopError, refine_with
+from ._driver.options import Options, check_count, check_flag, check_number, check_options
 from ._driver.refinement import refine, rounds_on
 from ._driver.verify import verify
 from ._kernels.operator import launch
-from ._kernels.team import Team
+from ._kernels.threads import ThreadPool
 from ._kernels.types import EPS, Indices, Table, Vector
 from ._kernels.vectors import elementwise, norm, workspace
+from ._problem.bounds import Bounds, required_bounds
+from ._problem.inputs import MatrixLike, times_power_of_two
+from ._problem.matrix import storage_name
+from ._problem.real_form import complex_matrix, complex_vector, real_matrix, real_vector
+from ._problem.stored import StoredMatrix
+from ._problem.system import ScaledSystem
 from ._recurrences.arnoldi import arnoldi, new_space
 
 __all__ = [
@@ -29,11 +29,11 @@ __all__ = [
     "MatrixLike",
     "Monitor",
     "Options",
+    "ScaledSystem",
     "StopError",
     "StoredMatrix",
-    "System",
     "Table",
-    "Team",
+    "ThreadPool",
     "Vector",
     "arnoldi",
     "certify_infeasible",

@@ -14,16 +14,16 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.bounds import Bounds, as_bounds
-from .._core.inputs import MatrixLike, times_power_of_two
-from .._core.options import Settings
-from .._core.system import System
 from .._driver.certificate import Certificate
 from .._driver.exit_check import ExitCheck, Point
-from .._driver.result import Status
-from .._kernels.meter import affords
+from .._driver.options import Settings
+from .._driver.status import Status
+from .._kernels.state import affords
 from .._kernels.types import EPS, Vector
 from .._kernels.vectors import norm
+from .._problem.bounds import Bounds, as_bounds
+from .._problem.inputs import MatrixLike, times_power_of_two
+from .._problem.system import ScaledSystem
 from .rounding import TERMS_PRODUCTS, sharpen_norm, terms_of
 
 FARKAS_PRODUCTS = 1
@@ -60,7 +60,7 @@ class FarkasCertificate(Certificate):
         With neither `lower` nor `upper`, the bounds are those of the solve. With one of them,
         the other side is unbounded.
         """
-        system = System(A, b)
+        system = ScaledSystem(A, b)
         if lower is None and upper is None:
             if len(self.lower) != system.A.shape[1]:
                 return False
@@ -98,7 +98,7 @@ def certify_infeasible(
     whose leak is near rounding level, so as to go on towards a solution that is merely distant.
     """
     system, bounds = check.system, check.bounds
-    if bounds is None or not (y.any() and np.isfinite(y).all() and affords(system.A.meter, 1)):
+    if bounds is None or not (y.any() and np.isfinite(y).all() and affords(system.A.state, 1)):
         return None
     y = _normalised(y)
     rough = _best_proof(system.b, bounds, y, system.A.transposed_times(y))
@@ -106,7 +106,7 @@ def certify_infeasible(
         return None
     best, radius = y, 0.0
     for candidate in _tidied(y):
-        if radius < math.inf and affords(system.A.meter, 1 + TERMS_PRODUCTS):
+        if radius < math.inf and affords(system.A.state, 1 + TERMS_PRODUCTS):
             proved = _decisive_radius(check, bounds, candidate, is_strict)
             best, radius = (candidate, proved) if proved > radius else (best, radius)
     if radius < math.inf:

@@ -12,16 +12,16 @@ from typing import Any, ClassVar, NamedTuple
 
 from numpy.typing import ArrayLike, NDArray
 
-from .._core.inputs import MatrixLike, as_vector, times_power_of_two
-from .._core.options import Settings, check_number
-from .._core.system import System
 from .._driver.certificate import Certificate
 from .._driver.driver import Driver
 from .._driver.exit_check import ExitCheck, Point
-from .._driver.result import Status
+from .._driver.options import Settings, check_number
+from .._driver.status import Status
 from .._driver.verify import verify_system
 from .._kernels.types import EPS, Vector
 from .._kernels.vectors import norm
+from .._problem.inputs import MatrixLike, as_vector, times_power_of_two
+from .._problem.system import ScaledSystem
 from .rounding import sharpen_norm
 from .witness import Witness, as_direction, excluded_radius, of_unit_size, transposed_noise
 
@@ -54,7 +54,9 @@ class Gap(NamedTuple):
         return self.angle <= max(gap_rtol, EPS)
 
 
-def measure_gap(system: System, point: Point, status: Status | None, y: Vector, c: Vector) -> Gap:
+def measure_gap(
+    system: ScaledSystem, point: Point, status: Status | None, y: Vector, c: Vector
+) -> Gap:
     """The gap at a point that has earned `status` by its residuals, for c = Aᵀy."""
     length, slope = norm(point.x), norm(c)
     if length == 0:
@@ -93,14 +95,14 @@ class MinNorm(Certificate):
         lower: ArrayLike | None = None,
         upper: ArrayLike | None = None,
     ) -> bool:
-        system = System(A, b)
+        system = ScaledSystem(A, b)
         try:
             columns = system.given_shape[1]
             x = as_vector("x", self.x, columns, "columns")
         except (TypeError, ValueError):
             return False
         if x.dtype.kind == "c" and not system.is_complex:
-            system = System(A, b, x)
+            system = ScaledSystem(A, b, x)
         system.x0 = system.inward(x)
         sharpen_norm(system.A)
         settings = Settings(rtol=self.rtol, atol=self.atol, normal_rtol=self.normal_rtol)
@@ -171,5 +173,5 @@ def _min_norm(driver: Driver, y: Vector, gap: Gap, gap_rtol: float) -> MinNorm:
     )
 
 
-def _outward_radius(system: System, radius: float) -> float:
+def _outward_radius(system: ScaledSystem, radius: float) -> float:
     return float(times_power_of_two(radius * (1 - _RADIUS_MARGIN), system.x_exponent))

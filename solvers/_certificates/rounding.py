@@ -5,11 +5,11 @@ import math
 import numpy as np
 from scipy import sparse
 
-from .._core.matrix import Matrix
-from .._core.stored import StoredMatrix
-from .._kernels.meter import count_products
+from .._kernels.state import count_products
 from .._kernels.types import EPS, Vector
 from .._kernels.vectors import norm
+from .._problem.matrix import Matrix
+from .._problem.stored import StoredMatrix
 
 TERMS_PRODUCTS = 6
 """The most products that `terms_of` makes."""
@@ -32,7 +32,7 @@ def terms_of(A: Matrix, y: Vector) -> tuple[Vector, Vector]:
         sizes /= math.sqrt(TERMS_PRODUCTS)
         return sizes, _SAFETY * EPS * len(rows) * sizes
 
-    count_products(A.meter, 1)
+    count_products(A.state, 1)
     magnitudes = abs(A.plain[rows])
     sizes = magnitudes.T @ abs(y[rows])
     counts = np.asarray((magnitudes != 0).sum(axis=0)).ravel()

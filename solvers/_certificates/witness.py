@@ -7,21 +7,21 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.bounds import Bounds, as_bounds
-from .._core.inputs import MatrixLike, as_vector, times_power_of_two
-from .._core.matrix import Matrix
-from .._core.stored import StoredMatrix
-from .._core.system import System
 from .._driver.certificate import Certificate
 from .._driver.exit_check import ExitCheck, Point
-from .._driver.result import Status
+from .._driver.status import Status
 from .._kernels.types import EPS, Vector
 from .._kernels.vectors import norm
+from .._problem.bounds import Bounds, as_bounds
+from .._problem.inputs import MatrixLike, as_vector, times_power_of_two
+from .._problem.matrix import Matrix
+from .._problem.stored import StoredMatrix
+from .._problem.system import ScaledSystem
 
 WITNESS_PRODUCTS = 2  # to `reserve` in the driver
 
 
-def as_direction(system: System, y: Any) -> Vector | None:
+def as_direction(system: ScaledSystem, y: Any) -> Vector | None:
     """A caller's y in the system's terms, with entries up to 1, or None if it does not fit."""
     rows = system.given_shape[0]
     try:
@@ -45,7 +45,9 @@ def transposed_noise(A: Matrix, y: Vector) -> float:
     return EPS * norm(weights * y)
 
 
-def excluded_radius(system: System, y: Vector, c: Vector, bounds: Bounds | None = None) -> float:
+def excluded_radius(
+    system: ScaledSystem, y: Vector, c: Vector, bounds: Bounds | None = None
+) -> float:
     """bᵀy/‖c‖ for c = Aᵀy, less its rounding error: every solution is longer than this.
 
     Entries of c that the bounds keep x from following are left out, which gives c₊ when x ≥ 0.
@@ -78,10 +80,10 @@ class Witness(Certificate):
         lower: ArrayLike | None = None,
         upper: ArrayLike | None = None,
     ) -> bool:
-        system = System(A, b)
+        system = ScaledSystem(A, b)
         return self._holds(system, as_bounds(system, lower, upper))
 
-    def _holds(self, system: System, bounds: Bounds | None) -> bool:
+    def _holds(self, system: ScaledSystem, bounds: Bounds | None) -> bool:
         y = as_direction(system, self.y)
         if y is None or (self.nonnegative and system.is_complex):
             return False

@@ -14,13 +14,13 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from .._core.options import DEFAULT_NORMAL_RTOL
-from .._core.stored import StoredMatrix
 from .._kernels.types import EPS, Vector
 from .._kernels.vectors import norm, workspace
+from .._problem.stored import StoredMatrix
 from .._recurrences.maps import FULL_ORDER, normal_maps
 from .budget import Budget
 from .exit_check import ABOVE_NOISE, ExitCheck, Point
+from .options import DEFAULT_NORMAL_RTOL
 from .run import Loop, Run, Target
 
 Recurred = Callable[[], Vector] | None

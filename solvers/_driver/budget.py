@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from .._core.options import Settings
 from .._kernels.jit import solving_clock
-from .._kernels.meter import UNLIMITED, Meter, dials
+from .._kernels.state import LoopState, fields
+from .._kernels.types import UNLIMITED
+from .options import Settings
 
 _EXIT_PRODUCTS = 2  # Ax and Aᵀr
 
@@ -14,16 +15,16 @@ _EXIT_PRODUCTS = 2  # Ax and Aᵀr
 class Budget:
     """The limits of `settings`, less the products of the exit check and a further `reserve`."""
 
-    def __init__(self, meter: Meter, settings: Settings, reserve: int) -> None:
-        self._state = state = dials(meter)
+    def __init__(self, state: LoopState, settings: Settings, reserve: int) -> None:
+        self._state = fields(state)
         self._max_products = math.inf if settings.max_products is None else settings.max_products
         seconds = math.inf if settings.time_limit is None else settings.time_limit
         self._deadline = settings.called_at + seconds
         self.timed_out = False
         if settings.max_products is not None:
-            state.budget = min(settings.max_products, UNLIMITED) - _EXIT_PRODUCTS - reserve
+            self._state.budget = min(settings.max_products, UNLIMITED) - _EXIT_PRODUCTS - reserve
         if settings.maxiter is not None:
-            state.maxiter = min(settings.maxiter, UNLIMITED)
+            self._state.maxiter = min(settings.maxiter, UNLIMITED)
 
     @property
     def products(self) -> int:

@@ -6,9 +6,9 @@ from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike, NDArray
 
-from .._core.inputs import MatrixLike
+from .._problem.inputs import MatrixLike
 from .exit_check import ExitCheck, Point
-from .result import Status
+from .status import Status
 
 
 @dataclass(frozen=True, eq=False)

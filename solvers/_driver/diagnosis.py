@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from .result import Status
+from .status import Status
 
 _DIVERGED = 10.0  # a multiple of the first residual
 _NEAR_MISS = 100.0  # a multiple of the tolerance

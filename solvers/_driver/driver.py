@@ -10,20 +10,20 @@ from typing import Self
 import numpy as np
 
 from ..._common.errors import InputError
-from .._core.bounds import Bounds
-from .._core.options import Settings
-from .._core.system import System
-from .._kernels.meter import UNLIMITED
-from .._kernels.team import Team
-from .._kernels.types import Vector
+from .._kernels.threads import ThreadPool
+from .._kernels.types import UNLIMITED, Vector
+from .._problem.bounds import Bounds
+from .._problem.system import ScaledSystem
 from .best_fit import FitTest, Recurred
 from .budget import Budget
 from .certificate import Certificate
 from .diagnosis import Diagnosis
 from .exit_check import ExitCheck, Point
+from .options import Settings
 from .recorder import Recorder
-from .result import Result, Status
+from .result import Result
 from .run import Loop, Run, Target
+from .status import Status
 
 # Handing a pass to a thread takes tens of microseconds, so smaller problems stay on one.
 _ENTRIES_PER_THREAD = 500_000
@@ -58,7 +58,7 @@ class Driver:
 
     def __init__(
         self,
-        system: System,
+        system: ScaledSystem,
         settings: Settings,
         bounds: Bounds | None = None,
         *,
@@ -66,21 +66,23 @@ class Driver:
         fit_effort: float = 1.0,
     ) -> None:
         self.settings = settings
-        self.budget = Budget(system.A.meter, settings, reserve)
+        self.budget = Budget(system.A.state, settings, reserve)
         self._pose(system, ExitCheck(system, settings, bounds), fit_effort)
         self.recorder: Recorder | None = None
         if settings.history or settings.callback is not None:
             self.recorder = Recorder(system, settings, self.budget, self.start.residual)
-        self._team = Team(max(min(settings.threads, system.A.entries // _ENTRIES_PER_THREAD), 1))
+        self._threads = ThreadPool(
+            max(min(settings.threads, system.A.entries // _ENTRIES_PER_THREAD), 1)
+        )
 
     def __enter__(self) -> Self:
-        self._team.__enter__()
+        self._threads.__enter__()
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._team.__exit__()
+        self._threads.__exit__()
 
-    def _pose(self, system: System, check: ExitCheck, fit_effort: float = 1.0) -> None:
+    def _pose(self, system: ScaledSystem, check: ExitCheck, fit_effort: float = 1.0) -> None:
         self.system, self.check = system, check
         self._fit_test = FitTest(check, self.budget, fit_effort)
         self.start = self._best = self._lowest = self._starting_point()
@@ -98,7 +100,9 @@ class Driver:
             raise InputError("x0 or a bound is so large that the first residual overflows")
         return point
 
-    def aside(self, system: System, tolerance: float, *, is_recorded: bool = False) -> "Driver":
+    def aside(
+        self, system: ScaledSystem, tolerance: float, *, is_recorded: bool = False
+    ) -> "Driver":
         """A driver for another system, on the same budget and threads."""
         side = copy.copy(self)
         side._pose(system, ExitCheck(system, Settings(rtol=0.0, atol=tolerance)))

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.bounds import Bounds
-from .._core.inputs import times_power_of_two
-from .._core.options import Settings
-from .._core.system import System
 from .._kernels.types import EPS, Vector
 from .._kernels.vectors import norm
-from .result import Status
+from .._problem.bounds import Bounds
+from .._problem.inputs import times_power_of_two
+from .._problem.system import ScaledSystem
+from .options import Settings
+from .status import Status
 
 # In units of the rounding error of the residual:
 ABOVE_NOISE = 100.0  # a residual that rounding cannot explain
@@ -37,7 +37,9 @@ class Point(NamedTuple):
 class ExitCheck:
     """The promises, for one system under one set of tolerances."""
 
-    def __init__(self, system: System, settings: Settings, bounds: Bounds | None = None) -> None:
+    def __init__(
+        self, system: ScaledSystem, settings: Settings, bounds: Bounds | None = None
+    ) -> None:
         self.system, self.bounds, self.normal_rtol = system, bounds, settings.normal_rtol
         self.reference = system.b_norm
         if bounds is not None:

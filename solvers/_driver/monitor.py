@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.real_form import complex_vector, real_vector
-from .._kernels.meter import dials
+from .._kernels.state import fields
 from .._kernels.types import Vector
 from .._kernels.vectors import norm
+from .._problem.real_form import complex_vector, real_vector
 from .driver import Driver
 from .exit_check import Point
 from .refinement import Round, refine
@@ -34,7 +34,7 @@ class Monitor:
         self._driver, self._budget, self._state = (
             driver,
             driver.budget,
-            dials(driver.system.A.meter),
+            fields(driver.system.A.state),
         )
         self._start, self._scale, self.is_complex = start.x, start.residual, is_complex
         self._b, zero = start.r / self._scale, np.zeros(driver.system.A.shape[1])

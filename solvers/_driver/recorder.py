@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._core.options import Settings
-from .._core.system import System
 from .._kernels.types import Vector
+from .._problem.system import ScaledSystem
 from .budget import Budget
+from .options import Settings
 from .result import History
 
 # An iteration of the paper's CTA or GMRES has at most five steps. The line between the ends of a
@@ -16,7 +16,9 @@ _LONGEST_SINGLE_POINT = 5
 
 
 class Recorder:
-    def __init__(self, system: System, settings: Settings, budget: Budget, first: float) -> None:
+    def __init__(
+        self, system: ScaledSystem, settings: Settings, budget: Budget, first: float
+    ) -> None:
         self._system, self._settings, self._budget = system, settings, budget
         self._points = [(budget.products, first)]
         self._ends_mid_iteration = False

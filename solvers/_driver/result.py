@@ -1,36 +1,14 @@
 """What every solver returns."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from enum import StrEnum
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    from .certificate import Certificate
-
-
-class Status(StrEnum):
-    """How a solve ended. Each promise is checked on the returned x, with r = b − Ax."""
-
-    SOLVED = "solved"
-    """‖r‖ ≤ max(atol, rtol·‖b‖), and x is within its bounds."""
-    INFEASIBLE = "infeasible"
-    """No x within the bounds solves Ax = b: `certificate.y` is a Farkas vector."""
-    LEAST_SQUARES = "least_squares"
-    """r is well above rounding level, and no x fits better, in any units of A's columns."""
-    OUTSIDE_RADIUS = "outside_radius"
-    """No x within the given radius solves Ax = b: `certificate.y` is a witness."""
-    STAGNATED = "stagnated"
-    """The method can make no more progress in floating point."""
-    ITERATION_LIMIT = "iteration_limit"
-    """`maxiter` or `max_products` is spent."""
-    TIME_LIMIT = "time_limit"
-    """`time_limit` is spent."""
+from .certificate import Certificate
+from .status import Status
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.matrix import Matrix
-from .._kernels.meter import UNLIMITED, dials
 from .._kernels.operator import Implicit, Operator
-from .._kernels.types import Vector
+from .._kernels.state import fields
+from .._kernels.types import UNLIMITED, Vector
+from .._problem.matrix import Matrix
 from .budget import Budget
 from .recorder import Recorder
 
@@ -66,7 +66,7 @@ class Run:
     ) -> None:
         self._loop, self.target, self._budget = loop, target, budget
         self._observer, self._checkpoint = observer if loop.operator else None, checkpoint
-        self._state = state = dials(A.meter)
+        self._state = state = fields(A.state)
         state.target, state.normal_target = target.residual, target.normal
         state.normal_watch, state.observed = target.watch, self._observer is not None
         state.residual = state.normal = state.lowest_normal = math.inf

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
-from .._core.bounds import as_bounds
-from .._core.inputs import MatrixLike
-from .._core.options import DEFAULT_NORMAL_RTOL, Settings
-from .._core.system import System
+from .._problem.bounds import as_bounds
+from .._problem.inputs import MatrixLike
+from .._problem.system import ScaledSystem
 from .certificate import Certificate
 from .driver import Driver
-from .result import Status
+from .options import DEFAULT_NORMAL_RTOL, Settings
+from .status import Status
 
 _EFFORT = 10.0  # nobody is timing this check, and no method's own run stands behind x
 
@@ -39,11 +39,13 @@ def verify(
     A claim earns nothing. It only has x tested as a best fit where rounding hides Aᵀr.
     """
     settings = Settings(rtol=rtol, atol=atol, normal_rtol=normal_rtol)
-    return verify_system(System(A, b, x), settings, lower, upper, certificate, claimed=claimed)
+    return verify_system(
+        ScaledSystem(A, b, x), settings, lower, upper, certificate, claimed=claimed
+    )
 
 
 def verify_system(
-    system: System,
+    system: ScaledSystem,
     settings: Settings,
     lower: ArrayLike | None,
     upper: ArrayLike | None,

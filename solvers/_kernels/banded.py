@@ -6,8 +6,8 @@ import numpy as np
 
 from .csr import Csr, row_of
 from .jit import kernel
-from .lanes import fma, load, spread, store, total
-from .team import share
+from .simd import fma, load, spread, store, total
+from .threads import share
 from .types import Indices, Vector
 from .vectors import aligned_table
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from .dense import add_rows, dot_rows
 from .jit import compiled_as
-from .team import in_parts
+from .threads import in_parts
 from .types import Table, Vector
 
 

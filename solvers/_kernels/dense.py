@@ -7,8 +7,8 @@ last row, a group repeats that row with weight zero.
 from typing import Any, NamedTuple
 
 from .jit import jitable, kernel
-from .lanes import fma, load, spread, store, total
-from .team import share
+from .simd import fma, load, spread, store, total
+from .threads import share
 from .types import Table, Vector
 
 _GROUP = 4

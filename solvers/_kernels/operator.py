@@ -7,9 +7,9 @@ from typing import Any, NamedTuple, TypeAlias
 from .banded import Banded, banded_product, banded_product_dot
 from .dense import DenseColumns, DenseRows, columns_product, rows_product, sweep
 from .jit import compiled_as, jitable, uncompiled
-from .meter import Meter, count_products
 from .sliced import Sliced, sliced_product
-from .team import in_parts, is_alone
+from .state import LoopState, count_products
+from .threads import in_parts, is_alone
 from .types import Vector
 from .vectors import axpby, axpy, dot
 
@@ -31,12 +31,12 @@ _PRODUCTS: dict[type, Callable[..., float]] = {
 
 
 class Operator(NamedTuple):
-    """A, Aᵀ, and the meter that counts the products with either."""
+    """A, Aᵀ, and the state that counts the products with either."""
 
     forward: Storage
     backward: Storage
     norm: float  # an estimate of ‖A‖₂ from below
-    meter: Meter
+    state: LoopState
 
 
 def launch(loop: Callable[..., Iterator[bool]], A: Operator, *arguments: Any) -> Iterator[bool]:
@@ -68,14 +68,14 @@ def _product(storage: Storage, v: Vector, out: Vector) -> float:
 @jitable
 def multiply(A: Operator, v: Vector, out: Vector) -> float:
     """out ← Av. Returns ‖out‖²."""
-    count_products(A.meter, 1)
+    count_products(A.state, 1)
     return _product(A.forward, v, out)
 
 
 @jitable
 def multiply_transposed(A: Operator, u: Vector, out: Vector) -> float:
     """out ← Aᵀu. Returns ‖out‖²."""
-    count_products(A.meter, 1)
+    count_products(A.state, 1)
     return _product(A.backward, u, out)
 
 
@@ -85,7 +85,7 @@ def _form_in_two_passes(A: Operator, v: Vector, out: Vector) -> float:
 
 
 def _form_in_one_pass(A: Any, v: Vector, out: Vector) -> float:
-    count_products(A.meter, 1)
+    count_products(A.state, 1)
     return banded_product_dot(A.forward, v, out, v, 0, 1)
 
 
@@ -108,7 +108,7 @@ def _descend_in_one_pass(
     A: Any, p: Vector, slope: float, q: Vector, r: Vector, s: Vector
 ) -> tuple[float, float, float]:
     # α is not known until the sweep ends, so Aᵀ(r − αq) is accumulated as its two terms.
-    count_products(A.meter, 2)
+    count_products(A.state, 2)
     sweep(A.forward, p, q, r, s)
     curvature = dot(q, q)
     alpha = slope / curvature if curvature > 0 else 0.0

@@ -11,10 +11,10 @@ import numpy as np
 
 from .csr import Csr, row_of
 from .jit import jitable, kernel
-from .lanes import fma, gather, load, scatter, spread, total
+from .simd import fma, gather, load, scatter, spread, total
 from .types import Indices, Vector
 
-_LANES = 8
+_SIMD_WIDTH = 8
 _WINDOW = 2048  # rows are sorted only among their neighbours, to keep their locality
 _LONG = 64  # a row of this many entries fills the lanes well by itself
 
@@ -32,13 +32,13 @@ class Sliced(NamedTuple):
 @kernel
 def sliced_product(A: Sliced, v: Vector, out: Vector, part: int, parts: int) -> float:
     slices = len(A.starts) - 1
-    squares, lone_squares = spread(0.0, _LANES), 0.0
+    squares, lone_squares = spread(0.0, _SIMD_WIDTH), 0.0
     for s in range(slices * part // parts, slices * (part + 1) // parts):
-        sums = spread(0.0, _LANES)
-        for k in range(A.starts[s], A.starts[s + 1], _LANES):
-            sums = fma(load(A.values, k, _LANES), gather(v, A.indices, k, _LANES), sums)
+        sums = spread(0.0, _SIMD_WIDTH)
+        for k in range(A.starts[s], A.starts[s + 1], _SIMD_WIDTH):
+            sums = fma(load(A.values, k, _SIMD_WIDTH), gather(v, A.indices, k, _SIMD_WIDTH), sums)
         head = A.heads[s]
-        if A.heads[s + 1] - head == _LANES:
+        if A.heads[s + 1] - head == _SIMD_WIDTH:
             scatter(out, A.rows, head, sums)
             squares = fma(sums, sums, squares)
         else:
@@ -72,16 +72,18 @@ def _cut_slices(A: Csr, rows: Indices, starts: Indices, heads: Indices) -> int:
     count = head = starts[0] = heads[0] = 0
     while head < A.rows:
         longest = 0
-        for place in range(head, min(head + _LANES, A.rows)):
+        for place in range(head, min(head + _SIMD_WIDTH, A.rows)):
             longest = max(longest, A.starts[rows[place] + 1] - A.starts[rows[place]])
-        if head + _LANES <= A.rows and longest < _LONG:
+        if head + _SIMD_WIDTH <= A.rows and longest < _LONG:
             depth = longest
-            head += _LANES
+            head += _SIMD_WIDTH
         else:
-            depth = (A.starts[rows[head] + 1] - A.starts[rows[head]] + _LANES - 1) // _LANES
+            depth = (
+                A.starts[rows[head] + 1] - A.starts[rows[head]] + _SIMD_WIDTH - 1
+            ) // _SIMD_WIDTH
             head += 1
         count += 1
-        starts[count], heads[count] = starts[count - 1] + depth * _LANES, head
+        starts[count], heads[count] = starts[count - 1] + depth * _SIMD_WIDTH, head
     return count
 
 

@@ -11,3 +11,4 @@ Indices: TypeAlias = NDArray[np.integer[Any]]
 
 EPS = float(np.finfo(np.float64).eps)
 FULL = 0  # the order t that stands for a recurrence without restarts
+UNLIMITED = 2**62  # a count that is never reached

@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from .jit import F, compiled_as, kernel
-from .team import in_parts, is_alone, share
+from .threads import in_parts, is_alone, share
 from .types import Table, Vector
 
 _LINE = 8  # doubles in a cache line
@@ -17,7 +17,7 @@ _LINE = 8  # doubles in a cache line
 def elementwise(loop: F) -> F:
     """Compile a loop over vectors of one length, which returns a sum or a tuple of sums.
 
-    Called from uncompiled code, it is divided among the team's threads.
+    Called from uncompiled code, it is divided among the pool's threads.
     """
     compiled = kernel(loop)
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from .._kernels.complex_basis import Coefficients, Spare, add_combination, project_onto
 from .._kernels.jit import jitable, kernel
-from .._kernels.meter import X_IS_CURRENT, X_IS_STALE, affords, is_due, is_running, note, report
 from .._kernels.operator import Operator, multiply
+from .._kernels.state import X_IS_CURRENT, X_IS_STALE, affords, is_due, is_running, note, report
 from .._kernels.types import EPS, Table, Vector
 from .._kernels.vectors import aligned_table, aligned_zeros, axpby
 
@@ -106,10 +106,10 @@ def _minimise(space: Space, count: int, x: Vector) -> None:
 @kernel
 def arnoldi(A: Operator, x: Vector, b: Vector, space: Space) -> Iterator[bool]:
     """Solve Ax = b from x = 0. One iteration is one cycle, and ends on the true residual."""
-    meter, n = A.meter, len(x)
+    state, n = A.state, len(x)
     r = space.basis[0, :n]
     beta = math.sqrt(axpby(1.0, b, 0.0, r))
-    while is_running(meter):
+    while is_running(state):
         space.norms[0] = space.g[0] = estimate = beta
         count, loss, is_done = 0, EPS, False
         while count < len(space.columns) and not is_done:
@@ -118,20 +118,20 @@ def arnoldi(A: Operator, x: Vector, b: Vector, space: Space) -> Iterator[bool]:
                 break
             count += 1
             estimate = abs(space.g[count])
-            is_done = note(meter, estimate, math.inf)
-            if is_due(meter):
+            is_done = note(state, estimate, math.inf)
+            if is_due(state):
                 yield X_IS_STALE  # x is formed only at the end of the cycle
-            is_done = is_done or not affords(meter, 1)
+            is_done = is_done or not affords(state, 1)
         if count == 0:
             return
         _minimise(space, count, x)
         is_stuck = not estimate < beta
-        if is_done or is_stuck or not affords(meter, 2):
-            report(meter, estimate, math.inf, True, 2)
+        if is_done or is_stuck or not affords(state, 2):
+            report(state, estimate, math.inf, True, 2)
             return
         multiply(A, x, r)
         beta = math.sqrt(axpby(1.0, b, -1.0, r))
-        if report(meter, beta, math.inf, True, 1):
+        if report(state, beta, math.inf, True, 1):
             yield X_IS_CURRENT
         if beta > 2 * estimate:
             return  # rounding now dominates the residual

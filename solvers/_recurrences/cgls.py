@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from .._kernels.basis import combine, project
 from .._kernels.jit import jitable, kernel
-from .._kernels.meter import X_IS_CURRENT, dials, is_running, note, report
 from .._kernels.operator import Operator, descend, multiply_transposed
+from .._kernels.state import X_IS_CURRENT, fields, is_running, note, report
 from .._kernels.types import EPS, FULL, Indices, Table, Vector
 from .._kernels.vectors import axpby, axpy, dot, elementwise
 
@@ -63,16 +63,16 @@ def cgls(
     `memory` is empty, the gradients s are kept orthogonal in it, and the loop ends when none is
     left.
     """
-    meter, keeps_dual, reorthogonalises = A.meter, len(w) > 0, len(memory[0]) > 0
+    state, keeps_dual, reorthogonalises = A.state, len(w) > 0, len(memory[0]) > 0
     p, s, q, u = work  # p = Aᵀu
     gamma, rho = multiply_transposed(A, r, s), dot(r, r)
-    if rho == 0 or note(meter, math.sqrt(rho), math.sqrt(gamma / rho)):
+    if rho == 0 or note(state, math.sqrt(rho), math.sqrt(gamma / rho)):
         return
     if reorthogonalises:
         _orthogonalise(memory, 0, s, gamma)
     slope, beta, step = _advance(0.0, 0.0, s, p, x), 0.0, 0
-    order = orders[dials(meter).iterations % len(orders)]
-    while is_running(meter):
+    order = orders[fields(state).iterations % len(orders)]
+    while is_running(state):
         if keeps_dual:
             axpby(1.0, r, beta, u)
         last_rho = rho  # a dense A forms the new Aᵀr from the old r, and with its rounding error
@@ -89,9 +89,9 @@ def cgls(
         restarts = step == order
         beta, gamma = 0.0 if restarts else next_gamma / gamma, next_gamma
         slope = _advance(alpha, beta, s, p, x)
-        if report(meter, math.sqrt(rho), normal, restarts or order == FULL, 2):
+        if report(state, math.sqrt(rho), normal, restarts or order == FULL, 2):
             yield X_IS_CURRENT
         if gamma == 0 or step == len(memory[0]):
             return
         if restarts:
-            order, step = orders[dials(meter).iterations % len(orders)], 0
+            order, step = orders[fields(state).iterations % len(orders)], 0

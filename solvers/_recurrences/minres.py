@@ -7,8 +7,8 @@ import math
 from collections.abc import Iterator
 
 from .._kernels.jit import kernel
-from .._kernels.meter import X_IS_CURRENT, dials, is_running, note, report
 from .._kernels.operator import Operator, quadratic_form
+from .._kernels.state import X_IS_CURRENT, fields, is_running, note, report
 from .._kernels.types import EPS, FULL, Indices, Vector
 from .._kernels.vectors import axpby, elementwise
 
@@ -51,14 +51,14 @@ def minres(
     The order FULL is one recurrence, each step of which is an iteration, and which leaves r as it
     was. The symbols are those of Choi, Paige and Saunders, SIAM J. Sci. Comput. 33(4), 2011.
     """
-    meter = A.meter
+    state = A.state
     q, v, u, d, e = work  # Lanczos vectors v and u have norms β and β_last; d, e are directions
-    while is_running(meter):
-        order, step = orders[dials(meter).iterations % len(orders)], 0
+    while is_running(state):
+        order, step = orders[fields(state).iterations % len(orders)], 0
         restarts = order != FULL
         beta = phi_bar = math.sqrt(axpby(1.0, r, 0.0, v))
         coupling, cosine, sine, delta_bar, epsilon = 0.0, -1.0, 0.0, 0.0, 0.0
-        while is_running(meter) and (step < order or not restarts):
+        while is_running(state) and (step < order or not restarts):
             alpha = quadratic_form(A, v, q) / (beta * beta)
             next_beta = math.sqrt(_lanczos(1 / beta, q, alpha / beta, v, coupling, u))
 
@@ -66,7 +66,7 @@ def minres(
             gamma_bar = sine * delta_bar - cosine * alpha
             delta_bar, next_epsilon = -cosine * next_beta, sine * next_beta
             normal = math.sqrt(gamma_bar * gamma_bar + delta_bar * delta_bar)
-            if note(meter, phi_bar, normal):
+            if note(state, phi_bar, normal):
                 return  # Ar has vanished, and one more step would divide by γ ≈ 0
             gamma = math.sqrt(gamma_bar * gamma_bar + next_beta * next_beta)
             cosine, sine = gamma_bar / gamma, next_beta / gamma
@@ -78,7 +78,7 @@ def minres(
             v, u, d, e = u, v, e, d
             coupling, beta, epsilon = next_beta / beta, next_beta, next_epsilon
             step += 1
-            if report(meter, phi_bar, normal, step == order or not restarts, 1):
+            if report(state, phi_bar, normal, step == order or not restarts, 1):
                 yield X_IS_CURRENT
             if phi_bar < 0.1 * EPS * A.norm * math.sqrt(size):
                 return  # below the rounding error of Ax, the recurrence no longer describes x

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 
 from .._kernels.jit import kernel
-from .._kernels.meter import X_IS_CURRENT, is_running, report
 from .._kernels.operator import Operator, multiply, multiply_transposed
+from .._kernels.state import X_IS_CURRENT, is_running, report
 from .._kernels.types import Vector
 from .._kernels.vectors import elementwise
 
@@ -78,11 +78,11 @@ def projected_gradient(
 
     The residual that it reports is ‖units∘r‖, and its `normal` is the projected gradient over ‖r‖.
     """
-    meter = A.meter
+    state = A.state
     last_x, next_x, step, s, last_s, q, last_q = work
     rho, unscaled = _subtract(q, units, r)
     curvature, k, has_moved = A.norm * A.norm, 0, True
-    while is_running(meter):
+    while is_running(state):
         if has_moved:
             s, last_s = last_s, s
             multiply_transposed(A, r, s)
@@ -105,5 +105,5 @@ def projected_gradient(
         else:
             curvature *= 1.5
         residual = math.sqrt(unscaled) if stretched < math.inf else math.inf
-        if report(meter, residual, normal, has_moved, 2):
+        if report(state, residual, normal, has_moved, 2):
             yield X_IS_CURRENT

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from .._kernels.jit import jitable, kernel
-from .._kernels.meter import X_IS_CURRENT, is_running, note, report
 from .._kernels.operator import Operator, multiply, multiply_transposed
+from .._kernels.state import X_IS_CURRENT, is_running, note, report
 from .._kernels.types import EPS, Vector
 from .._kernels.vectors import axpby, axpy, dot, elementwise
 
@@ -56,7 +56,7 @@ def _blend(weight: float, alpha: float, c: Vector, base: Vector, correction: Vec
 
 
 @jitable
-def _survey(
+def _pivot_direction(
     A: Operator, b: Vector, at: Iterate, nonnegative: bool, c: Vector, g: Vector, residual: float
 ) -> tuple[float, float, float]:
     """c ← Aᵀy, or its positive part. Returns bᵀy, ‖c‖, and the measure for the normal test."""
@@ -83,16 +83,16 @@ def triangle(
     At a witness, ρ grows as in Algorithm 3, or above the ceiling the loop ends as in Algorithm 2.
     Unless g is empty, the loop runs on AᵀAx = Aᵀb, whose residual is g = Aᵀr.
     """
-    meter, radii = A.meter, at.radii
+    state, radii = A.state, at.radii
     c, d, g, e = work
     on_normal_equations, keeps_dual = len(g) > 0, len(at.dual) > 0
     if on_normal_equations:
         multiply_transposed(A, at.r, g)
     residual = math.sqrt(dot(at.r, at.r))
-    height, slope, normal = _survey(A, b, at, nonnegative, c, g, residual)
-    if note(meter, residual, normal):
+    height, slope, normal = _pivot_direction(A, b, at, nonnegative, c, g, residual)
+    if note(state, residual, normal):
         return
-    while is_running(meter):
+    while is_running(state):
         bound = height / slope if slope > 0 else math.inf
         if height > 0 and bound > _TIE * radii[RADIUS]:
             if bound > radii[CEILING]:
@@ -112,6 +112,6 @@ def triangle(
         if on_normal_equations:
             axpy(-step, e, g)
         residual = math.sqrt(axpy(-step, d, at.r))
-        height, slope, normal = _survey(A, b, at, nonnegative, c, g, residual)
-        if report(meter, residual, normal, True, 4 if on_normal_equations else 2):
+        height, slope, normal = _pivot_direction(A, b, at, nonnegative, c, g, residual)
+        if report(state, residual, normal, True, 4 if on_normal_equations else 2):
             yield X_IS_CURRENT

@@ -6,18 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._kernels.meter import (
+from .._kernels.operator import Operator
+from .._kernels.state import (
     X_IS_CURRENT,
     X_IS_STALE,
     affords,
-    dials,
+    fields,
     is_due,
     is_running,
-    new_meter,
+    new_state,
     note,
     report,
 )
-from .._kernels.operator import Operator
 from .._kernels.types import Indices, Vector
 from .._kernels.vectors import norm
 
@@ -42,31 +42,31 @@ def with_variants(apply: Apply, cost: int, enhanced: bool, convex_combination: b
 
     def follow(A: Operator, trial: _Trial, order: int, times: int) -> Iterator[bool]:
         """Apply F_order to a trial, spending A's products but none of its iterations."""
-        if not affords(A.meter, cost):
+        if not affords(A.state, cost):
             return
-        side, orders = A._replace(meter=new_meter()), np.array([order])
-        main, state = dials(A.meter), dials(side.meter)
-        state.target, state.normal_target, state.maxiter = main.target, main.normal_target, times
+        side, orders = A._replace(state=new_state()), np.array([order])
+        main, own = fields(A.state), fields(side.state)
+        own.target, own.normal_target, own.maxiter = main.target, main.normal_target, times
         steps = apply(side, orders, trial.x, trial.r)
         is_paused = True
         while is_paused:
-            state.products, state.budget, state.pause_at = main.products, main.budget, main.pause_at
+            own.products, own.budget, own.pause_at = main.products, main.budget, main.pause_at
             is_paused = next(steps, None) is not None
-            main.products, trial.normal = state.products, state.normal
-            if is_due(A.meter):
+            main.products, trial.normal = own.products, own.normal
+            if is_due(A.state):
                 yield X_IS_STALE
 
     def iterate(A: Operator, orders: Indices, x: Vector, r: Vector) -> Iterator[bool]:
         def has_converged(trial: _Trial) -> bool:
-            return note(A.meter, norm(trial.r), trial.normal)
+            return note(A.state, norm(trial.r), trial.normal)
 
         previous, current = None, _Trial(x, r).copy()
-        while is_running(A.meter):
-            order = int(orders[dials(A.meter).iterations % len(orders)])
+        while is_running(A.state):
+            order = int(orders[fields(A.state).iterations % len(orders)])
             best = current.copy()
             if enhanced and order > 1:
                 yield from follow(A, best, 1, order - 1)
-            if not has_converged(best) and affords(A.meter, cost):
+            if not has_converged(best) and affords(A.state, cost):
                 best = current.copy()
                 yield from follow(A, best, order, 1)
             if convex_combination and previous is not None and not has_converged(best):
@@ -75,7 +75,7 @@ def with_variants(apply: Apply, cost: int, enhanced: bool, convex_combination: b
                 best = blend if norm(blend.r) < norm(best.r) else best
             previous, current = current, best
             x[:], r[:] = best.x, best.r
-            if report(A.meter, norm(r), best.normal, True, cost):
+            if report(A.state, norm(r), best.normal, True, cost):
                 yield X_IS_CURRENT
 
     return iterate

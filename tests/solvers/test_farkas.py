@@ -7,17 +7,17 @@ import pytest
 from support.feasibility import FORMS, is_feasible, proves, random_problem
 from tribench.solvers import feasible
 from tribench.solvers._certificates.farkas import certify_infeasible
-from tribench.solvers._core.bounds import as_bounds
-from tribench.solvers._core.options import Settings
-from tribench.solvers._core.system import System
 from tribench.solvers._driver.exit_check import ExitCheck
+from tribench.solvers._driver.options import Settings
 from tribench.solvers._driver.verify import verify
+from tribench.solvers._problem.bounds import as_bounds
+from tribench.solvers._problem.system import ScaledSystem
 
 every_form = pytest.mark.parametrize("form", FORMS.values(), ids=FORMS)
 
 
 def certify(A, b, y, lower=0.0, upper=math.inf):
-    system = System(A, b)
+    system = ScaledSystem(A, b)
     judge = ExitCheck(system, Settings(), as_bounds(system, lower, upper))
     return certify_infeasible(judge, np.array(y, dtype=float))
 

@@ -9,12 +9,12 @@ from support.problems import distance
 from tribench.baselines import gmres
 from tribench.generators import generate
 from tribench.solvers import Status, cta, solve
-from tribench.solvers._core.prepare import prepare
 from tribench.solvers._kernels.banded import Banded
-from tribench.solvers._kernels.meter import new_meter
 from tribench.solvers._kernels.operator import multiply, multiply_transposed
 from tribench.solvers._kernels.sliced import Sliced
-from tribench.solvers._kernels.team import Team
+from tribench.solvers._kernels.state import new_state
+from tribench.solvers._kernels.threads import ThreadPool
+from tribench.solvers._problem.prepare import prepare
 
 
 def random_banded(rng):
@@ -44,14 +44,14 @@ def random_dense(rng):
 def test_products_agree_with_scipy(make, seed, threads):
     rng = np.random.default_rng(seed)
     A = make(rng)
-    operator = prepare(A, new_meter()).operator()
+    operator = prepare(A, new_state()).operator()
     if make is not random_dense:
         assert type(operator.forward) is (Banded if make is random_banded else Sliced)
     for product, matrix in (multiply, A), (multiply_transposed, A.T):
         # NaNs on both sides show any read or write past the ends.
         v, out = np.full(matrix.shape[1] + 80, np.nan), np.full(matrix.shape[0] + 80, np.nan)
         v[40:-40] = rng.standard_normal(matrix.shape[1])
-        with Team(threads):
+        with ThreadPool(threads):
             squares = product(operator, v[40:-40], out[40:-40])
         assert_allclose(out[40:-40], matrix @ v[40:-40], atol=1e-12)
         assert squares == pytest.approx(np.nansum(out**2))
@@ -66,9 +66,9 @@ def test_symmetry_and_norm_of_sparse_and_dense_matrices(seed):
     broken = A.copy()
     broken[tuple(rng.choice(90, 2, replace=False))] += 1e-9
     for store in np.array, sparse.csr_array:
-        matrix = prepare(store(A), new_meter())
+        matrix = prepare(store(A), new_state())
         assert matrix.is_symmetric()
-        assert not prepare(store(broken), new_meter()).is_symmetric()
+        assert not prepare(store(broken), new_state()).is_symmetric()
         assert 0.5 < matrix.norm / np.linalg.norm(A, 2) <= 1
 
 

@@ -1,1 +1,0 @@
-"""What all methods share: options, input checks, the driver and the exit check."""

@@ -1,0 +1,1 @@
+"""The Centering Triangle Algorithm."""

@@ -1,0 +1,83 @@
+"""The Centering Triangle Algorithm."""
+
+from collections.abc import Sequence
+from typing import Literal, Unpack
+
+from numpy.typing import ArrayLike
+
+from ..._driver.driver import Driver
+from ..._driver.options import Options, check_flag, check_options
+from ..._driver.refinement import refine, rounds_on
+from ..._driver.result import NotApplicableError, Result
+from ..._problem.inputs import MatrixLike
+from ..._problem.matrix import storage_name
+from ..._problem.system import ScaledSystem
+from ..._recurrences.maps import FULL_ORDER, LANCZOS_WATCH, normal_maps, symmetric_maps
+from ..._recurrences.variants import with_variants
+from .orders import PAPERS_CYCLE, check_order
+
+
+def cta(
+    A: MatrixLike,
+    b: ArrayLike,
+    *,
+    order: int | Sequence[int] | Literal["full"] = PAPERS_CYCLE,
+    h: Literal["aat", "a"] = "aat",
+    enhanced: bool = False,
+    convex_combination: bool = False,
+    x0: ArrayLike | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Solve Ax = b, or minimise ‖b − Ax‖, by the Centering Triangle Algorithm.
+
+    One iteration maps r = b − Ax to F_t(r) = r − Σ αᵢHⁱr, with the α₁, ..., α_t that minimise its
+    norm, so ‖r‖ never grows. It stops when ‖r‖ ≤ max(atol, rtol·‖b‖), or when
+    ‖Aᵀr‖ ≤ normal_rtol·‖A‖‖r‖. The defaults are the method as published.
+
+    With H = AAᵀ, F_t is t steps of CGLS, for 2t products, and the full order is LSQR. With H = A,
+    F_t is one cycle of GMRES(t), for t products, and the full order is MINRES.
+
+    Args:
+        A: An array, a sparse matrix or a LinearOperator, of any shape and rank.
+        b: The right-hand side.
+        order: One t; a cycle of them; or "full", for the orbit F₁(r₀), F₂(r₀), ... of one residual.
+        h: "aat" for H = AAᵀ, or "a" for H = A, which must then be symmetric. With "aat" and no
+            `x0`, x tends to the minimum-norm solution.
+        enhanced: Before each F_t, follow F₁ for t − 1 steps, and stop at the point x̂ so reached
+            if it passes the stopping test. This costs up to t − 1 more steps an iteration.
+        convex_combination: Also apply F_t to (ρr_{k−1} + r_k)/(1 + ρ), where ρ = ‖r_k‖/‖r_{k−1}‖,
+            and keep the better result. This ends a zig-zag between critical lines, and doubles
+            the cost of an iteration.
+        x0: The start, by default 0.
+        options: rtol, atol, normal_rtol, maxiter, max_products, time_limit, history, callback
+            and threads, as for every method.
+    """
+    orders = check_order(order)
+    if not isinstance(h, str) or h not in ("aat", "a"):
+        raise ValueError(f"h must be 'aat' or 'a', not {h!r}")
+    variants = {"enhanced": enhanced, "convex_combination": convex_combination}
+    chosen = [name for name, value in variants.items() if check_flag(name, value)]
+    if chosen and orders is FULL_ORDER:
+        raise ValueError(f"{chosen[0]} acts between restarts, and order='full' makes none")
+    settings = check_options(options)
+    system = ScaledSystem(A, b, x0, settings.rtol)
+    if h == "a" and not system.A.is_symmetric():
+        raise NotApplicableError("h='a' needs a symmetric A, and this A is not: use h='aat'")
+
+    operator = system.A.operator(transposed=h == "aat")
+    if h == "a":
+        apply, cost, watch = symmetric_maps(system.A.shape[0]), 1, LANCZOS_WATCH
+    else:
+        apply, cost, watch = normal_maps(operator, system.A.shape), 3, 0.0
+    if chosen:
+        apply = with_variants(apply, cost, enhanced, convex_combination)
+    rounds = rounds_on(
+        operator,
+        system.A.shape,
+        lambda x, r: apply(operator, orders, x, r),
+        cycle=1 if chosen else int(orders.max()),
+        keeps_residual=h == "aat",
+    )
+    with Driver(system, settings) as driver:
+        refine(driver, rounds, cost=cost, watch=watch)
+        return driver.finish(route=storage_name(operator))

@@ -1,0 +1,121 @@
+"""Any solver, with the scaling and the refinement that `solve` starts from."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._driver.driver import Driver
+from .._driver.monitor import Monitor, refine_with
+from .._driver.options import Options, check_flag, check_options
+from .._driver.result import NotApplicableError, Result
+from .._kernels.types import EPS
+from .._problem.inputs import MatrixLike, as_vector
+from .._problem.real_form import complex_matrix
+from .._problem.scaling import equilibrate
+from .._problem.stored import StoredMatrix
+from .._problem.system import ScaledSystem
+
+_CHANGED_BY_SCALING = ("lower", "upper", "radius", "nonnegative", "min_norm")
+# The scaled residual is not the true one, and a second call must rebuild its Krylov space.
+_HEADROOM = 0.1
+
+
+def equilibrated(solver: Callable[..., Any], *, complex: bool = False) -> Callable[..., Result]:
+    """Wrap a solver, to see how much of a gain is due to scaling alone.
+
+    The solver, (A, b, **options) → x or Result, gets diag(r)·A·diag(c), which is symmetric if A
+    is, and those of `rtol`, `maxiter`, `max_products`, `time_limit` and `threads` that it takes.
+    It is called again on the true residual while that helps, and the result is judged on the
+    system as it was given. Scaled rows change the least-squares problem, so this serves consistent
+    systems. `history` and `callback` see the end of each call.
+
+    Args:
+        solver: One of ours, a baseline, or your own.
+        complex: Give your own solver a complex system as it is, and not in real form.
+
+    Examples:
+        >>> from tribench.baselines import gmres
+        >>> A = [[4e9, 1e9], [1e-9, 3e-9]]
+        >>> equilibrated(gmres)(A, [6e9, 7e-9]).x.round(6)
+        array([1., 2.])
+
+    References:
+        R. Sinkhorn and P. Knopp, Concerning nonnegative matrices and doubly stochastic matrices,
+        Pacific J. Math. 21(2), 1967.
+    """
+    is_ours = (getattr(solver, "__module__", None) or "").startswith("tribench.")
+    takes_complex = check_flag("complex", complex) or is_ours
+
+    def run(A: MatrixLike, b: ArrayLike, *, x0: ArrayLike | None = None, **options: Any) -> Result:
+        for name in _CHANGED_BY_SCALING:
+            if options.get(name) is not None and options[name] is not False:
+                raise NotApplicableError(f"equilibration would change the meaning of {name}")
+        shared = {name: options.pop(name) for name in Options.__annotations__ if name in options}
+        settings = check_options(shared)
+        with Driver(ScaledSystem(A, b, x0), settings) as driver:
+            is_complex = takes_complex and driver.system.is_complex
+            call = _ScaledCall(driver, solver, options, is_complex, is_ours)
+            refine_with(driver, call, cost=1, is_complex=is_complex, seeks_fit=False)
+            return driver.finish(counts_products=call.counts_products)
+
+    return run
+
+
+class _ScaledCall:
+    def __init__(
+        self,
+        driver: Driver,
+        solver: Callable[..., Any],
+        own: dict[str, Any],
+        is_complex: bool,
+        is_ours: bool,
+    ) -> None:
+        A = driver.system.A
+        if not isinstance(A, StoredMatrix):
+            raise TypeError("equilibration needs the entries of A, which a LinearOperator hides")
+        scaled, self._rows, self._columns = equilibrate(A, A.is_symmetric())
+        self._matrix = scaled.plain
+        if is_complex:  # the two halves of a real form have the same norms, and so the same scales
+            self._matrix = complex_matrix(scaled.plain)
+            self._rows, self._columns = np.split(self._rows, 2)[0], np.split(self._columns, 2)[0]
+        self._driver, self._solver, self._own, self._is_ours = driver, solver, own, is_ours
+        self.counts_products = True
+
+    def __call__(self, monitor: Monitor) -> None:
+        # Another's solver may write to its matrix, and ours never do.
+        matrix = self._matrix if self._is_ours else self._matrix.copy()
+        outcome = self._solver(
+            matrix, self._rows * monitor.b, **self._accepted(monitor) | self._own
+        )
+        result = outcome if isinstance(outcome, Result) else None
+        monitor.converged = result.claimed if result else True
+        monitor.iterations_left -= max(result.iterations - 1, 0) if result else 0
+        if result is not None and result.products is not None:
+            monitor.products_left -= result.products
+        else:
+            self.counts_products = False
+        monitor.end_iteration(self._columns * self._checked(result.x if result else outcome))
+
+    def _checked(self, returned: Any) -> NDArray[Any]:
+        x = as_vector("the solver's x", returned, len(self._columns), "columns")
+        return x if np.iscomplexobj(self._matrix) else x.real
+
+    def _accepted(self, monitor: Monitor) -> dict[str, Any]:
+        settings, rtol = self._driver.settings, max(_HEADROOM * monitor.rtol, EPS)
+        offered: dict[str, Any] = {"rtol": rtol, "threads": settings.threads}
+        if settings.maxiter is not None:
+            offered["maxiter"] = monitor.iterations_left
+        if settings.max_products is not None:
+            offered["max_products"] = monitor.products_left
+        if settings.time_limit is not None:
+            offered["time_limit"] = self._driver.budget.seconds_left()
+        try:
+            parameters = inspect.signature(self._solver).parameters
+        except ValueError:  # a compiled function may have no signature
+            return {}
+        if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
+            return offered
+        return {name: value for name, value in offered.items() if name in parameters}

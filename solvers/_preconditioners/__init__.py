@@ -1,0 +1,1 @@
+"""Scalings and preconditioners, each of which gives a `Preconditioning`."""

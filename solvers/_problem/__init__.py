@@ -1,0 +1,1 @@
+"""Checking A, b and the bounds, and preparing them for the loops."""

@@ -1,0 +1,178 @@
+"""Matrices whose entries can be read: dense arrays and sparse matrices."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._kernels import norms, structure
+from .._kernels.banded import as_banded
+from .._kernels.csr import Csr, make_csr, scale_entries, transpose, transposed_product
+from .._kernels.dense import DenseColumns, DenseRows
+from .._kernels.matching import structural_rank
+from .._kernels.operator import Storage
+from .._kernels.sliced import as_sliced
+from .._kernels.state import LoopState, count_products
+from .._kernels.types import Table, Vector
+from .._kernels.vectors import aligned_zeros, norm
+from .matrix import Matrix
+
+_UNDERFLOWING = 1e-280  # a sum of squares that may have lost terms
+_MAGNIFIER = 2.0**600
+_SMALLEST_NORM = 1e-305  # whose reciprocal is finite
+
+
+class StoredMatrix(Matrix):
+    """A matrix whose entries can be read."""
+
+    plain: Any  # an array or a CSR matrix
+    stored: Csr | Table  # the same, as the set-up kernels read it
+
+    def __init__(
+        self, shape: tuple[int, int], entries: int, exponent: int, state: LoopState
+    ) -> None:
+        super().__init__(shape, entries, state)
+        self.exponent = exponent
+        self.row_squares, self.column_squares = np.empty(shape[0]), np.zeros(shape[1])
+        add_squares: Any = (
+            norms.sparse_squares if isinstance(self.stored, Csr) else norms.dense_squares
+        )
+        self.norm = add_squares(self.stored, self.row_squares, self.column_squares)
+
+    @cached_property
+    def row_norms(self) -> Vector:
+        return self._norms(self.row_squares, axis=1)
+
+    @cached_property
+    def column_norms(self) -> Vector:
+        return self._norms(self.column_squares, axis=0)
+
+    @cached_property
+    def unit_column_scale(self) -> Vector:
+        return _reciprocals(self.column_norms)
+
+    @cached_property
+    def unit_row_scale(self) -> Vector:
+        return _reciprocals(self.row_norms)
+
+    @cached_property
+    def row_norms_in_unit_columns(self) -> Vector:
+        return self.with_unit_columns().row_norms
+
+    def with_unit_columns(self) -> "StoredMatrix":
+        return self.scaled(np.ones(self.shape[0]), self.unit_column_scale)
+
+    def _norms(self, squares: Vector, axis: int) -> Vector:
+        roots: Vector = np.sqrt(squares)
+        if squares.min(initial=1.0) < _UNDERFLOWING:
+            tiny = np.flatnonzero(squares < _UNDERFLOWING)
+            magnified = _MAGNIFIER * (self.plain[tiny] if axis else self.plain[:, tiny])
+            squared = magnified.power(2) if sparse.issparse(magnified) else magnified**2
+            roots[tiny] = np.sqrt(np.ravel(squared.sum(axis))) / _MAGNIFIER
+        return roots
+
+    def spread_of(self, x: Vector) -> float:
+        return norm(self.column_norms * x)
+
+    def apply(self, v: Vector) -> Vector:
+        product: Vector = self.plain @ v
+        return product
+
+    @cached_property
+    def _plain_transposed(self) -> Any:
+        return self.plain.T
+
+    def apply_transposed(self, u: Vector) -> Vector:
+        product: Vector = self._plain_transposed @ u
+        return product
+
+    def has_full_structural_rank(self, may_continue: Callable[[], bool]) -> bool:
+        """Whether some permutation leaves no zero on the diagonal. False if time runs out."""
+        if self.plain.diagonal().all():
+            return True
+        return structural_rank(make_csr(sparse.csr_array(self.plain)), may_continue) == min(
+            self.shape
+        )
+
+    @abstractmethod
+    def scaled(self, row_scale: Vector, column_scale: Vector) -> "StoredMatrix":
+        """diag(row_scale)·A·diag(column_scale), counted on the same state."""
+
+
+def _reciprocals(lengths: Vector) -> Vector:
+    """The factors that bring these norms to 1. One that is 0, or all but underflows, gets 1."""
+    return 1 / np.where(lengths > _SMALLEST_NORM, lengths, 1.0)
+
+
+class DenseMatrix(StoredMatrix):
+    def __init__(self, array: Table, exponent: int, state: LoopState) -> None:
+        # One compilation for a read-only view serves writable arrays too, without a copy.
+        self.plain = self.stored = array.view()
+        self.stored.setflags(write=False)
+        super().__init__((len(array), array.shape[1]), array.size, exponent, state)
+
+    def is_symmetric(self) -> bool:
+        rows, columns = self.shape
+        return rows == columns and structure.is_dense_symmetric(self.plain, self.row_squares)
+
+    def transposed(self) -> Matrix:
+        return DenseMatrix(np.ascontiguousarray(self.plain.T), 0, self.state)
+
+    def scaled(self, row_scale: Vector, column_scale: Vector) -> StoredMatrix:
+        array = np.multiply.outer(row_scale, column_scale)
+        array *= self.plain
+        return DenseMatrix(array, 0, self.state)
+
+    def _layout(self, transposed: bool) -> tuple[Storage, Storage]:
+        return DenseRows(self.plain, aligned_zeros(self.shape[1])), DenseColumns(self.plain)
+
+
+class SparseMatrix(StoredMatrix):
+    def __init__(self, csr: Csr, exponent: int, state: LoopState) -> None:
+        self.csr = self.stored = csr
+        super().__init__((csr.rows, csr.columns), len(csr.values), exponent, state)
+
+    @cached_property
+    def plain(self) -> Any:
+        return sparse.csr_array((self.csr.values, self.csr.indices, self.csr.starts), self.shape)
+
+    def transposed_times(self, u: Vector) -> Vector:
+        # SciPy takes longer to make a transposed view than a small product takes.
+        count_products(self.state, 1)
+        product = np.zeros(self.shape[1])
+        transposed_product(self.csr, np.ascontiguousarray(u), product)
+        return product
+
+    def transposed(self) -> Matrix:
+        return SparseMatrix(transpose(self.csr), 0, self.state)
+
+    def scaled(self, row_scale: Vector, column_scale: Vector) -> StoredMatrix:
+        values = np.empty(self.entries)
+        scale_entries(self.csr, row_scale, column_scale, values)
+        csr = Csr(self.csr.starts, self.csr.indices, values, *self.shape)
+        return SparseMatrix(csr, 0, self.state)
+
+    def is_symmetric(self) -> bool:
+        return self.csr.rows == self.csr.columns and structure.is_sparse_symmetric(
+            self.csr, self.row_squares, self.csr.starts.copy()
+        )
+
+    @cached_property
+    def _banded(self) -> tuple[Storage, Storage] | None:
+        return as_banded(self.csr)
+
+    @cached_property
+    def _sliced(self) -> Storage:
+        return as_sliced(self.csr)
+
+    @cached_property
+    def _sliced_transposed(self) -> Storage:
+        return as_sliced(transpose(self.csr))
+
+    def _layout(self, transposed: bool) -> tuple[Storage, Storage]:
+        if self._banded:
+            return self._banded
+        return self._sliced, self._sliced_transposed if transposed else self._sliced
