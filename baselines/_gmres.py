@@ -45,6 +45,15 @@ def gmres(
         restart: The steps in a cycle, each of which stores one vector.
         x0: The start, by default 0.
         options: As for `cta`.
+
+    Examples:
+        >>> result = gmres([[4, 1], [2, 3]], [6, 8])
+        >>> print(result.status, result.x.round(6))
+        solved [1. 2.]
+
+    References:
+        Y. Saad and M. H. Schultz, GMRES: a generalized minimal residual algorithm for solving
+            nonsymmetric linear systems, SIAM J. Sci. Stat. Comput. 7(3), 1986.
     """
     restart = check_count("restart", restart, least=1)
     settings = check_options(options)

@@ -54,6 +54,15 @@ def highs(
             `infeasible`. Turn it off to time HiGHS.
         x0: The x to return if HiGHS finds none better. HiGHS does not start from it.
         options: As for `cta`. `time_limit` defaults to 60 seconds, and `max_products` is ignored.
+
+    Examples:
+        >>> result = highs([[1, 1]], [3], upper=1)
+        >>> print(result.status, result.certificate.check([[1, 1]], [3]))
+        infeasible True
+
+    References:
+        Q. Huangfu and J. A. J. Hall, Parallelizing the dual revised simplex method, Math. Program.
+            Comput. 10(1), 2018.
     """
     certify = check_flag("certify", certify)
     settings = check_options(options)

@@ -55,6 +55,15 @@ def lsqminnorm(
             50,000,000 rows × columns is never expanded.
         x0: Checked, but of no use to a direct method.
         options: As for `cta`. The tolerances decide only the status.
+
+    Examples:
+        >>> result = lsqminnorm([[1, 2], [1, 2]], [4, 6])
+        >>> print(result.status, result.x.round(6))
+        least_squares [1. 2.]
+
+    References:
+        T. A. Davis, Algorithm 915, SuiteSparseQR: multifrontal multithreaded rank-revealing sparse
+            QR factorization, ACM TOMS 38(1), 2011.
     """
     tol = None if tol is None else check_number("tol", tol)
     if not isinstance(route, str) or route not in ("auto", "dense", "sparse"):

@@ -29,6 +29,15 @@ def superlu(
 
     One iteration is one pair of triangular solves. The factorisation cannot be interrupted, so
     `time_limit` is checked only around it. An exactly singular A ends as `stagnated`.
+
+    Examples:
+        >>> result = superlu([[4, 1], [2, 3]], [6, 8])
+        >>> print(result.status, result.x.round(6))
+        solved [1. 2.]
+
+    References:
+        J. W. Demmel, S. C. Eisenstat, J. R. Gilbert, X. S. Li and J. W. H. Liu, A supernodal
+            approach to sparse partial pivoting, SIAM J. Matrix Anal. Appl. 20(3), 1999.
     """
     settings = check_options(options)
     system = ScaledSystem(A, b, x0)

@@ -44,7 +44,7 @@ def equilibrated(solver: Callable[..., Any], *, complex: bool = False) -> Callab
 
     References:
         R. Sinkhorn and P. Knopp, Concerning nonnegative matrices and doubly stochastic matrices,
-        Pacific J. Math. 21(2), 1967.
+            Pacific J. Math. 21(2), 1967.
     """
     is_ours = (getattr(solver, "__module__", None) or "").startswith("tribench.")
     takes_complex = check_flag("complex", complex) or is_ours

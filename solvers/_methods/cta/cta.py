@@ -51,6 +51,20 @@ def cta(
         x0: The start, by default 0.
         options: rtol, atol, normal_rtol, maxiter, max_products, time_limit, history, callback
             and threads, as for every method.
+
+    Examples:
+        >>> result = cta([[4, 1], [2, 3]], [6, 8])
+        >>> print(result.status, result.x.round(6))
+        solved [1. 2.]
+        >>> cta([[4, 1], [1, 3]], [6, 7], h="a", order="full").iterations
+        2
+
+    References:
+        C. Lau and B. Kalantari, arXiv:2304.12168, section 3 and Algorithm 1.
+        C. C. Paige and M. A. Saunders, LSQR: an algorithm for sparse linear equations and sparse
+            least squares, ACM TOMS 8(1), 1982.
+        C. C. Paige and M. A. Saunders, Solution of sparse indefinite systems of linear equations,
+            SIAM J. Numer. Anal. 12(4), 1975.
     """
     orders = check_order(order)
     if not isinstance(h, str) or h not in ("aat", "a"):

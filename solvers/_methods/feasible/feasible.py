@@ -64,6 +64,19 @@ def feasible(
         lower, upper: One number, or one for each column. Either may be infinite.
         x0: The start, by default 0, which is first clipped to the bounds.
         options: As for `cta`.
+
+    Examples:
+        >>> result = feasible([[1, 1]], [3], upper=[1, 2])
+        >>> print(result.status, result.x.round(6))
+        solved [1. 2.]
+        >>> print(feasible([[1, 1]], [3], upper=1).status)
+        infeasible
+
+    References:
+        A. Beck and M. Teboulle, A fast iterative shrinkage-thresholding algorithm for linear
+            inverse problems, SIAM J. Imaging Sci. 2(1), 2009.
+        B. O'Donoghue and E. Candès, Adaptive restart for accelerated gradient schemes, Found.
+            Comput. Math. 15(3), 2015.
     """
     settings = check_options(options)
     system = ScaledSystem(A, b, x0, settings.rtol)

@@ -45,7 +45,8 @@ def solve(
     It equilibrates A, runs full-order CTA with H = A if A is symmetric and H = AAᵀ if not, and
     refines on the true residual. If that is slow it equilibrates harder and reorthogonalises, and
     if the system proves inconsistent it drops the scaling of rows. It stops when
-    ‖r‖ ≤ max(atol, rtol·‖b‖), or ‖Aᵀr‖ ≤ normal_rtol·‖A‖‖r‖, on the system as it was given.
+    ‖r‖ ≤ max(atol, rtol·‖b‖), or at a confirmed best fit, on the system as it was given. Where a
+    few heavy rows dominate ‖b‖, it goes on until the others are solved too.
     `Result.route` names the stages taken, and `Result.stage_products` their costs.
 
     Args:
@@ -59,6 +60,23 @@ def solve(
         gap_rtol: With `min_norm`, the relative gap to close between ‖x‖ and its lower bound.
         x0: The start, by default 0.
         options: As for `cta`.
+
+    Examples:
+        >>> years = [[2020, 1], [2021, 1], [2022, 1]]
+        >>> result = solve(years, [1, 2, 4])
+        >>> print(result.status, round(result.x[0], 6))
+        least_squares 1.5
+        >>> solve([[1, 2]], [5], min_norm=True).x.round(6)
+        array([1., 2.])
+
+    References:
+        C. Lau and B. Kalantari, arXiv:2304.12168, section 3.
+        C. C. Paige and M. A. Saunders, LSQR: an algorithm for sparse linear equations and sparse
+            least squares, ACM TOMS 8(1), 1982.
+        C. C. Paige and M. A. Saunders, Solution of sparse indefinite systems of linear equations,
+            SIAM J. Numer. Anal. 12(4), 1975.
+        R. Sinkhorn and P. Knopp, Concerning nonnegative matrices and doubly stochastic matrices,
+            Pacific J. Math. 21(2), 1967.
     """
     min_norm, gap_rtol = check_flag("min_norm", min_norm), check_gap(gap_rtol)
     workspace_bytes = 2**20 * check_number("workspace_mb", workspace_mb)

@@ -56,6 +56,14 @@ def hybrid(
         order: As for `cta`. Any but the default is a departure; "full" is much the fastest.
         x0: CTA's start. If it is not 0, its w is unknown, and TA has to start from 0.
         options: As for `cta`.
+
+    Examples:
+        >>> result = hybrid([[1, 2], [1, 2]], [4, 6])
+        >>> print(result.status, result.x.round(6))
+        least_squares [1. 2.]
+
+    References:
+        C. Lau and B. Kalantari, arXiv:2304.12168, section 5.3.
     """
     cta_rtol, warm_start = check_number("cta_rtol", cta_rtol), check_flag("warm_start", warm_start)
     gap_rtol, orders = check_gap(gap_rtol), check_order(order)

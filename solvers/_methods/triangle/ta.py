@@ -51,6 +51,16 @@ def ta(
             variables are shifted and split into x ≥ 0 form.
         x0: The start, by default 0. It must lie within the radius.
         options: As for `cta`.
+
+    Examples:
+        >>> result = ta([[4, 1], [2, 3]], [6, 8])
+        >>> print(result.status, result.x.round(6))
+        solved [1. 2.]
+        >>> print(ta([[4, 1], [2, 3]], [6, 8], radius=2).status)
+        outside_radius
+
+    References:
+        C. Lau and B. Kalantari, arXiv:2304.12168, section 4, Algorithms 2 and 3, and section 6.
     """
     nonnegative = check_flag("nonnegative", nonnegative)
     radius = None if radius is None else check_number("radius", radius)

@@ -43,6 +43,16 @@ def ta_min_norm(
             first solution that TA finds. False bisects to the end, as published, and crawls as
             the radius nears ‖x‖.
         options: As for `cta`.
+
+    Examples:
+        >>> result = ta_min_norm([[1, 2]], [5], x0=[5, 0])
+        >>> print(result.status, result.x.round(6))
+        solved [1. 2.]
+        >>> result.certificate.check([[1, 2]], [5])
+        True
+
+    References:
+        C. Lau and B. Kalantari, arXiv:2304.12168, section 4.4 and Algorithm 4.
     """
     gap_rtol, dual_bound = check_gap(gap_rtol), check_flag("dual_bound", dual_bound)
     settings = check_options(options)
