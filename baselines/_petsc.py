@@ -121,7 +121,10 @@ class _Ksp:
         b, x = (np.array(v, library.ScalarType) for v in (monitor.b, monitor.x))
         self._logged, self._steps_seen = self._products_logged(), 0
         left = monitor.iterations_left
-        ksp.solve(library.Vec().createWithArray(b), library.Vec().createWithArray(x))
+        try:
+            ksp.solve(library.Vec().createWithArray(b), library.Vec().createWithArray(x))
+        except library.Error as error:  # PETSc wraps Ctrl-C, and whatever a callback raises
+            raise error.__cause__ or error from None
         self._count_products(monitor)
         monitor.x = x if monitor.is_complex else x.real.copy()
         taken = max(-(-ksp.getIterationNumber() // self._cycle), 1)

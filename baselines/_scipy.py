@@ -23,10 +23,10 @@ from ._gmres import LONGER_CYCLES
 from ._requirements import require_square, require_symmetric
 from ._scipy_calls import (
     Products,
+    call_gmres,
     call_least_squares,
     call_square,
     counted,
-    noting_steps,
     solve_with,
     variables_of,
 )
@@ -54,12 +54,10 @@ def scipy_gmres(
     restart = check_count("restart", restart, least=1)
 
     def call(matrix: Products, monitor: Monitor) -> None:
-        # SciPy forms x only at the end of a cycle, so the budget must end with one.
+        # Each cycle ends with a product for its residual, so the budget must end with a cycle.
         steps = min(restart, monitor.products_left - 1, len(monitor.b))
         cycles = min(monitor.iterations_left, monitor.products_left // (steps + 1))
-        if monitor.wants_steps(restart):
-            matrix = matrix._replace(apply=noting_steps(matrix.apply, monitor))
-        call_square(linalg.gmres, matrix, monitor, cycles, restart=steps, callback_type="x")
+        call_gmres(matrix, monitor, steps, cycles)
 
     return solve_with(A, b, x0, options, call, "scipy_gmres", require_square, advice=LONGER_CYCLES)
 

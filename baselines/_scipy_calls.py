@@ -81,18 +81,6 @@ def _complex_products(system: ScaledSystem) -> Products:
     return Products(system.given_shape, np.complex128, *maps)
 
 
-def noting_steps(apply: _Map, monitor: Monitor) -> _Map:
-    """gmres tells either x after a cycle or ‖r‖ after a step, so the second is read from it."""
-
-    def product(v: NDArray[Any]) -> NDArray[Any]:
-        variables = variables_of("gmres")
-        if variables["inner_iter"]:
-            monitor.end_step(variables["presid"], products_ago=1)
-        return apply(v)
-
-    return product
-
-
 def counted(A: Products, monitor: Monitor) -> linalg.LinearOperator:
     def matvec(v: NDArray[Any]) -> NDArray[Any]:
         # After a breakdown, SciPy would go on to the end of the budget on vectors of NaN.
@@ -104,9 +92,40 @@ def counted(A: Products, monitor: Monitor) -> linalg.LinearOperator:
     return linalg.LinearOperator(A.shape, matvec, dtype=A.dtype)
 
 
-def call_square(method: Any, A: Products, monitor: Monitor, maxiter: int, **own: Any) -> None:
-    own |= {"rtol": monitor.rtol, "maxiter": maxiter, "callback": monitor.end_iteration}
+def call_square(method: Any, A: Products, monitor: Monitor, maxiter: int) -> None:
+    own = {"rtol": monitor.rtol, "maxiter": maxiter, "callback": monitor.end_iteration}
     monitor.x, info = method(counted(A, monitor), monitor.b, **own)
+    monitor.converged = info == 0
+
+
+def call_gmres(A: Products, monitor: Monitor, steps: int, cycles: int) -> None:
+    wants_steps, is_cut_short = monitor.wants_steps(steps), False
+
+    def matvec(v: NDArray[Any]) -> NDArray[Any]:
+        nonlocal is_cut_short
+        is_cut_short = is_cut_short or monitor.is_spent()
+        if is_cut_short:
+            return np.zeros_like(v)  # a breakdown, at which SciPy forms x from the steps so far
+        # Its callback tells either x after a cycle or ‖r‖ after a step, and we want both.
+        if wants_steps and (variables := variables_of("gmres"))["inner_iter"]:
+            monitor.end_step(variables["presid"])
+        monitor.products_left -= 1
+        return A.apply(v)
+
+    def callback(x: NDArray[Any]) -> None:
+        monitor.end_iteration(x)
+        if is_cut_short:
+            raise StopError
+
+    monitor.x, info = linalg.gmres(
+        linalg.LinearOperator(A.shape, matvec, dtype=A.dtype),
+        monitor.b,
+        rtol=monitor.rtol,
+        restart=steps,
+        maxiter=cycles,
+        callback=callback,
+        callback_type="x",
+    )
     monitor.converged = info == 0
 
 

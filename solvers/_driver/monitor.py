@@ -61,11 +61,11 @@ class Monitor:
         """Whether to call `end_step` within an iteration of this many steps."""
         return self._driver.recorder is not None and self._driver.recorder.wants_steps(cycle)
 
-    def end_step(self, residual: float, products_ago: int = 0) -> None:
+    def end_step(self, residual: float) -> None:
         """Take the library's estimate of ‖b − Ax‖ within an iteration."""
         assert self._driver.recorder is not None
         self._settle()
-        self._driver.recorder.step(self._scale * residual, products_ago)
+        self._driver.recorder.step(self._scale * residual)
 
     def end_iteration(self, x: NDArray[Any]) -> None:
         """Take the library's latest iterate."""

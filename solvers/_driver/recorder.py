@@ -27,9 +27,9 @@ class Recorder:
         """Whether to be told of each step of an iteration that has this many."""
         return self._settings.history and cycle > _LONGEST_SINGLE_POINT
 
-    def step(self, residual: float, products_ago: int = 0) -> None:
-        """A step within an iteration has ended."""
-        products = self._budget.products - products_ago
+    def step(self, residual: float) -> None:
+        """A step within an iteration has just ended."""
+        products = self._budget.products
         if products > self._points[-1][0]:
             self._points.append((products, residual))
             self._ends_mid_iteration = True

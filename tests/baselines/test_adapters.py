@@ -1,7 +1,10 @@
 """The adapters leave their libraries' iterates alone, and give them a fair chance."""
 
+import functools
 import importlib.util
+import itertools
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -106,6 +109,21 @@ def test_petsc_counts_and_converges_like_its_twin(method, twin):
     assert result.status == Status.SOLVED
     assert result.products == pytest.approx(twin(matrix, B).products, rel=0.15)
     assert baselines.petsc(matrix, B, method=method, max_products=20).products <= 20
+
+
+@pytest.mark.skipif(not importlib.util.find_spec("petsc4py"), reason="no petsc extra")
+@pytest.mark.parametrize("method", ["cgls", "lsqr", "minres", "gmres"])
+def test_petsc_heeds_the_clock_and_an_interrupt_from_within_its_loop(method, monkeypatch):
+    def interrupt(x):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        baselines.petsc(A, B, method=method, callback=interrupt)
+    monkeypatch.setattr(time, "perf_counter", functools.partial(next, itertools.count(0.0)))
+    result = baselines.petsc(A, B, method=method, time_limit=20)
+    assert result.status == Status.TIME_LIMIT
+    assert result.residual < 1
+    assert result.products < 50
 
 
 def test_without_petsc_the_extra_is_named(monkeypatch):

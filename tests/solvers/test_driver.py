@@ -158,6 +158,17 @@ def test_slow_products_end_at_the_time_limit(name, monkeypatch):
     assert 0.2 <= A.seconds < 0.35
 
 
+@pytest.mark.parametrize("method", [baselines.gmres, baselines.scipy_gmres])
+def test_a_cycle_that_the_clock_cuts_short_keeps_its_progress(method, monkeypatch):
+    A, b = Slow(laplacian(400) + sparse.eye_array(400)), np.arange(400) % 7
+    method(A, b, restart=100, max_products=10)
+    A.seconds = 0.0
+    monkeypatch.setattr(time, "perf_counter", lambda: A.seconds)
+    result = method(A, b, restart=100, time_limit=0.2)
+    assert (result.status, result.iterations) == (Status.TIME_LIMIT, 1)
+    assert result.residual < 1e-3
+
+
 def test_a_slow_preconditioner_ends_at_the_time_limit(monkeypatch):
     M = Slow(sparse.eye_array(400))
     monkeypatch.setattr(time, "perf_counter", lambda: M.seconds)
