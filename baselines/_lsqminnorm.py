@@ -24,6 +24,7 @@ from ..solvers._toolkit import (
     check_options,
     times_power_of_two,
 )
+from ._interruptible import interruptible
 from ._requirements import require_entries
 
 DENSE_LIMIT = 50_000_000  # the most entries, 400 MB, that a sparse A is expanded to
@@ -41,8 +42,8 @@ def lsqminnorm(
 ) -> Result:
     """Find the shortest x that minimises ‖b − Ax‖, by a complete orthogonal decomposition.
 
-    The decomposition is one iteration, and cannot be interrupted. `Result.route` is "dense" or
-    "sparse", and `products` is None.
+    The decomposition is one iteration, and cannot be interrupted, except on Linux and under a
+    `time_limit`. `Result.route` is "dense" or "sparse", and `products` is None.
 
     Args:
         A: An array or a sparse matrix, of any shape and rank.
@@ -87,13 +88,17 @@ def _decompose(driver: Driver, matrix: StoredMatrix, route: str, tol: float | No
             return driver.start.x
         return (_solve_sparse if route == "sparse" else _solve_dense)(matrix, b, tol)
 
-    def refitted_residual() -> Vector:
-        # Asked for only where rounding hides Aᵀr. An iteration could take far longer to show it.
-        r = driver.system.b - matrix.apply(x)
-        return r - matrix.apply(solve(r))
+    with interruptible(solve, driver) as solve_in_time:
+        if (x := solve_in_time(driver.system.b)) is None:
+            return
 
-    x = solve(driver.system.b)
-    driver.take_direct_step(x, Claim.BEST_FIT, recurred=refitted_residual)
+        def refitted_residual() -> Vector:
+            # Asked for only where rounding hides Aᵀr. An iteration could take longer to show it.
+            r = driver.system.b - matrix.apply(x)
+            correction = solve_in_time(r)
+            return r if correction is None else r - matrix.apply(correction)
+
+        driver.take_direct_step(x, Claim.BEST_FIT, recurred=refitted_residual)
 
 
 def _has_spqr() -> bool:

@@ -19,7 +19,10 @@ from ..solvers._toolkit import (
     complex_matrix,
     refine_with,
 )
+from ._interruptible import interruptible
 from ._requirements import require_entries, require_square
+
+_ADVICE = "try solve, which needs no factors"
 
 
 def superlu(
@@ -27,8 +30,8 @@ def superlu(
 ) -> Result:
     """Solve the square system Ax = b by scipy.sparse.linalg.splu, with iterative refinement.
 
-    One iteration is one pair of triangular solves. The factorisation cannot be interrupted, so
-    `time_limit` is checked only around it. An exactly singular A ends as `stagnated`.
+    One iteration is one pair of triangular solves. An exactly singular A ends as `stagnated`.
+    The factorisation cannot be interrupted, except on Linux and under a `time_limit`.
 
     Examples:
         >>> result = superlu([[4, 1], [2, 3]], [6, 8])
@@ -44,25 +47,27 @@ def superlu(
     require_square("superlu", system)
     matrix = require_entries("superlu", system)
     with Driver(system, settings) as driver:
+        if driver.is_answered() or not driver.budget.allows_iteration(0):
+            return driver.finish(counts_products=False, advice=_ADVICE)
+        # SuperLU can corrupt its heap when no pivot is left to try.
+        if matrix.has_full_structural_rank(lambda: driver.budget.allows_iteration(0)):
+            _solve_and_refine(driver, matrix)
+        is_singular = driver.budget.iterations == 0 and not driver.budget.timed_out
+        cause = "A is singular, so it has no LU factors" if is_singular else ""
+        return driver.finish(counts_products=False, advice=_ADVICE, cause=cause)
 
-        @functools.cache
-        def factors() -> Any:
-            # SuperLU can corrupt its heap when no pivot is left to try.
-            has_pivots = matrix.has_full_structural_rank(lambda: driver.budget.affords(0))
-            return _factorise(matrix, system.is_complex) if has_pivots else None
+
+def _solve_and_refine(driver: Driver, matrix: StoredMatrix) -> None:
+    is_complex = driver.system.is_complex
+    factors = functools.cache(lambda: _factorise(matrix, is_complex))
+    with interruptible(lambda b: factors() and factors().solve(b), driver) as solve:
 
         def call(monitor: Monitor) -> None:
-            if factors() is not None:
-                monitor.end_iteration(factors().solve(monitor.b))
+            if (x := solve(monitor.b)) is not None:
+                monitor.end_iteration(x)
                 monitor.converged = True
 
-        refine_with(driver, call, cost=0, is_complex=system.is_complex)
-        is_singular = driver.budget.iterations == 0 and driver.budget.allows_iteration(4)
-        return driver.finish(
-            counts_products=False,
-            advice="try solve or lsqminnorm, which need no pivots",
-            cause="A is singular, so it has no LU factors" if is_singular else "",
-        )
+        refine_with(driver, call, cost=0, is_complex=is_complex)
 
 
 def _factorise(matrix: StoredMatrix, is_complex: bool) -> Any:

@@ -41,6 +41,7 @@ class BuiltIn:
         published: For a method of the paper, the options in which that differs from our defaults.
         is_direct: It counts no products, and does all its work whatever the tolerance.
         takes_complex: It solves a complex system in complex arithmetic, not in its real form.
+        forks_for_time_limit: It would spend time on heeding one, so it is left to the supervisor.
         loads_libraries: Its first call may load a BLAS or an OpenMP of its own.
     """
 
@@ -51,6 +52,7 @@ class BuiltIn:
     published: Mapping[str, Any] = field(default_factory=dict)
     is_direct: bool = False
     takes_complex: bool = False
+    forks_for_time_limit: bool = False
     loads_libraries: bool = False
 
     @property
@@ -113,13 +115,26 @@ SOLVE = _add(
 )
 FEASIBLE = _add("feasible", Group.OURS, Look("#44AA99", "P", _DASH_DOT))
 GMRES = _add("gmres", Group.BASELINE, Look("#0072B2", "s"), takes_complex=True)
-LSQMINNORM = _add("lsqminnorm", Group.BASELINE, Look("#0072B2", "s", _DASH_DOT), is_direct=True)
+LSQMINNORM = _add(
+    "lsqminnorm",
+    Group.BASELINE,
+    Look("#0072B2", "s", _DASH_DOT),
+    is_direct=True,
+    forks_for_time_limit=True,
+)
 SCIPY_GMRES = _add("scipy-gmres", Group.BASELINE, Look("#56B4E9", "P"), takes_complex=True)
 SCIPY_LSQR = _add("scipy-lsqr", Group.BASELINE, Look("#332288", "X"), takes_complex=True)
 SCIPY_LSMR = _add("scipy-lsmr", Group.BASELINE, Look("#44AA99", "p"), takes_complex=True)
 SCIPY_MINRES = _add("scipy-minres", Group.BASELINE, Look("#AA4499", "d"), takes_complex=True)
 SCIPY_CG = _add("scipy-cg", Group.BASELINE, Look("#999933", "<"), takes_complex=True)
 SCIPY_BICGSTAB = _add("scipy-bicgstab", Group.BASELINE, Look("#666666", ">"), takes_complex=True)
-SUPERLU = _add("superlu", Group.BASELINE, Look("#000000", "h"), is_direct=True, takes_complex=True)
+SUPERLU = _add(
+    "superlu",
+    Group.BASELINE,
+    Look("#000000", "h"),
+    is_direct=True,
+    takes_complex=True,
+    forks_for_time_limit=True,
+)
 HIGHS = _add("highs", Group.BASELINE, Look("#000000", "h", _DASH_DOT), is_direct=True)
 PETSC = _add("petsc", Group.BASELINE, takes_complex=True, loads_libraries=True)

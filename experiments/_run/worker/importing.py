@@ -53,6 +53,8 @@ def import_solver(solver: Solver) -> Imported:
     if solver.equilibrate:
         function = equilibrated(function, complex=takes_complex)
     accepts = _accepted_options(function, solver.is_ours)
+    if solver.built_in is not None and solver.built_in.forks_for_time_limit:
+        accepts -= {"time_limit"}
     return Imported(function, accepts, options, takes_complex)
 
 
