@@ -8,7 +8,7 @@ from .status import Status
 _DIVERGED = 10.0  # a multiple of the first residual
 _NEAR_MISS = 100.0  # a multiple of the tolerance
 _FLAT = 1e-6  # a normal residual at which the relative one may be as low as it can be
-_AT_NOISE = 10.0  # a multiple of the rounding error in the residual
+_USEFUL = 1e-3  # a residual that is worth accepting as the tolerance
 
 
 class Diagnosis(NamedTuple):
@@ -19,9 +19,9 @@ class Diagnosis(NamedTuple):
     residual: float
     normal: float  # ‖Aᵀr‖/(‖A‖‖r‖)
     tolerance: float
-    noise: float
     first: float  # the residual of the start
     worst: float  # the largest residual seen since the best point was found
+    is_at_noise: bool  # rounding can explain all of the residual
     is_unproved: bool  # x is an answer, but its certificate does not hold
     is_doubtful_fit: bool  # Aᵀr vanishes, but x has not passed as the best fit
 
@@ -35,7 +35,12 @@ class Diagnosis(NamedTuple):
         reached = f"a relative residual of {self.residual:.1e}"
         if self.is_unproved:
             return f"{stopped} with x an answer, but not proved to be the shortest: {remedy}."
-        if self.residual <= _AT_NOISE * self.noise and self.residual < 0.5 * self.first:
+        if self.is_at_noise and self.residual > _USEFUL:
+            return (
+                f"x has grown so large that rounding errors make up {reached}, so A is singular "
+                f"or nearly so: {advice}."
+            )
+        if self.is_at_noise:
             return (
                 f"Rounding errors in Ax hide any progress past {reached}, above the tolerance "
                 f"of {self.tolerance:.1e}: raise rtol to {2 * self.residual:.0e}."

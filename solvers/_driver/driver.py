@@ -251,9 +251,9 @@ class Driver:
             residual=relative(point.residual),
             normal=check.relative_normal(point),
             tolerance=relative(check.tolerance),
-            noise=relative(check.noise(point)),
             first=relative(self.start.residual),
             worst=relative(self._worst),
+            is_at_noise=check.is_at_noise(point),
             is_unproved=self.is_answered(),
             is_doubtful_fit=point.is_best_fit is False,
         )

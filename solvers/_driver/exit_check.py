@@ -14,7 +14,8 @@ from .options import Settings
 from .status import Status
 
 # In units of the rounding error of the residual:
-ABOVE_NOISE = 100.0  # a residual that rounding cannot explain
+_AT_NOISE = 10.0  # a residual that rounding can explain
+_ABOVE_NOISE = 100.0  # a residual that rounding cannot explain
 _FAR_ABOVE_NOISE = 1e4  # one that it hardly affects
 _NEGLIGIBLE = 8.0  # an Aᵀr/‖A‖ that it can explain
 
@@ -94,11 +95,15 @@ class ExitCheck:
         if to_rounding:
             allowed = max(allowed, _NEGLIGIBLE * EPS * (size * norm(point.x) + self.system.b_norm))
         is_flat = point.normal * point.residual <= size * allowed
-        return is_flat and point.residual > ABOVE_NOISE * self.noise(point)
+        return is_flat and point.residual > _ABOVE_NOISE * self.noise(point)
 
     def noise(self, point: Point) -> float:
         """The rounding error to expect in the residual."""
         return self.system.A.eps * (self.system.A.spread_of(point.x) + self.system.b_norm)
+
+    def is_at_noise(self, point: Point) -> bool:
+        """Whether rounding can explain all of the residual."""
+        return point.residual <= _AT_NOISE * self.noise(point)
 
     def is_better(self, point: Point, other: Point) -> bool:
         """Whether `point` has the smaller residual, or within rounding, the smaller Aᵀr."""
@@ -113,7 +118,7 @@ class ExitCheck:
     def is_clearly_better(self, point: Point, other: Point) -> bool:
         """Whether `point` has a residual so much smaller that `other` cannot be the best fit."""
         gain = (1 - _CLEAR_GAIN) * other.residual - point.residual
-        return gain > 0 and gain > ABOVE_NOISE * max(self.noise(point), self.noise(other))
+        return gain > 0 and gain > _ABOVE_NOISE * max(self.noise(point), self.noise(other))
 
     def relative(self, residual: float) -> float:
         if self.reference:

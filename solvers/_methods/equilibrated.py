@@ -59,7 +59,7 @@ def equilibrated(solver: Callable[..., Any], *, complex: bool = False) -> Callab
             is_complex = takes_complex and driver.system.is_complex
             call = _ScaledCall(driver, solver, options, is_complex, is_ours)
             refine_with(driver, call, cost=1, is_complex=is_complex, seeks_fit=False)
-            return driver.finish(counts_products=call.counts_products)
+            return driver.finish(counts_products=call.counts_products, advice="try another method")
 
     return run
 

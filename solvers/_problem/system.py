@@ -38,6 +38,8 @@ class ScaledSystem:
         rhs = as_vector("b", b, rows, "rows")
         start = None if x0 is None else as_vector("x0", x0, columns, "columns")
         self.is_complex = is_complex(matrix, rhs, start)
+        # A fit needs Aᵀr to more digits than `rtol`, and a wrapped matrix is sure to have them.
+        rtol = 0.0 if rows != columns or hasattr(matrix, "A") else rtol
         self.A = prepare(matrix, new_state(), in_real_form=self.is_complex, rtol=rtol)
 
         real_rhs = self.inward_y(rhs)

@@ -109,6 +109,23 @@ def test_a_small_residual_is_confirmed_though_rounding_hides_its_gradient(name, 
     assert METHODS[name](STORAGES[storage](A), b).status == Status.LEAST_SQUARES
 
 
+@pytest.mark.parametrize("store", [np.array, sparse.csr_array])
+def test_a_fit_at_a_condition_number_near_1e10_is_confirmed(store):
+    rng = np.random.default_rng(5)
+    A, b = of_rank(rng, 400, 200, 200, condition=5e9), rng.standard_normal(400)
+    result, Q = solve(store(A), b), np.linalg.qr(A)[0]
+    assert result.status == Status.LEAST_SQUARES
+    assert result.residual == pytest.approx(np.linalg.norm(b - Q @ (b @ Q)) / np.linalg.norm(b))
+
+
+def test_a_weak_direction_that_is_spread_over_all_columns_is_not_missed():
+    n = 10_000
+    ring = sparse.eye_array(n, k=1) + sparse.eye_array(n, k=1 - n)
+    A = ((2 + 1e-10) * sparse.eye_array(n) - ring - ring.T) * np.append(1e6, np.ones(n - 1))
+    assert verify(A, np.ones(n), np.zeros(n), rtol=1e-4).status is None
+    assert cta(A, np.ones(n), rtol=1e-4, max_products=2000).status != Status.LEAST_SQUARES
+
+
 def test_what_no_row_can_fit_is_the_residual():
     A = sparse.vstack([of_rank(np.random.default_rng(2), 6, 6, 6), sparse.csr_array((2, 6))])
     result = cta(A, np.ones(8))

@@ -26,6 +26,10 @@ FAILURES = {
     ),
     r"diverged until .* positive definite": lambda: baselines.scipy_cg(np.diag([1, -1]), [1, 1]),
     r"Rounding errors .*: raise rtol": lambda: solve(A, B, rtol=1e-17),
+    r"x has grown so large .* singular": lambda: baselines.gmres(
+        np.arange(1, 10).reshape(3, 3), [1, 0, 0]
+    ),
+    r"leave out min_norm": lambda: solve(*LINE, min_norm=True),
     r"Progress ceased": lambda: baselines.gmres(generate("clement", 500), np.ones(500)),
     r"badly scaled .* better fit may exist: try solve": lambda: ta(*LINE),
     r"inconsistent or ill-conditioned": lambda: cta(

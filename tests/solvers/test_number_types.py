@@ -144,3 +144,10 @@ def test_a_single_precision_operator_is_tested_at_its_own_precision(dtype):
 
 def test_a_wrapped_single_precision_matrix_is_still_solved_in_double():
     assert relative_residual(EASY, B, cta(aslinearoperator(EASY), B, h="a").x) <= 1e-10
+
+
+@pytest.mark.parametrize("method", [solve, cta, baselines.scipy_lsqr])
+def test_a_loose_rtol_does_not_cost_a_fit_its_precision(method):
+    tall = EASY[:, :20].toarray()
+    for A in aslinearoperator(tall), LinearOperator(tall.shape, tall.dot, tall.T.dot):
+        assert method(A, B, rtol=1e-4).status == Status.LEAST_SQUARES

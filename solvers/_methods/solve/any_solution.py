@@ -21,10 +21,12 @@ def find_solution(strategy: Strategy, preconditioner: Matrix | None) -> None:
     driver, A = strategy.driver, strategy.driver.system.A
     if preconditioner is not None:
         follow_preconditioned(strategy, preconditioner)
+    has_fitted_from_start = False
     if A.shape[0] > A.shape[1] and strategy.is_open:
         # A tall system is likely to be inconsistent, so its rows keep their weights at first.
         stage = stages.normal(columns_scaled(A))
         if strategy.has_room_for_basis(stage):
+            has_fitted_from_start = driver.best is driver.start
             strategy.persist(stage)
         else:
             strategy.follow(stage, is_impatient=True)
@@ -35,7 +37,8 @@ def find_solution(strategy: Strategy, preconditioner: Matrix | None) -> None:
     if not builds_on_best:
         strategy.start_over()
     preconditioning = columns_scaled(A)
-    strategy.persist(stages.normal(preconditioning))
+    if builds_on_best or not has_fitted_from_start:
+        strategy.persist(stages.normal(preconditioning))
     # On a nearly consistent system, what was built on may have been a huge x and its rounding.
     if builds_on_best or not preconditioning.is_plain:
         strategy.start_over()

@@ -20,7 +20,7 @@ from .any_solution import find_solution, follow_preconditioned
 from .strategy import AS_GOOD_AS_IT_GETS, Strategy
 
 _HIDDEN = 100.0  # how far the weighted residual may pass the tolerance before that is pursued
-_LEAST_PRODUCTS = 8  # for a residual, a first step and the checks after it
+_LEAST_TO_START = 8  # for a residual, a first step and the checks after it
 _POLISH, _LEAST_POLISH = 3, 200  # a multiple of the products spent, and a number of them
 _ROW_NOISE = 8 * EPS  # the share of an entry of b below which its residual is rounding error
 
@@ -29,7 +29,7 @@ def solve_light_rows(strategy: Strategy, preconditioner: Matrix | None) -> None:
     """If heavy rows hide the residual of light ones, solve again with those weighted up."""
     driver, A = strategy.driver, strategy.driver.system.A
     weights = _weights_if_hidden(driver)
-    if weights is None or not driver.budget.allows_iteration(_LEAST_PRODUCTS):
+    if weights is None or not driver.budget.allows_iteration(_LEAST_TO_START):
         return
     assert isinstance(A, StoredMatrix)
     before, spent = driver.best, driver.budget.products
@@ -39,7 +39,7 @@ def solve_light_rows(strategy: Strategy, preconditioner: Matrix | None) -> None:
         most = min(most, _POLISH * spent + _LEAST_POLISH)
     with driver.budget.at_most(most):
         x, is_solved = _solve_weighted(strategy, A, weights, preconditioner)
-        if not is_solved and driver.budget.allows_iteration(_LEAST_PRODUCTS):
+        if not is_solved and driver.budget.allows_iteration(_LEAST_TO_START):
             x = x + _unweighted_fit(strategy, x)
     after = driver.check.measure(x)
     strategy.credit("light rows", since=spent)

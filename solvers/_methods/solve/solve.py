@@ -26,7 +26,6 @@ from .strategy import Strategy
 
 _MOSTLY_ZEROS = 0.1  # the share of nonzeros below which a dense array is compressed
 _SMALL_ARRAY = 10_000
-_ADVICE = "try a preconditioner, or a direct method such as superlu or lsqminnorm"
 
 
 def solve(
@@ -100,10 +99,19 @@ def solve(
             certificate=certificate,
             route="; ".join(strategy.stage_products),
             stage_products=strategy.stage_products,
-            advice=_ADVICE,
+            advice=_advice(driver, min_norm),
         )
         warning = "" if result.message else warning_of_light_rows(driver)
         return dataclasses.replace(result, message=warning) if warning else result
+
+
+def _advice(driver: Driver, min_norm: bool) -> str:
+    rows, columns = driver.system.A.shape
+    if min_norm and rows >= columns and driver.is_answered():
+        return "leave out min_norm if the columns are independent, since x is then the only answer"
+    if driver.best.is_best_fit is False and rows > columns:
+        return "try columns that are further from dependent, as centring them makes them"
+    return f"try a preconditioner, or {'superlu' if rows == columns else 'lsqminnorm'}"
 
 
 def _compressed(A: MatrixLike) -> Any:

@@ -10,8 +10,7 @@ from . import stages
 from .stages import Stage
 
 AS_GOOD_AS_IT_GETS = 1e3 * EPS  # a relative residual that no change of stage is tried on
-_AT_NOISE = 10.0  # a multiple of the rounding error in the residual
-_LEAST_PRODUCTS = 200
+_LEAST_PRODUCTS = 200  # to give a stage, however little the others took
 
 
 class Strategy:
@@ -117,7 +116,7 @@ class Strategy:
         check, best = self.driver.check, self.driver.best
         if best.residual <= AS_GOOD_AS_IT_GETS * check.reference:
             self.is_done = True
-        elif best.residual <= _AT_NOISE * check.noise(best):
+        elif check.is_at_noise(best):
             self.is_done = best.residual <= self.good_enough
             # The noise comes from a large x, which another preconditioning may or may not avoid.
             allowed = 3 * self.driver.budget.products + _LEAST_PRODUCTS
