@@ -69,8 +69,11 @@ class FitTest:
         """Whether y, which is r or near it, leads to a proof."""
         if y is not r and self._is_proof(y):
             return True
-        flops = self._affordable_flops()
-        allowance = min(self._allowance(), flops / self._work_of_product() / 4)
+        flops, allowance = self._affordable_flops(), float(self._allowance())
+        if flops < math.inf:  # iterate for no longer than a factorisation takes, and leave it room
+            allowance = min(
+                allowance, flops / self._work_of_product() / 4, self._budget.products_left / 2
+            )
         with self._budget.at_most(int(allowance)), self._budget.without_counting_iterations():
             # Each round aims at the cosine that its own y calls for.
             for _ in range(_MOST_ROUNDS):
