@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from .._kernels.jit import solving_clock
-from .._kernels.state import LoopState, fields
+from .._kernels.state import StateFields
 from .._kernels.types import UNLIMITED
 from .options import Settings
 
@@ -15,8 +15,8 @@ _EXIT_PRODUCTS = 2  # Ax and Aᵀr
 class Budget:
     """The limits of `settings`, less the products of the exit check and a further `reserve`."""
 
-    def __init__(self, state: LoopState, settings: Settings, reserve: int) -> None:
-        self._state = fields(state)
+    def __init__(self, state: StateFields, settings: Settings, reserve: int) -> None:
+        self._state = state
         self._max_products = math.inf if settings.max_products is None else settings.max_products
         seconds = math.inf if settings.time_limit is None else settings.time_limit
         self._deadline = settings.called_at + seconds

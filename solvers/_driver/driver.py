@@ -66,7 +66,7 @@ class Driver:
         fit_effort: float = 1.0,
     ) -> None:
         self.settings = settings
-        self.budget = Budget(system.A.state, settings, reserve)
+        self.budget = Budget(system.A.fields, settings, reserve)
         self._pose(system, ExitCheck(system, settings, bounds), fit_effort)
         self.recorder: Recorder | None = None
         if settings.history or settings.callback is not None:

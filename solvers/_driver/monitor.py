@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels.state import fields
 from .._kernels.types import Vector
 from .._kernels.vectors import norm
 from .._problem.real_form import complex_vector, real_vector
@@ -34,7 +33,7 @@ class Monitor:
         self._driver, self._budget, self._state = (
             driver,
             driver.budget,
-            fields(driver.system.A.state),
+            driver.system.A.fields,
         )
         self._start, self._scale, self.is_complex = start.x, start.residual, is_complex
         self._b, zero = start.r / self._scale, np.zeros(driver.system.A.shape[1])

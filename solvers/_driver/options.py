@@ -58,9 +58,14 @@ class Settings:
     called_at: float = field(default_factory=solving_clock)  # from which `time_limit` runs
 
 
+def _is_real(value: Any) -> bool:
+    # The built-in types go first, since the test for an abstract one is slow beside a small solve.
+    return isinstance(value, (float, int, numbers.Real)) and not isinstance(value, bool)
+
+
 def check_number(name: str, value: Any, *, finite: bool = True) -> float:
     """A real number that is not negative."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if not _is_real(value):
         raise TypeError(f"{name} must be a number, not {value!r}")
     number = float(value)
     if not number >= 0 or (finite and math.isinf(number)):
@@ -70,11 +75,11 @@ def check_number(name: str, value: Any, *, finite: bool = True) -> float:
 
 def check_count(name: str, value: Any, least: int = 0) -> int:
     """A whole number, which may be written as 1e4."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if not _is_real(value):
         raise TypeError(f"{name} must be a whole number, not {value!r}")
     if not (least <= float(value) < math.inf and float(value).is_integer()):
         raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
-    return int(value) if isinstance(value, numbers.Integral) else int(float(value))
+    return int(value) if isinstance(value, (int, numbers.Integral)) else int(float(value))
 
 
 def check_flag(name: str, value: Any) -> bool:

@@ -155,8 +155,8 @@ class _Attempt:
             elif event is Event.RESIDUAL_REACHED and rescaling and not self._goes_on(run):
                 return _Pace.UNHINDERED
         # A residual that is small only in the loop's own measure is no claim.
-        if not (rescaling and Claim.of(run) is Claim.SOLUTION):
-            self._claim = Claim.of(run)
+        claim = Claim.of(run)
+        self._claim = Claim.NOTHING if rescaling and claim is Claim.SOLUTION else claim
         return _Pace.UNHINDERED
 
     def end(self, seeks_fit: bool) -> Point:

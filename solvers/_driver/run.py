@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels.operator import Implicit, Operator
-from .._kernels.state import fields
 from .._kernels.types import UNLIMITED, Vector
 from .._problem.matrix import Matrix
 from .budget import Budget
@@ -66,7 +65,7 @@ class Run:
     ) -> None:
         self._loop, self.target, self._budget = loop, target, budget
         self._observer, self._checkpoint = observer if loop.operator else None, checkpoint
-        self._state = state = fields(A.state)
+        self._state = state = A.fields
         state.target, state.normal_target = target.residual, target.normal
         state.normal_watch, state.observed = target.watch, self._observer is not None
         state.residual = state.normal = state.lowest_normal = math.inf
@@ -113,6 +112,7 @@ class Run:
     def __iter__(self) -> Iterator[Event]:
         state, first = self._state, self._state.products
         steps = self._loop.start()
+        self._paused_at = self._budget.look_at_clock()
         while (is_current := self._advance(steps, first + self._checkpoint)) is not None:
             self._record(is_current)
             if not is_current:
@@ -132,15 +132,19 @@ class Run:
     def _advance(self, steps: Iterator[bool], checkpoint: int) -> bool | None:
         """Run to the next pause, and say whether x is then current. None at the end."""
         state = self._state
-        before, began = state.products, self._budget.look_at_clock()
+        before, began = state.products, self._paused_at
         state.pause_at = min(before + (1 if self._records_steps else self._stride), checkpoint)
+        is_current: bool | None
         if isinstance(steps, GeneratorType):
             # Uncompiled loops meet overflow and 0/0 as silently as compiled ones: the exit judges.
             with np.errstate(all="ignore"):
                 is_current = next(steps, None)
         else:
             is_current = next(steps, None)
-        seconds = max(self._budget.look_at_clock() - began, 1e-9)
+        if is_current is None:
+            return None
+        self._paused_at = self._budget.look_at_clock()
+        seconds = max(self._paused_at - began, 1e-9)
         fitting = SECONDS_BETWEEN_PAUSES * (state.products - before) / seconds
         self._stride = 1 + int(min(fitting, _GROWTH * self._stride))
         return is_current

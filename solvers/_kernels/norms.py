@@ -21,6 +21,23 @@ def largest_magnitude(values: Vector) -> float:
     return float(np.int64(largest).view(np.float64))
 
 
+@kernel
+def unevenness(lengths: Vector) -> float:
+    """The largest over the smallest that is not 0."""
+    least, most = math.inf, 0.0
+    for i in range(len(lengths)):
+        least, most = min(least, lengths[i] if lengths[i] > 0 else least), max(most, lengths[i])
+    return most / least
+
+
+@kernel
+def has_nonzero_below(values: Vector, bound: float) -> bool:
+    count = 0
+    for i in range(len(values)):
+        count += (values[i] != 0) & (abs(values[i]) < bound)
+    return count > 0
+
+
 @jitable
 def _largest_stretch(row_squares: Vector, column_squares: Vector, image_of_ones: float) -> float:
     """The most that A or Aᵀ lengthens a coordinate vector, or A the vector of ones."""

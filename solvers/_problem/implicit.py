@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._kernels.operator import Implicit, Storage
-from .._kernels.state import LoopState, count_products
+from .._kernels.state import LoopState
 from .._kernels.types import Vector
 from .._kernels.vectors import norm
 from .inputs import NOT_FINITE, scaling_exponent, times_power_of_two
@@ -68,7 +68,7 @@ class ImplicitMatrix(Matrix):
             return self._stretch(self._maps[1], u)
         except NotImplementedError:
             self._has_transpose = False
-            count_products(self.state, -1)
+            self.fields.products -= 1
             raise TypeError(
                 f"{self._name} is a LinearOperator without rmatvec, which is needed"
             ) from None

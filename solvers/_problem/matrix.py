@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 
 from .._kernels.operator import Operator, Storage
-from .._kernels.state import LoopState, count_products
+from .._kernels.state import LoopState, fields
 from .._kernels.types import EPS, Vector
 
 
@@ -19,7 +19,7 @@ class Matrix(ABC):
     norm: float  # an estimate of the 2-norm from below
 
     def __init__(self, shape: tuple[int, int], entries: int, state: LoopState) -> None:
-        self.shape, self.state = shape, state
+        self.shape, self.state, self.fields = shape, state, fields(state)
         self.entries = entries  # the numbers read in a product, as far as we know
 
     @property
@@ -27,11 +27,11 @@ class Matrix(ABC):
         return True
 
     def times(self, v: Vector) -> Vector:
-        count_products(self.state, 1)
+        self.fields.products += 1
         return self.apply(v)
 
     def transposed_times(self, u: Vector) -> Vector:
-        count_products(self.state, 1)
+        self.fields.products += 1
         return self.apply_transposed(u)
 
     def operator(self, *, transposed: bool = True) -> Operator:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels.balance import balance, to_scales, unit_weights
+from .._kernels.norms import unevenness
 from .._kernels.types import Vector
 from .stored import StoredMatrix
 
@@ -56,7 +57,7 @@ def balancing_scales(
 
 
 def if_uneven(scale: Vector) -> Vector | None:
-    return scale if scale.max() > _WORTH_SCALING * scale.min() else None
+    return scale if unevenness(scale) > _WORTH_SCALING else None
 
 
 def equilibrate(

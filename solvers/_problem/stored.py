@@ -15,12 +15,13 @@ from .._kernels.dense import DenseColumns, DenseRows
 from .._kernels.matching import structural_rank
 from .._kernels.operator import Storage
 from .._kernels.sliced import as_sliced
-from .._kernels.state import LoopState, count_products
+from .._kernels.state import LoopState
 from .._kernels.types import Table, Vector
 from .._kernels.vectors import aligned_zeros, norm
 from .matrix import Matrix
 
-_UNDERFLOWING = 1e-280  # a sum of squares that may have lost terms
+_TINY = 1e-140  # a magnitude whose square is about to underflow
+_FEW_ENTRIES = 10_000  # to read in the time of one call of NumPy
 _MAGNIFIER = 2.0**600
 _SMALLEST_NORM = 1e-305  # whose reciprocal is finite
 
@@ -65,10 +66,16 @@ class StoredMatrix(Matrix):
     def with_unit_columns(self) -> "StoredMatrix":
         return self.scaled(np.ones(self.shape[0]), self.unit_column_scale)
 
+    def _may_underflow(self, squares: Vector) -> bool:
+        values = self.stored.values if isinstance(self.stored, Csr) else self.stored.ravel()
+        # The entries are read only if they are few, or some row or column looks empty.
+        is_suspect = self.entries < _FEW_ENTRIES or squares.min() < _TINY**2
+        return bool(is_suspect and norms.has_nonzero_below(values, _TINY))
+
     def _norms(self, squares: Vector, axis: int) -> Vector:
         roots: Vector = np.sqrt(squares)
-        if squares.min(initial=1.0) < _UNDERFLOWING:
-            tiny = np.flatnonzero(squares < _UNDERFLOWING)
+        if self._may_underflow(squares):
+            tiny = np.flatnonzero(squares < _TINY**2)
             magnified = _MAGNIFIER * (self.plain[tiny] if axis else self.plain[:, tiny])
             squared = magnified.power(2) if sparse.issparse(magnified) else magnified**2
             roots[tiny] = np.sqrt(np.ravel(squared.sum(axis))) / _MAGNIFIER
@@ -141,7 +148,7 @@ class SparseMatrix(StoredMatrix):
 
     def transposed_times(self, u: Vector) -> Vector:
         # SciPy takes longer to make a transposed view than a small product takes.
-        count_products(self.state, 1)
+        self.fields.products += 1
         product = np.zeros(self.shape[1])
         transposed_product(self.csr, np.ascontiguousarray(u), product)
         return product

@@ -6,6 +6,7 @@ If they dominate ‖b‖, the residual meets the tolerance before the light rows
 import numpy as np
 
 from ..._driver.driver import Driver
+from ..._kernels.norms import unevenness
 from ..._kernels.types import EPS, Vector
 from ..._kernels.vectors import norm
 from ..._preconditioners.diagonal import columns_scaled, scaled
@@ -88,7 +89,7 @@ def _weights_if_hidden(driver: Driver) -> Vector | None:
     level = _rounding_level(driver)
     if not (isinstance(A, StoredMatrix) and driver.check.atol < best.residual <= level):
         return None
-    if A.row_squares.max() <= _HIDDEN**2 * A.row_squares.min():
+    if unevenness(A.row_norms) <= _HIDDEN:
         return None
     norms = np.where(A.row_norms > 0, A.row_norms, A.row_norms.max())
     with np.errstate(all="ignore"):
