@@ -20,6 +20,8 @@ from tribench import baselines
 from tribench.generators import generate
 from tribench.solvers import Status, cta, equilibrated, feasible, hybrid, solve, ta, ta_min_norm
 from tribench.solvers._driver import run
+from tribench.solvers._kernels import state
+from tribench.solvers._problem import system
 
 
 def preconditioned(A, b, **options):
@@ -106,6 +108,7 @@ def test_when_a_loop_pauses_changes_nothing(problem, name, monkeypatch):
 def test_the_two_paces_of_that_test_do_differ(monkeypatch):
     looks = itertools.count()
     monkeypatch.setattr(time, "perf_counter", lambda: next(looks) * 1e-6)
+    cta(laplacian(100), np.arange(100), max_products=400)
     counts = []
     for seconds, numbers in (1e9, 1e15), (0, 0):
         monkeypatch.setattr(run, "SECONDS_BETWEEN_PAUSES", seconds)
@@ -170,17 +173,30 @@ def test_a_cycle_that_the_clock_cuts_short_keeps_its_progress(method, monkeypatc
 
 
 def test_a_slow_preconditioner_ends_at_the_time_limit(monkeypatch):
-    M = Slow(sparse.eye_array(400))
+    A, b, M = laplacian(400), np.arange(400) % 7, Slow(sparse.eye_array(400))
+    solve(A, b, preconditioner=M, max_products=20)
+    M.seconds = 0.0
     monkeypatch.setattr(time, "perf_counter", lambda: M.seconds)
-    result = solve(laplacian(400), np.arange(400) % 7, preconditioner=M, time_limit=0.2)
+    result = solve(A, b, preconditioner=M, time_limit=0.2)
     assert (result.status, M.seconds < 0.35) == (Status.TIME_LIMIT, True)
 
 
 def test_steps_that_grow_dearer_are_still_interrupted(monkeypatch):
-    looks = []
-    monkeypatch.setattr(time, "perf_counter", lambda: looks.append(0) or 0.01 * len(looks))
-    result = baselines.gmres(laplacian(3000), np.eye(3000)[0], restart=3000, time_limit=0.1)
-    assert (result.status, result.products < 300) == (Status.TIME_LIMIT, True)
+    """Step k of a cycle reads k vectors, so the clock here runs as the square of the products."""
+    A, b = laplacian(3000), np.eye(1, 3000)[0]
+    baselines.gmres(A, b, restart=3000, max_products=10)  # so that no kernel is still to be loaded
+    states = [state.fields(state.new_state())]
+
+    def new_state():
+        made = state.new_state()
+        states.append(state.fields(made))
+        return made
+
+    monkeypatch.setattr(system, "new_state", new_state)
+    monkeypatch.setattr(time, "perf_counter", lambda: 1e-6 * states[-1].products ** 2)
+    result = baselines.gmres(A, b, restart=3000, time_limit=0.1)
+    assert result.status == Status.TIME_LIMIT
+    assert 316 <= result.products < 400
 
 
 @pytest.mark.parametrize("method", [ta, cta, solve, hybrid, feasible, baselines.gmres])
