@@ -10,13 +10,10 @@ from ..solvers._toolkit import (
     MatrixLike,
     Options,
     ScaledSystem,
-    arnoldi,
+    arnoldi_rounds,
     check_count,
     check_options,
-    launch,
-    new_space,
     refine,
-    rounds_on,
     storage_name,
 )
 from ._requirements import require_square
@@ -60,14 +57,7 @@ def gmres(
     system = ScaledSystem(A, b, x0, settings.rtol)
     require_square("gmres", system)
     operator = system.A.operator(transposed=False)
-    space = new_space(restart, len(system.b), system.is_complex)
-    rounds = rounds_on(
-        operator,
-        system.A.shape,
-        lambda x, r: launch(arnoldi, operator, x, r, space),
-        basis=space.basis.size,
-        cycle=restart,
-    )
+    rounds = arnoldi_rounds(operator, len(system.b), restart, system.is_complex)
     with Driver(system, settings) as driver:
         refine(driver, rounds, cost=1)
         return driver.finish(route=storage_name(operator), advice=LONGER_CYCLES)

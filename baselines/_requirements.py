@@ -1,10 +1,7 @@
 """What the baselines, unlike CTA, ask of a matrix."""
 
 from ..solvers import NotApplicableError
-from ..solvers._toolkit import (
-    ScaledSystem,
-    StoredMatrix,
-)
+from ..solvers._toolkit import ScaledSystem, StoredMatrix
 
 
 def require_square(method: str, system: ScaledSystem) -> None:

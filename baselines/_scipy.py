@@ -12,13 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import linalg
 
 from ..solvers import Result
-from ..solvers._toolkit import (
-    MatrixLike,
-    Monitor,
-    Options,
-    StopError,
-    check_count,
-)
+from ..solvers._toolkit import MatrixLike, Monitor, Options, StopError, check_count
 from ._gmres import LONGER_CYCLES
 from ._requirements import require_square, require_symmetric
 from ._scipy_calls import (

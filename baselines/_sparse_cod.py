@@ -11,12 +11,7 @@ import numpy as np
 import scipy.linalg
 from scipy.sparse.linalg import spsolve_triangular
 
-from ..solvers._toolkit import (
-    EPS,
-    Table,
-    Vector,
-    norm,
-)
+from ..solvers._toolkit import EPS, Table, Vector, norm
 from ._spqr import LOCK, reduce, shortest_solutions
 
 _ROUNDING = 1e3  # a residual within this many eps·‖|A||x|‖ shows that b is in the range

@@ -13,10 +13,7 @@ import numpy as np
 from scipy import sparse
 from sparseqr.sparseqr import cc, cholmoddense2numpy, cholmodsparse2scipy, ffi, lib
 
-from ..solvers._toolkit import (
-    Indices,
-    Vector,
-)
+from ..solvers._toolkit import Indices, Vector
 
 _SOLVE_WITH_R_TRANSPOSED = 3  # SPQR_RTX_EQUALS_ETB
 _APPLY_Q = 1  # SPQR_QX

@@ -4,9 +4,8 @@ from ._certificates.farkas import FarkasCertificate, certify_infeasible
 from ._driver.driver import TRY_SOLVE, Claim, Driver
 from ._driver.monitor import Monitor, StopError, refine_with
 from ._driver.options import Options, check_count, check_flag, check_number, check_options
-from ._driver.refinement import refine, rounds_on
+from ._driver.refinement import arnoldi_rounds, refine
 from ._driver.verify import verify
-from ._kernels.operator import launch
 from ._kernels.threads import ThreadPool
 from ._kernels.types import EPS, Indices, Table, Vector
 from ._kernels.vectors import elementwise, norm, workspace
@@ -16,7 +15,6 @@ from ._problem.matrix import storage_name
 from ._problem.real_form import complex_matrix, complex_vector, real_matrix, real_vector
 from ._problem.stored import StoredMatrix
 from ._problem.system import ScaledSystem
-from ._recurrences.arnoldi import arnoldi, new_space
 
 __all__ = [
     "EPS",
@@ -35,7 +33,7 @@ __all__ = [
     "Table",
     "ThreadPool",
     "Vector",
-    "arnoldi",
+    "arnoldi_rounds",
     "certify_infeasible",
     "check_count",
     "check_flag",
@@ -44,15 +42,12 @@ __all__ = [
     "complex_matrix",
     "complex_vector",
     "elementwise",
-    "launch",
-    "new_space",
     "norm",
     "real_matrix",
     "real_vector",
     "refine",
     "refine_with",
     "required_bounds",
-    "rounds_on",
     "storage_name",
     "times_power_of_two",
     "verify",

@@ -103,10 +103,16 @@ class MinNorm(Certificate):
             return False
         if x.dtype.kind == "c" and not system.is_complex:
             system = ScaledSystem(A, b, x)
-        system.x0 = system.inward(x)
-        sharpen_norm(system.A)
         settings = Settings(rtol=self.rtol, atol=self.atol, normal_rtol=self.normal_rtol)
-        return verify_system(system, settings, lower, upper, self).status is not None
+
+        def holds() -> bool:
+            verified = verify_system(system, system.inward(x), settings, lower, upper, self)
+            return verified.status is not None
+
+        if holds():
+            return True
+        sharpen_norm(system.A)
+        return holds()
 
     def _amend(self, status: Status | None, check: ExitCheck, point: Point) -> Status | None:
         system = check.system

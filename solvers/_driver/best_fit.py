@@ -13,6 +13,7 @@ import math
 from collections.abc import Callable
 from functools import cached_property
 
+from .._kernels.operator import Operator
 from .._kernels.types import EPS, Table, Vector
 from .._kernels.vectors import norm, workspace
 from .._problem.column_space import flops_of_basis, is_clearly_of_full_rank, orthonormal_basis
@@ -75,11 +76,13 @@ class FitTest:
                 allowance, flops / self._work_of_product() / 4, self._budget.products_left / 2
             )
         with self._budget.at_most(int(allowance)), self._budget.without_counting_iterations():
+            B = None
             # Each round aims at the cosine that its own y calls for.
             for _ in range(_MOST_ROUNDS):
                 if not self._budget.affords(4):
                     break
-                y = self._less_its_fit(y, near)
+                B = B or self._unit_columns()
+                y = self._less_its_fit(B, y, near)
                 if not norm(y - r) <= near:
                     return False
                 if self._is_proof(y):
@@ -92,11 +95,15 @@ class FitTest:
                 return True
         return False
 
-    def _less_its_fit(self, y: Vector, near: float) -> Vector:
+    def _unit_columns(self) -> Operator:
+        """An operator hides its columns, and so stays as it is."""
+        A = self._A
+        return (A.with_unit_columns() if isinstance(A, StoredMatrix) else A).operator()
+
+    def _less_its_fit(self, B: Operator, y: Vector, near: float) -> Vector:
         """y less what the columns can fit of it, or less enough of that to be far from y."""
         A = self._A
         is_stored = isinstance(A, StoredMatrix)
-        B = (A.with_unit_columns() if isinstance(A, StoredMatrix) else A).operator()
         apply, (d, rest) = normal_maps(B, A.shape), workspace(A.shape[1], A.shape[0])
         rest[:] = y
         far = norm(y) * math.sqrt(max(1 - 4 * near * near, 0.0))

@@ -142,19 +142,19 @@ class Driver:
         """Measure x, for two products, and keep it if it is the best so far. x must not change."""
         point = self.check.measure(x, dual)
         self._claimed = claim is not Claim.NOTHING
-        self.offer(point)
+        self._offer(point)
         return point
 
     def inspect_fit(
         self, x: Vector, dual: Vector | None, claim: Claim, recurred: Recurred = None
     ) -> Point:
         """As `inspect`, and then test whether x is the best fit. No loop may be under way."""
-        earlier, point = self._best, self.inspect(x, dual, claim)
+        point = self.inspect(x, dual, claim)
         tested = self._tested(point, claim is Claim.BEST_FIT, recurred)
         if tested.is_best_fit or self._best is point:
             self._best = tested
-        elif earlier is not self.start:  # a point from the middle of the run may be the fit
-            self._best = self._tested(earlier, to_rounding=False)
+        elif self._best is not self.start:  # a point from the middle of the run may be the fit
+            self._best = self._tested(self._best, to_rounding=False)
         return tested
 
     def test_best(self, *, to_rounding: bool) -> None:
@@ -170,7 +170,7 @@ class Driver:
             )
         return point
 
-    def offer(self, point: Point) -> None:
+    def _offer(self, point: Point) -> None:
         """Keep a measured point if it is an answer, or the best so far."""
         self._lowest = point if point.residual < self._lowest.residual else self._lowest
         is_no_worse = point.residual <= self.start.residual
@@ -217,21 +217,24 @@ class Driver:
         point, check, status = self._best, self.check, self.status()
         if certificate is not None:
             status = certificate._amend(status, check, point)
-        diagnosis = None if status else self._diagnosis()
+        is_success, message = status is not None, ""
+        if status is None:
+            diagnosis = self._diagnosis()
+            status, message = diagnosis.status, diagnosis.sentence(advice, cause)
         recorder = self.recorder if self.settings.history else None
         return Result(
             x=self.system.outward(point.x),
-            status=diagnosis.status if diagnosis else Status(status or ""),
+            status=status,
             residual=check.relative(point.residual),
             normal_residual=check.relative_normal(point),
             iterations=self.budget.iterations,
             products=self.budget.products if counts_products else None,
             history=recorder.history(point.residual, check.relative) if recorder else None,
             certificate=certificate,
-            claimed=self._claimed or status is not None,
+            claimed=self._claimed or is_success,
             route=route,
             stage_products=dict(stage_products or {}),
-            message=diagnosis.sentence(advice, cause) if diagnosis else "",
+            message=message,
         )
 
     def _diagnosis(self) -> Diagnosis:

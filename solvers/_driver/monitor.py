@@ -51,7 +51,7 @@ class Monitor:
         return self._state.target / self._scale
 
     def seconds_left(self) -> float:
-        return self._deadline - time.perf_counter()
+        return self._budget.seconds_left()
 
     def is_spent(self) -> bool:
         return self.products_left <= 0 or time.perf_counter() >= self._deadline

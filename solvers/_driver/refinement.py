@@ -9,9 +9,10 @@ from collections.abc import Callable, Iterator
 from enum import Enum, auto
 from typing import NamedTuple
 
-from .._kernels.operator import Operator
+from .._kernels.operator import Operator, launch
 from .._kernels.types import EPS, Vector
 from .._kernels.vectors import norm, workspace
+from .._recurrences.arnoldi import arnoldi, new_space
 from .best_fit import Recurred
 from .driver import Claim, Driver
 from .exit_check import Point
@@ -72,6 +73,18 @@ def rounds_on(
         return Round(loop, lambda: x, recurred=(lambda: r) if keeps_residual else None)
 
     return begin
+
+
+def arnoldi_rounds(A: Operator, n: int, restart: int, is_complex: bool) -> Begin:
+    """Rounds of GMRES(restart) on a square A of order n."""
+    space = new_space(restart, n, is_complex)
+    return rounds_on(
+        A,
+        (n, n),
+        lambda x, r: launch(arnoldi, A, x, r, space),
+        basis=space.basis.size,
+        cycle=restart,
+    )
 
 
 def refine(

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
+from .._kernels.types import Vector
 from .._problem.bounds import as_bounds
 from .._problem.inputs import MatrixLike
 from .._problem.system import ScaledSystem
@@ -39,13 +40,14 @@ def verify(
     A claim earns nothing. It only has x tested as a best fit where rounding hides Aᵀr.
     """
     settings = Settings(rtol=rtol, atol=atol, normal_rtol=normal_rtol)
-    return verify_system(
-        ScaledSystem(A, b, x), settings, lower, upper, certificate, claimed=claimed
-    )
+    system = ScaledSystem(A, b, x)
+    assert system.x0 is not None
+    return verify_system(system, system.x0, settings, lower, upper, certificate, claimed=claimed)
 
 
 def verify_system(
     system: ScaledSystem,
+    x: Vector,
     settings: Settings,
     lower: ArrayLike | None,
     upper: ArrayLike | None,
@@ -53,9 +55,8 @@ def verify_system(
     *,
     claimed: bool = True,
 ) -> Verification:
-    """As `verify`, for the system's x0."""
-    x, system.x0 = system.x0, None  # a start would be moved within the bounds
-    assert x is not None
+    """As `verify`, for an x in the system's own terms."""
+    system.x0 = None  # x is no start, which would be moved within the bounds
     with Driver(system, settings, as_bounds(system, lower, upper), fit_effort=_EFFORT) as driver:
         check = driver.check
         driver.move_to(check.measure(x))

@@ -4,12 +4,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..._driver.exit_check import Point
-from ..._driver.refinement import Begin, Rescaling, Round, rounds_on
-from ..._kernels.operator import Operator, launch
+from ..._driver.refinement import Begin, Rescaling, Round, arnoldi_rounds, rounds_on
+from ..._kernels.operator import Operator
 from ..._kernels.types import Vector
 from ..._kernels.vectors import norm, workspace
 from ..._preconditioners.preconditioning import Preconditioning
-from ..._recurrences.arnoldi import arnoldi, new_space
 from ..._recurrences.maps import FULL_ORDER, LANCZOS_WATCH, NO_VECTOR, normal_maps, symmetric_maps
 
 
@@ -53,15 +52,8 @@ def by_arnoldi(P: Preconditioning, restart: int, is_complex: bool) -> Stage:
     """H is the square matrix L·A·R itself, so no transpose is needed, and the basis is kept."""
 
     def rounds() -> Begin:
-        A, space = (P.operator(False), new_space(restart, P.shape[0], is_complex))
-        begin = rounds_on(
-            A,
-            P.shape,
-            lambda x, r: launch(arnoldi, A, x, r, space),
-            basis=space.basis.size,
-            cycle=restart,
-        )
-        return _within(P, A, begin)
+        A = P.operator(False)
+        return _within(P, A, arnoldi_rounds(A, P.shape[0], restart, is_complex))
 
     return Stage(f"H = A by Arnoldi, {P.name}", P, rounds, 2)
 
