@@ -21,6 +21,7 @@ class Budget:
         seconds = math.inf if settings.time_limit is None else settings.time_limit
         self._deadline = settings.called_at + seconds
         self.timed_out = False
+        self.applications, self.setup_seconds = 0, 0.0  # of preconditioners; neither has a limit
         if settings.max_products is not None:
             self._state.budget = min(settings.max_products, UNLIMITED) - _EXIT_PRODUCTS - reserve
         if settings.maxiter is not None:
@@ -74,6 +75,15 @@ class Budget:
         """Count work that was done outside our loops."""
         self._state.products += products
         self._state.iterations += iterations
+
+    @contextmanager
+    def setting_up(self) -> Iterator[None]:
+        """Count the time of this block as set-up."""
+        before, began = self.setup_seconds, solving_clock()
+        try:
+            yield
+        finally:
+            self.setup_seconds = before + solving_clock() - began
 
     @contextmanager
     def at_most(self, products: int) -> Iterator[None]:

@@ -229,6 +229,8 @@ class Driver:
             normal_residual=check.relative_normal(point),
             iterations=self.budget.iterations,
             products=self.budget.products if counts_products else None,
+            applications=self.budget.applications,
+            setup_seconds=self.budget.setup_seconds,
             history=recorder.history(point.residual, check.relative) if recorder else None,
             certificate=certificate,
             claimed=self._claimed or is_success,

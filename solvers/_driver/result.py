@@ -38,6 +38,8 @@ class Result:
         iterations: Iterations in the method's own sense, such as one F_t or one restart cycle.
         products: Every product with A or Aᵀ that was made, those of the exit check included.
             None for a method that does not work by products.
+        applications: How often a preconditioner, or a matrix's factors, was applied to a vector.
+        setup_seconds: The part of the time that went into making those.
         history: The convergence history, if it was asked for.
         certificate: A proof of minimum norm, of infeasibility or of lying outside a radius.
         claimed: Whether the method's own stopping test reported success.
@@ -53,6 +55,8 @@ class Result:
     normal_residual: float
     iterations: int
     products: int | None
+    applications: int = 0
+    setup_seconds: float = 0.0
     history: History | None = None
     certificate: Certificate | None = None
     claimed: bool = False
