@@ -9,6 +9,7 @@ from ._driver.verify import verify
 from ._kernels.threads import ThreadPool
 from ._kernels.types import EPS, Indices, Table, Vector
 from ._kernels.vectors import elementwise, norm, workspace
+from ._preconditioners.named import PRECONDITIONERS
 from ._problem.bounds import Bounds, required_bounds
 from ._problem.inputs import MatrixLike, times_power_of_two
 from ._problem.matrix import storage_name
@@ -18,6 +19,7 @@ from ._problem.system import ScaledSystem
 
 __all__ = [
     "EPS",
+    "PRECONDITIONERS",
     "TRY_SOLVE",
     "Bounds",
     "Claim",

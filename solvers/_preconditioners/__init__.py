@@ -1,1 +1,1 @@
-"""Scalings and preconditioners, each of which gives a `Preconditioning`."""
+"""Preconditioners, one kind a file, and the scaled or preconditioned systems that loops run on."""

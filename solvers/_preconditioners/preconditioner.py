@@ -1,16 +1,21 @@
 """The one form in which every method gets a preconditioner."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
 
 from .._driver.budget import Budget
 from .._kernels.types import Vector
+from .._problem.matrix import Matrix
+from .._problem.real_form import complex_vector, real_vector
 
 Map = Callable[[Vector], Vector]
+Solve = Callable[[NDArray[Any]], NDArray[Any]]  # in the system's own arithmetic, real or complex
 
 
 class Preconditioner(NamedTuple):
-    """An M that approximates the inverse of a system's A, or its pseudoinverse.
+    """An M that approximates the inverse of a system's A, or its pseudoinverse, up to a factor.
 
     Its maps return a new vector, and leave their argument as it was.
     """
@@ -20,10 +25,19 @@ class Preconditioner(NamedTuple):
     apply: Map
     apply_transposed: Map
     is_definite: bool = False  # known to be symmetric and positive definite
+    has_transpose: Callable[[], bool] = lambda: True  # a LinearOperator tells only when tried
 
     def transposed(self) -> "Preconditioner":
         return self._replace(
             shape=self.shape[::-1], apply=self.apply_transposed, apply_transposed=self.apply
+        )
+
+    def for_weighted_rows(self, weights: Vector) -> "Preconditioner":
+        """The inverse of diag(weights)·A, as this is of A."""
+        return self._replace(
+            apply=lambda r: self.apply(r / weights),
+            apply_transposed=lambda v: self.apply_transposed(v) / weights,
+            is_definite=False,
         )
 
     def counted_on(self, budget: Budget) -> "Preconditioner":
@@ -37,3 +51,21 @@ class Preconditioner(NamedTuple):
         return self._replace(
             apply=counted(self.apply), apply_transposed=counted(self.apply_transposed)
         )
+
+
+def from_solves(
+    name: str,
+    A: Matrix,
+    solve: Solve,
+    solve_adjoint: Solve,
+    *,
+    is_complex: bool,
+    is_definite: bool = False,
+) -> Preconditioner:
+    """From approximate solves with A, or with the complex matrix whose real form it is."""
+
+    def on_real_form(apply: Solve) -> Map:
+        return (lambda v: real_vector(apply(complex_vector(v)))) if is_complex else apply
+
+    maps = on_real_form(solve), on_real_form(solve_adjoint)
+    return Preconditioner(name, A.shape[::-1], *maps, is_definite)

@@ -177,7 +177,7 @@ class TestPreconditioner:
         assert distance(result.x, np.linalg.pinv(A) @ b) < 1e-7
         assert result.products < solve(A, b, min_norm=min_norm).products / 2
 
-    @pytest.mark.parametrize("M", [np.eye(3), "jacobi", np.full((2, 2), np.nan), 1j * np.eye(2)])
+    @pytest.mark.parametrize("M", [np.eye(3), "jacoby", np.full((2, 2), np.nan), 1j * np.eye(2)])
     def test_a_bad_one_is_named(self, M):
         with pytest.raises((TypeError, ValueError), match="preconditioner"):
             solve(np.eye(2), np.ones(2), preconditioner=M)

@@ -1,8 +1,8 @@
 """Which stages to take, in which order. Every choice rests on a property of the matrix."""
 
 from ..._preconditioners.diagonal import columns_scaled, scaled
-from ..._preconditioners.given import preconditioned
-from ..._preconditioners.preconditioning import Preconditioning, unscaled
+from ..._preconditioners.preconditioner import Preconditioner
+from ..._preconditioners.preconditioning import Preconditioning, preconditioned, unscaled
 from ..._problem.implicit import ImplicitMatrix
 from ..._problem.matrix import Matrix
 from ..._problem.scaling import balancing_scales
@@ -16,7 +16,7 @@ _LONGEST_CYCLE = 200  # of Arnoldi steps, each of which costs more than the last
 _NEARLY_SOLVED = 1e-6  # a relative residual that is worth building on in another stage
 
 
-def find_solution(strategy: Strategy, preconditioner: Matrix | None) -> None:
+def find_solution(strategy: Strategy, preconditioner: Preconditioner | None) -> None:
     """Any solution, or else any least-squares solution."""
     driver, A = strategy.driver, strategy.driver.system.A
     if preconditioner is not None:
@@ -77,7 +77,7 @@ def _thoroughly_balanced(
     return scaled(A, "thoroughly equilibrated", scales)
 
 
-def follow_preconditioned(strategy: Strategy, M: Matrix) -> None:
+def follow_preconditioned(strategy: Strategy, M: Preconditioner) -> None:
     A = strategy.driver.system.A
     preconditioning = preconditioned(A, M)
     if M.shape == A.shape[::-1]:

@@ -10,9 +10,8 @@ from ..._kernels.norms import unevenness
 from ..._kernels.types import EPS, Vector
 from ..._kernels.vectors import norm
 from ..._preconditioners.diagonal import columns_scaled, scaled
-from ..._preconditioners.given import for_weighted_rows
+from ..._preconditioners.preconditioner import Preconditioner
 from ..._preconditioners.preconditioning import Preconditioning
-from ..._problem.matrix import Matrix
 from ..._problem.scaling import balancing_scales
 from ..._problem.stored import StoredMatrix
 from ..._problem.system import ScaledSystem
@@ -26,7 +25,7 @@ _POLISH, _LEAST_POLISH = 3, 200  # a multiple of the products spent, and a numbe
 _ROW_NOISE = 8 * EPS  # the share of an entry of b below which its residual is rounding error
 
 
-def solve_light_rows(strategy: Strategy, preconditioner: Matrix | None) -> None:
+def solve_light_rows(strategy: Strategy, preconditioner: Preconditioner | None) -> None:
     """If heavy rows hide the residual of light ones, solve again with those weighted up."""
     driver, A = strategy.driver, strategy.driver.system.A
     weights = _weights_if_hidden(driver)
@@ -63,7 +62,7 @@ def warning_of_light_rows(driver: Driver) -> str:
 
 
 def _solve_weighted(
-    strategy: Strategy, A: StoredMatrix, weights: Vector, preconditioner: Matrix | None
+    strategy: Strategy, A: StoredMatrix, weights: Vector, preconditioner: Preconditioner | None
 ) -> tuple[Vector, bool]:
     """The best x for the weighted system, and whether it solves that."""
     driver = strategy.driver
@@ -71,7 +70,7 @@ def _solve_weighted(
     weighted = ScaledSystem.of(A.scaled(weights, np.ones(A.shape[1])), b, x0)
     side = strategy.aside(weighted, driver.check.tolerance, is_recorded=True)
     if preconditioner is not None and preconditioner.shape == A.shape[::-1]:
-        follow_preconditioned(side, for_weighted_rows(preconditioner, weights))
+        follow_preconditioned(side, preconditioner.for_weighted_rows(weights))
     if side.is_open and A.is_symmetric():
         side.persist(stages.symmetric(_symmetric_scaling(A, weights, b)))
     find_solution(side, None)

@@ -8,13 +8,12 @@ from ..._certificates.min_norm import measure_gap
 from ..._driver.status import Status
 from ..._kernels.types import EPS
 from ..._preconditioners.diagonal import rows_scaled
-from ..._preconditioners.given import preconditioned
-from ..._preconditioners.preconditioning import Preconditioning, unscaled
-from ..._problem.matrix import Matrix
+from ..._preconditioners.preconditioner import Preconditioner
+from ..._preconditioners.preconditioning import Preconditioning, preconditioned, unscaled
 from ..._problem.stored import StoredMatrix
 from ..._problem.system import ScaledSystem
 from . import stages
-from .any_solution import assume_consistent, find_solution, follow_preconditioned, has_transpose
+from .any_solution import assume_consistent, find_solution, follow_preconditioned
 from .light_rows import solve_light_rows
 from .strategy import Strategy
 
@@ -26,7 +25,9 @@ _LEAST_TO_MEND = 8  # products: Aᵀy, its residual, and a first step
 _SECOND_SEARCH = 3  # the most it may cost, as a multiple of all that went before
 
 
-def find_shortest(strategy: Strategy, preconditioner: Matrix | None, gap_rtol: float) -> None:
+def find_shortest(
+    strategy: Strategy, preconditioner: Preconditioner | None, gap_rtol: float
+) -> None:
     """A⁺b, with a dual y such that x = Aᵀy."""
     driver = strategy.driver
     if driver.system.b_norm == 0:
@@ -37,7 +38,9 @@ def find_shortest(strategy: Strategy, preconditioner: Matrix | None, gap_rtol: f
         _find_shortest(strategy, preconditioner, gap_rtol)
 
 
-def _find_shortest(strategy: Strategy, preconditioner: Matrix | None, gap_rtol: float) -> None:
+def _find_shortest(
+    strategy: Strategy, preconditioner: Preconditioner | None, gap_rtol: float
+) -> None:
     driver, A = strategy.driver, strategy.driver.system.A
     is_on_right = preconditioner is not None and preconditioner.shape[0] == A.shape[1]
     if is_on_right or (A.shape[0] >= A.shape[1] and isinstance(A, StoredMatrix)):
@@ -63,7 +66,7 @@ def _find_shortest(strategy: Strategy, preconditioner: Matrix | None, gap_rtol: 
 def _search_row_space(
     strategy: Strategy,
     weighted: list[Preconditioning],
-    preconditioner: Matrix | None,
+    preconditioner: Preconditioner | None,
     gap_rtol: float,
 ) -> bool:
     """Start from 0 with R = I, and the `weighted` rows first. Returns whether Aᵀy lies along x."""
@@ -88,14 +91,14 @@ def _search_row_space(
     return False
 
 
-def _find_dual(strategy: Strategy, preconditioner: Matrix | None, gap_rtol: float) -> bool:
+def _find_dual(strategy: Strategy, preconditioner: Preconditioner | None, gap_rtol: float) -> bool:
     """Solve Aᵀy = x, which succeeds only if x is in the row space."""
     driver = strategy.driver
     allowed = math.sqrt(max(gap_rtol, EPS))  # an angle that leaves half of the gap
     transposed = ScaledSystem.of(driver.system.A.transposed(), driver.best.x)
     side = strategy.aside(transposed, min(_PROOF_RTOL, allowed) * transposed.b_norm)
     before = driver.budget.products
-    if preconditioner is not None and has_transpose(preconditioner):
+    if preconditioner is not None and preconditioner.has_transpose():
         follow_preconditioned(side, preconditioner.transposed())
     assume_consistent(side)
     strategy.credit("certificate", since=before)

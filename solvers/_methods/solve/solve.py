@@ -16,7 +16,7 @@ from ..._certificates.min_norm import (
 from ..._driver.driver import Driver
 from ..._driver.options import Options, check_flag, check_number, check_options
 from ..._driver.result import Result
-from ..._preconditioners.given import check_preconditioner
+from ..._preconditioners.named import PreconditionerLike, check_preconditioner, make_preconditioner
 from ..._problem.inputs import MatrixLike, as_matrix
 from ..._problem.system import ScaledSystem
 from .any_solution import find_solution
@@ -33,7 +33,7 @@ def solve(
     b: ArrayLike,
     *,
     min_norm: bool = False,
-    preconditioner: MatrixLike | None = None,
+    preconditioner: PreconditionerLike = None,
     workspace_mb: float = 256.0,
     gap_rtol: float = DEFAULT_GAP_RTOL,
     x0: ArrayLike | None = None,
@@ -81,8 +81,9 @@ def solve(
     workspace_bytes = 2**20 * check_number("workspace_mb", workspace_mb)
     settings = check_options(options)
     system = ScaledSystem(_compressed(A), b, x0, settings.rtol)
-    M = None if preconditioner is None else check_preconditioner(preconditioner, system)
+    choice = check_preconditioner(preconditioner, system)
     with Driver(system, settings, reserve=CERTIFICATE_PRODUCTS if min_norm else 0) as driver:
+        M = None if choice is None else make_preconditioner(choice, driver)
         strategy, certificate = Strategy(driver, workspace_bytes), None
         if 0 not in system.A.shape:
             if min_norm:

@@ -1,0 +1,60 @@
+"""From a method's `preconditioner` argument to a `Preconditioner`."""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+from ..._common.spelling import suggestion
+from .._driver.driver import Driver
+from .._driver.result import NotApplicableError
+from .._problem.inputs import MatrixLike
+from .._problem.stored import StoredMatrix
+from .._problem.system import ScaledSystem
+from .given import given
+from .jacobi import jacobi
+from .preconditioner import Preconditioner
+
+
+class Kind(NamedTuple):
+    make: Callable[..., Preconditioner]  # (A, may_continue, *, is_complex)
+    needs_symmetry: bool = False
+
+
+KINDS = {
+    "jacobi": Kind(jacobi),
+}
+PRECONDITIONERS = ("none", *KINDS)
+
+PreconditionerLike: TypeAlias = str | MatrixLike | None
+"""One of `PRECONDITIONERS`, or a matrix or LinearOperator that approximates the inverse."""
+
+Choice: TypeAlias = str | Preconditioner
+"""The name of a kind that suits the system, or the caller's own."""
+
+
+def check_preconditioner(value: PreconditionerLike, system: ScaledSystem) -> Choice | None:
+    """What is asked for, if anything. Nothing is built yet."""
+    if not isinstance(value, str):
+        return None if value is None else given(value, system)
+    if value not in PRECONDITIONERS:
+        raise ValueError(f"unknown preconditioner {value!r}{suggestion(value, PRECONDITIONERS)}")
+    if value == "none":
+        return None
+    needs, (rows, columns) = f"the preconditioner {value!r} needs", system.given_shape
+    if not isinstance(system.A, StoredMatrix):
+        raise TypeError(f"{needs} the entries of A, which a LinearOperator does not give")
+    if rows != columns:
+        raise NotApplicableError(f"{needs} a square A, not {rows} × {columns}")
+    if KINDS[value].needs_symmetry and not system.A.is_symmetric():
+        raise NotApplicableError(f"{needs} a symmetric A, and this A is not: use 'ilu'")
+    return value
+
+
+def make_preconditioner(choice: Choice, driver: Driver) -> Preconditioner:
+    """The preconditioner of the driver's system, with its set-up and applications on record."""
+    system, budget = driver.system, driver.budget
+    if isinstance(choice, str):
+        with budget.setting_up():
+            choice = KINDS[choice].make(
+                system.A, lambda: budget.affords(0), is_complex=system.is_complex
+            )
+    return choice.counted_on(budget)
