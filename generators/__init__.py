@@ -1,4 +1,4 @@
-"""The paper's matrix families, and right-hand sides for any matrix."""
+"""The paper's matrix families and ours, and right-hand sides for any matrix."""
 
 from ._registry import generate
 from ._right_hand_sides import right_hand_side

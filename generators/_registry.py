@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from .._common.errors import InputError
 from .._common.spelling import suggestion
-from . import _banded, _dense, _grids, _random_sparse
+from . import _banded, _dense, _diffusion, _elasticity, _grids, _random_sparse
 
 FAMILIES: dict[str, Callable[..., Any]] = {
     "pd": _banded.pd,
@@ -22,18 +22,23 @@ FAMILIES: dict[str, Callable[..., Any]] = {
     "lotkin": _dense.lotkin,
     "mvmmcd": _grids.mvmmcd,
     "mvmode": _dense.mvmode,
+    # These are ours, not the paper's.
     "random-sparse": _random_sparse.random_sparse,
+    "convection-diffusion": _diffusion.convection_diffusion,
+    "rough-diffusion": _diffusion.rough_diffusion,
+    "anisotropic-diffusion": _diffusion.anisotropic_diffusion,
+    "elasticity": _elasticity.elasticity,
 }
 
 # Below these orders the two boundaries of the stencil overlap.
 _SMALLEST_ORDER = {"poisson-neumann": 3, "mvmode": 5}
-_SMALLEST_VALUE = {"seed": 0, "rows": 1, "nnz": 0}
+_SMALLEST_VALUE = {"seed": 0, "rows": 1, "nnz": 0, "contrast": 1, "smoothing": 0, "epsilon": 0}
 
 
 def generate(name: str, n: int, **params: Any) -> Any:
     """Build the matrix of order `n` from the family `name`.
 
-    A family on a grid rounds `n` to the nearest square. Sparse families give a
+    A family on a grid rounds `n` to the nearest order that fits one. Sparse families give a
     `scipy.sparse.csr_array` and dense ones a NumPy array, both of float64.
 
     Raises:
@@ -56,6 +61,8 @@ def check_parameters(name: str, n: int, params: Mapping[str, Any]) -> None:
         _check_value(name, key, value, hints[key], _SMALLEST_VALUE.get(key))
     if params.get("gamma") == -1:
         raise InputError(f"{name}: gamma = -1 makes the differential operator singular")
+    if not -1 < params.get("nu", 0) < 0.5:
+        raise InputError(f"{name}: nu must lie between -1 and 0.5, not {params['nu']}")
     places = (params.get("rows") or n) * n
     if (params.get("nnz") or 0) > places:
         raise InputError(f"{name}: nnz = {params['nnz']} exceeds the matrix's {places} entries")
@@ -66,7 +73,8 @@ def _check_value(name: str, key: str, value: Any, hint: Any, smallest: int | Non
         return
     is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
     if get_origin(hint) is Literal:
-        wanted, valid = " or ".join(map(repr, get_args(hint))), value in get_args(hint)
+        wanted = " or ".join(map(repr, get_args(hint)))
+        valid = isinstance(value, str | numbers.Integral) and value in get_args(hint)
     elif hint is bool:
         wanted, valid = "true or false", isinstance(value, bool)
     elif hint is float:

@@ -18,7 +18,7 @@ def dense(name, n, **params):
     return A.toarray() if sparse.issparse(A) else A
 
 
-@pytest.mark.parametrize("name", FAMILIES)
+@pytest.mark.parametrize("name", sorted(FAMILIES.keys() - {"elasticity"}))
 @pytest.mark.parametrize("n", [9, 16, 100])
 def test_each_family_has_order_n_in_its_natural_storage(name, n):
     A = generate(name, n)
@@ -56,7 +56,13 @@ def test_uniform_diagonals_keep_their_range_and_rank(name, low, zeros):
 
 
 @pytest.mark.parametrize(
-    ("name", "params"), [("pd", {"spacing": "uniform"}), ("psd-gram", {}), ("random-sparse", {})]
+    ("name", "params"),
+    [
+        ("pd", {"spacing": "uniform"}),
+        ("psd-gram", {}),
+        ("random-sparse", {}),
+        ("rough-diffusion", {}),
+    ],
 )
 def test_the_seed_decides_a_random_matrix(name, params):
     first, again, other = (dense(name, 20, seed=seed, **params) for seed in (1, 1, 2))
@@ -188,6 +194,10 @@ def test_random_sparse_has_exactly_the_shape_and_count_asked_for(nnz):
         ("mvmode", 4, {}, "at least 5"),
         ("mvmode", 9, {"gamma": -1}, "singular"),
         ("random-sparse", 3, {"rows": 2, "nnz": 7}, "exceeds"),
+        ("poisson-dirichlet", 9, {"dim": 4}, "dim must be 2 or 3"),
+        ("poisson-dirichlet", 9, {"dim": 3.0}, "dim must be 2 or 3"),
+        ("rough-diffusion", 9, {"contrast": 0.5}, "contrast must be at least 1"),
+        ("elasticity", 18, {"nu": 0.5}, "nu must lie between -1 and 0.5"),
     ],
 )
 def test_bad_parameters_are_named(function, name, n, params, message):
