@@ -44,6 +44,7 @@ class Round(NamedTuple):
     dual: Callable[[], Vector] | None = None  # w, with correction = Aᵀw
     recurred: Recurred = None
     rescaling: Rescaling | None = None
+    minimised: Callable[[], float] | None = None  # a norm that never grows, where ‖r‖ may
 
 
 Begin = Callable[[Point], Round]
@@ -157,12 +158,13 @@ class _Attempt:
         earlier, rescaling = (math.inf, math.inf), self._round.rescaling
         for event in run:
             if event is Event.CHECKPOINT:
-                pace = (
-                    _Pace.STALLED if self._has_blown_up(run) else _pace(run, *earlier, is_impatient)
-                )
+                if self._has_blown_up(run):
+                    return _Pace.STALLED
+                minimised = self._round.minimised() if self._round.minimised else run.residual
+                pace = _pace(run, minimised / earlier[0], earlier[1], is_impatient)
                 if pace is not _Pace.UNHINDERED:
                     return pace
-                earlier = run.residual, run.lowest_normal
+                earlier = minimised, run.lowest_normal
             elif event is Event.NORMAL_FELL and driver.budget.allows_iteration(_INSPECTION):
                 driver.inspect(*self._iterate())
             elif event is Event.RESIDUAL_REACHED and rescaling and not self._goes_on(run):
@@ -209,10 +211,10 @@ class _Attempt:
         return self._measure(self._driver.inspect(*self._iterate()).r) > 2 * self._first
 
 
-def _pace(run: Run, residual: float, normal: float, is_impatient: bool) -> _Pace:
-    """Compare a run with its `residual` and lowest `normal` at half as many products."""
-    if run.residual >= (1 - _NO_PROGRESS) * residual and run.lowest_normal >= 0.9 * normal:
+def _pace(run: Run, gain: float, normal: float, is_impatient: bool) -> _Pace:
+    """Since half as many products, when its lowest was `normal`, a run has fallen by `gain`."""
+    if gain >= 1 - _NO_PROGRESS and run.lowest_normal >= 0.9 * normal:
         return _Pace.STALLED
     # The rate over the second half of the run, kept up for _PATIENCE times the whole.
-    expected = run.residual * min(run.residual / residual, 1.0) ** (2 * _PATIENCE)
+    expected = run.residual * min(gain, 1.0) ** (2 * _PATIENCE)
     return _Pace.TOO_SLOW if is_impatient and expected > run.target.residual else _Pace.UNHINDERED

@@ -9,6 +9,7 @@ from .._driver.result import NotApplicableError
 from .._problem.inputs import MatrixLike
 from .._problem.stored import StoredMatrix
 from .._problem.system import ScaledSystem
+from .amg import amg
 from .given import given
 from .jacobi import jacobi
 from .preconditioner import Preconditioner
@@ -21,6 +22,7 @@ class Kind(NamedTuple):
 
 KINDS = {
     "jacobi": Kind(jacobi),
+    "amg": Kind(amg),
 }
 PRECONDITIONERS = ("none", *KINDS)
 

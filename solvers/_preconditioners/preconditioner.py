@@ -4,11 +4,13 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
+from scipy import sparse
 
 from .._driver.budget import Budget
 from .._kernels.types import Vector
 from .._problem.matrix import Matrix
-from .._problem.real_form import complex_vector, real_vector
+from .._problem.real_form import complex_matrix, complex_vector, real_vector
+from .._problem.stored import StoredMatrix
 
 Map = Callable[[Vector], Vector]
 Solve = Callable[[NDArray[Any]], NDArray[Any]]  # in the system's own arithmetic, real or complex
@@ -51,6 +53,11 @@ class Preconditioner(NamedTuple):
         return self._replace(
             apply=counted(self.apply), apply_transposed=counted(self.apply_transposed)
         )
+
+
+def entries_of(A: StoredMatrix, is_complex: bool) -> Any:
+    """A, or the complex matrix whose real form it is, as a CSR array that is not to be changed."""
+    return sparse.csr_array(complex_matrix(A.plain) if is_complex else A.plain)
 
 
 def from_solves(

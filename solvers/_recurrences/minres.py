@@ -14,7 +14,7 @@ from .._kernels.vectors import axpby, elementwise
 
 
 @elementwise
-def _lanczos(a: float, q: Vector, b: float, v: Vector, c: float, u: Vector) -> float:
+def lanczos(a: float, q: Vector, b: float, v: Vector, c: float, u: Vector) -> float:
     """u ← aq − bv − cu. Returns ‖u‖²."""
     squares = 0.0
     for i in range(len(u)):
@@ -25,7 +25,7 @@ def _lanczos(a: float, q: Vector, b: float, v: Vector, c: float, u: Vector) -> f
 
 
 @elementwise
-def _advance(
+def advance(
     a: float, v: Vector, b: float, d: Vector, c: float, e: Vector, phi: float, x: Vector
 ) -> float:
     """e ← av − bd − ce, then x ← x + φe. Returns ‖x‖²."""
@@ -60,7 +60,7 @@ def minres(
         coupling, cosine, sine, delta_bar, epsilon = 0.0, -1.0, 0.0, 0.0, 0.0
         while is_running(state) and (step < order or not restarts):
             alpha = quadratic_form(A, v, q) / (beta * beta)
-            next_beta = math.sqrt(_lanczos(1 / beta, q, alpha / beta, v, coupling, u))
+            next_beta = math.sqrt(lanczos(1 / beta, q, alpha / beta, v, coupling, u))
 
             delta = cosine * delta_bar + sine * alpha
             gamma_bar = sine * delta_bar - cosine * alpha
@@ -72,7 +72,7 @@ def minres(
             cosine, sine = gamma_bar / gamma, next_beta / gamma
             phi, phi_bar = cosine * phi_bar, sine * phi_bar
 
-            size = _advance(1 / (beta * gamma), v, delta / gamma, d, epsilon / gamma, e, phi, x)
+            size = advance(1 / (beta * gamma), v, delta / gamma, d, epsilon / gamma, e, phi, x)
             if restarts and next_beta > 0:
                 axpby(-phi / gamma, u, sine * sine, r)
             v, u, d, e = u, v, e, d

@@ -64,7 +64,7 @@ def _within(P: Preconditioning, A: Operator, inner: Begin, dual: Vector = NO_VEC
 
     def begin(point: Point) -> Round:
         dual[:] = 0.0
-        loop, correction, _, recurred, _ = inner(point._replace(r=P.left(point.r)))
+        loop, correction, _, recurred, *_ = inner(point._replace(r=P.left(point.r)))
         given_dual = (lambda: P.left_transposed(dual)) if len(dual) else None
         return Round(loop, lambda: P.right(correction()), given_dual, recurred, rescaling)
 
