@@ -15,6 +15,7 @@ solvers:
   - {use: cta, label: CTA as published}
   - {use: cta, label: Full-order CTA, order: full}
   - {use: solve, label: solve (ours)}
+  - {use: solve, label: "solve (ours), no preconditioner", preconditioner: none}
   - {use: gmres, label: GMRES(5), restart: 5}
   - {use: scipy-gmres, label: SciPy GMRES(5), restart: 5}
 match: GMRES(5)

@@ -49,6 +49,7 @@ solvers:
   - {use: hybrid, label: "CTA/TA 1e-8, warm start", cta_rtol: 1e-8}
   - {use: hybrid, label: "CTA/TA 1e-15, warm start", cta_rtol: 1e-15}
   - {use: solve, label: solve (ours), min_norm: true}
+  - {use: solve, label: "solve (ours), no preconditioner", min_norm: true, preconditioner: none}
   - {use: lsqminnorm, label: lsqminnorm}
   - {use: scipy-lsqr, label: SciPy LSQR}
   - {use: scipy-lsmr, label: SciPy LSMR}

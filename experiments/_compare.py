@@ -183,7 +183,7 @@ def _drift(a: Any, b: Any) -> str:
         return f"distance {a.distance:.1e} against {b.distance:.1e}"
     if a.status == b.status and a.status in (*ANSWERS, "iteration_limit"):
         factor = COUNT_FACTOR if a.rtol > ROUNDING else COUNT_FACTOR_AT_ROUNDING
-        for column in ("products", "iterations"):
+        for column in ("products", "iterations", "applications"):
             x, y = getattr(a, column), getattr(b, column)
             if max(x, y) > factor * min(x, y) + COUNT_SLACK:
                 return f"{column} {x:,.0f} against {y:,.0f}"

@@ -28,17 +28,24 @@ def right_hand_side(A: Any, kind: Kind, seed: int = 0) -> NDArray[Any]:
     if A.ndim != 2:
         raise ValueError(f"A must be a matrix, but it has shape {A.shape}")
     m, n = A.shape
-    if kind == "row-sum":
-        return np.asarray(A @ np.ones(n))
-    rng = np.random.default_rng([seed, _STREAM])
-    b = np.asarray(A @ rng.standard_normal(n))
-    if kind == "random-solution":
-        return b
+    if (x := known_solution(n, kind, seed)) is not None:
+        return np.asarray(A @ x)
 
     # The rank tests need much of SciPy, which the other kinds should not wait for.
     from ._row_rank import require_dependent_rows, safe_norm
 
+    rng = np.random.default_rng([seed, _STREAM])
+    b = np.asarray(A @ rng.standard_normal(n))
     noise = rng.standard_normal(m)
     require_dependent_rows(A, noise)
     noise *= (safe_norm(b) or 1.0) / safe_norm(noise)
     return np.asarray(b + noise)
+
+
+def known_solution(columns: int, kind: str, seed: int = 0) -> NDArray[np.float64] | None:
+    """The x for which this kind of b is A·x, if it is made so."""
+    if kind == "row-sum":
+        return np.ones(columns)
+    if kind == "random-solution":
+        return np.random.default_rng([seed, _STREAM]).standard_normal(columns)
+    return None

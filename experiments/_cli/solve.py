@@ -80,24 +80,27 @@ def solve(
     """
     from ... import solvers
     from ...datasets import read_system
-    from ...generators import right_hand_side
+    from ...generators._right_hand_sides import known_solution, right_hand_side
 
     if rhs and rhs_file:
         raise InputError("give either b.mtx or --rhs, not both")
     _check_outputs([out, certificate], [matrix, rhs_file])
     system = read_system(matrix)
     A = system.matrix
+    known = None
     if rhs_file or rhs == "provided":
         b, origin = _given_rhs(matrix, rhs_file, system)
     else:
         b, origin = right_hand_side(A, "row-sum"), "row-sum"
+        if A.shape[0] >= A.shape[1]:  # or else there are other solutions
+            known = known_solution(A.shape[1], origin)
         hint = "" if system.b is None else "; --rhs provided takes the b in the file"
         click.echo(f"No b was given, so b is the row sums of A{hint}.", err=as_json)
     _check_numbers(matrix, A, origin, b)
     announce_compiling()
     result = solvers.solve(A, b, min_norm=min_norm, **options)
     _save(result, out, certificate)
-    _report(result, A, b, origin, {}, as_json=as_json)
+    _report(result, A, b, origin, {}, as_json=as_json, known=known)
     if result.status not in ANSWERS:
         raise click.exceptions.Exit(1)
 
@@ -223,17 +226,35 @@ def _save(result: Result, out: Path | None, certificate: Path | None) -> None:
         click.echo(f"There is no certificate, so {certificate} was not written.", err=True)
 
 
+def _error(result: Result, known: Any) -> dict[str, float]:
+    from scipy import linalg
+
+    if known is None or not len(known):
+        return {}
+    return {"error": float(linalg.norm(result.x - known) / linalg.norm(known))}
+
+
 def _report(
-    result: Result, A: Any, b: Any, origin: str, bounds: dict[str, Any], *, as_json: bool
+    result: Result,
+    A: Any,
+    b: Any,
+    origin: str,
+    bounds: dict[str, Any],
+    *,
+    as_json: bool,
+    known: Any = None,
 ) -> None:
     proof = result.certificate
+    setup = {"applications": result.applications, "setup_seconds": round(result.setup_seconds, 6)}
     facts = {
         "status": result.status.value,
         "message": result.message,
         "residual": result.residual,
         "normal_residual": result.normal_residual,
+        **_error(result, known),
         "iterations": result.iterations,
         "products": result.products,
+        **(setup if any(setup.values()) else {}),
         "route": result.route,
         "rows": A.shape[0],
         "cols": A.shape[1],

@@ -21,7 +21,7 @@ from .options import (
     built_in_interface,
     check_values,
 )
-from .registry import BUILT_IN
+from .registry import BUILT_IN, PRECONDITIONER
 from .user_code import locate
 from .user_options import user_interface
 
@@ -45,6 +45,8 @@ def check_solver(node: Node, folder: Path, mistakes: Mistakes) -> SolverEntry | 
     for key, option in option_nodes.items():
         if key in SET_BY_HARNESS:
             mistakes.add(option, f"{key} cannot be set on a solver; {SET_BY_HARNESS[key]}")
+        elif key == PRECONDITIONER and (fault := _preconditioner_fault(use, option.value)):
+            mistakes.add(option, fault)
         elif key in interface.hints or interface.takes_any:
             options[key] = convert(option, interface.hints.get(key, Any), key, mistakes)
         elif key == COMPLEX:
@@ -143,6 +145,24 @@ def _interface(use: str, folder: Path) -> Interface:
     if use.endswith(".py"):
         raise InputError(f"name the function too, as in {use}:my_solver")
     raise InputError(f"unknown solver {use!r}{suggestion(use, BUILT_IN)}")
+
+
+def _preconditioner_fault(use: str, value: object) -> str:
+    """What is wrong with a built-in solver's preconditioner. A user's solver has its own."""
+    from ...solvers._toolkit import PRECONDITIONERS
+
+    if use not in BUILT_IN:
+        return ""
+    if PRECONDITIONER not in BUILT_IN[use].defaults:
+        takers = [name for name, solver in BUILT_IN.items() if PRECONDITIONER in solver.defaults]
+        return f"{use} takes no preconditioner; those that do are {', '.join(takers)}"
+    if isinstance(value, str) and value not in PRECONDITIONERS:
+        return f"unknown preconditioner {value!r}{suggestion(value, PRECONDITIONERS)}"
+    if isinstance(value, dict) or (
+        isinstance(value, list) and not all(isinstance(row.value, list) for row in value)
+    ):
+        return f"preconditioner must be one name, of {', '.join(PRECONDITIONERS)}"
+    return ""
 
 
 def _check_generator(

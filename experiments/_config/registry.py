@@ -8,6 +8,12 @@ from enum import StrEnum
 from functools import cached_property
 from typing import Any, NamedTuple
 
+PRECONDITIONER = "preconditioner"  # the option that names one
+NO_PRECONDITIONER = "none"
+OWN_CHOICE = "its own choice"  # of a solver that decides for each matrix what to set up
+# What our preconditioners and factorisations import, when they are first needed.
+_SETUP_LIBRARIES = ("pyamg", "pymetis", "qdldl")
+
 
 class Group(StrEnum):
     """The headings under which solvers stand in a table, in order."""
@@ -42,7 +48,9 @@ class BuiltIn:
         is_direct: It counts no products, and does all its work whatever the tolerance.
         takes_complex: It solves a complex system in complex arithmetic, not in its real form.
         forks_for_time_limit: It would spend time on heeding one, so it is left to the supervisor.
-        loads_libraries: Its first call may load a BLAS or an OpenMP of its own.
+        chooses_setup: It may factorise or precondition, unless its preconditioner is "none".
+        own_preconditioner: The option that picks among its library's own preconditioners.
+        libraries: The packages that do its work, other than NumPy and SciPy.
     """
 
     name: str
@@ -53,7 +61,9 @@ class BuiltIn:
     is_direct: bool = False
     takes_complex: bool = False
     forks_for_time_limit: bool = False
-    loads_libraries: bool = False
+    chooses_setup: bool = False
+    own_preconditioner: str = ""
+    libraries: tuple[str, ...] = ()
 
     @property
     def function(self) -> Callable[..., Any]:
@@ -67,6 +77,23 @@ class BuiltIn:
         """Its own options, beside those that all solvers share."""
         parameters = inspect.signature(self.function).parameters.values()
         return {one.name: one.default for one in parameters if one.default is not one.empty}
+
+    def preconditioner(self, options: Mapping[str, Any]) -> str:
+        """What it sets up and applies beside its products, given these options: "" if nothing."""
+        named = options.get(PRECONDITIONER)
+        if self.chooses_setup:
+            return "" if named == NO_PRECONDITIONER else OWN_CHOICE
+        if named not in (None, NO_PRECONDITIONER):
+            return str(named)
+        if option := self.own_preconditioner:
+            own = options.get(option, self.defaults.get(option))
+            return "" if own in (None, NO_PRECONDITIONER) else f"{self.name} {own}"
+        return ""
+
+    def libraries_with(self, options: Mapping[str, Any]) -> tuple[str, ...]:
+        is_ours = self.chooses_setup or PRECONDITIONER in options
+        uses_ours = is_ours and options.get(PRECONDITIONER) != NO_PRECONDITIONER
+        return (*self.libraries, *(_SETUP_LIBRARIES if uses_ours else ()))
 
     def is_nonnegative(self, options: Mapping[str, Any]) -> bool:
         """Whether, with these options and no bounds, it answers for x ≥ 0."""
@@ -112,6 +139,7 @@ SOLVE = _add(
     Group.OURS,
     Look("#009E73", "*"),
     variants={"min_norm=True": Look("#009E73", "*", _DASH_DOT)},
+    chooses_setup=True,
 )
 FEASIBLE = _add("feasible", Group.OURS, Look("#44AA99", "P", _DASH_DOT))
 GMRES = _add("gmres", Group.BASELINE, Look("#0072B2", "s"), takes_complex=True)
@@ -121,6 +149,7 @@ LSQMINNORM = _add(
     Look("#0072B2", "s", _DASH_DOT),
     is_direct=True,
     forks_for_time_limit=True,
+    libraries=("sparseqr",),
 )
 SCIPY_GMRES = _add("scipy-gmres", Group.BASELINE, Look("#56B4E9", "P"), takes_complex=True)
 SCIPY_LSQR = _add("scipy-lsqr", Group.BASELINE, Look("#332288", "X"), takes_complex=True)
@@ -137,4 +166,17 @@ SUPERLU = _add(
     forks_for_time_limit=True,
 )
 HIGHS = _add("highs", Group.BASELINE, Look("#000000", "h", _DASH_DOT), is_direct=True)
-PETSC = _add("petsc", Group.BASELINE, takes_complex=True, loads_libraries=True)
+PETSC = _add(
+    "petsc",
+    Group.BASELINE,
+    variants={
+        "method=bcgs pc=ilu": Look("#999933", ">", _DASH_DOT),
+        "method=gmres pc=ilu restart=30": Look("#999933", "P", _DASH_DOT),
+        "method=cg pc=icc": Look("#999933", "<", _DASH_DOT),
+        "method=gmres pc=gamg restart=30": Look("#332288", "X", _DASH_DOT),
+        "method=cg pc=gamg": Look("#332288", "p", _DASH_DOT),
+    },
+    takes_complex=True,
+    own_preconditioner="pc",
+    libraries=("petsc4py",),
+)

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._config.registry import Group
+from .._config.registry import OWN_CHOICE, Group
 from .._config.report_settings import ReportSettings
 from .._store.reading import StoredRun
 from .._store.statuses import ANSWERS, NO_X
@@ -57,6 +57,30 @@ class RunView:
             for label, style in self.styles.items()
             if style.group is group and label in present
         ]
+
+    @cached_property
+    def preconditioners(self) -> dict[str, str]:
+        """What is set up and applied, for each solver whose products are not all of its work."""
+        # Rows without this count are from a release in which nothing had a preconditioner.
+        most = self.rows.groupby("solver")["applications"].max().dropna()
+        return {
+            label: style.preconditioner or OWN_CHOICE
+            for label, style in self.styles.items()
+            if label in most and (style.preconditioner or most[label] > 0)
+        }
+
+    def by_products(self, rows: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+        """The rows whose products may be compared, and a note on the solvers that this leaves out.
+
+        They are those without a preconditioner, or all if every solver has the same named one.
+        """
+        solvers = self.solvers(rows)
+        kinds = {self.preconditioners.get(label) for label in solvers}
+        apart = [label for label in solvers if label in self.preconditioners]
+        if not apart or (len(kinds) == 1 and OWN_CHOICE not in kinds):
+            return rows, ""
+        note = f"Left out, since a preconditioner or factors may do their work: {'; '.join(apart)}."
+        return rows[~rows["solver"].isin(apart)], note
 
     def label_of(self, identity: str) -> str | None:
         return next((k for k, style in self.styles.items() if style.identity == identity), None)

@@ -58,18 +58,30 @@ class Job:
 @dataclass
 class _Timing:
     call: Call
-    seconds: list[float]
+    runs: list[Measurement]
 
     def wants_more(self, repeats: int) -> bool:
-        return len(self.seconds) < repeats and self.seconds[0] < LONG_SECONDS
+        return len(self.runs) < repeats and self.runs[0].seconds < LONG_SECONDS
 
     def cells(self, prefix: str = "") -> dict[str, float]:
+        seconds = [run.seconds for run in self.runs]
         summaries: dict[str, Any] = {"": statistics.median, "_min": min, "_max": max}
-        # Digits past these are noise, and would double the size of a stored run.
         return {
-            f"{prefix}seconds{suffix}": float(f"{summary(self.seconds):.5g}")
+            f"{prefix}seconds{suffix}": _rounded(summary(seconds))
             for suffix, summary in summaries.items()
         }
+
+    def setup_seconds(self) -> float | None:
+        """Of the run that has the median time, or the mean of the two that share it."""
+        ordered, outer = sorted(self.runs, key=lambda run: run.seconds), (len(self.runs) - 1) // 2
+        middle = [run.setup_seconds for run in ordered[outer : len(ordered) - outer]]
+        known = [seconds for seconds in middle if seconds is not None]
+        return _rounded(statistics.fmean(known)) if known else None
+
+
+def _rounded(seconds: float) -> float:
+    """Digits past these are noise, and would double the size of a stored run."""
+    return float(f"{seconds:.5g}")
 
 
 @dataclass
@@ -157,7 +169,7 @@ class _Rounds:
             is_reference = gives_x or label == problem.match
             self.lacks_reference |= is_reference and error.status == "unavailable"
             return
-        case.cells, case.main = case.first.cells, _Timing(self.call, [case.first.seconds])
+        case.cells, case.main = case.first.cells, _Timing(self.call, [case.first])
         if gives_x and case.first.x is not None:
             self.reference_x, case.cells["distance"] = case.first.x, 0.0
         if label == problem.match and label in self.keys:
@@ -193,14 +205,14 @@ class _Rounds:
             except CaseError as error:
                 cells["match_status"] = error.status
                 return
-            case.match, found = _Timing(call, [measured.seconds]), measured.cells
+            case.match, found = _Timing(call, [measured]), measured.cells
         for name in ("status", "iterations", "products"):
             cells[f"match_{name}"] = found.get(name)
 
     def _repeat(self, case: _Case) -> None:
         try:
             for timing in case.unfinished(self.problem.repeats):
-                timing.seconds.append(self._solve(case.solver, timing.call).seconds)
+                timing.runs.append(self._solve(case.solver, timing.call))
         except CaseError as error:
             case.fail(error)
 
@@ -209,7 +221,8 @@ class _Rounds:
             return [case]
         cells = self.shape | case.cells
         if case.main:
-            cells |= case.main.cells() | {"repeats": len(case.main.seconds)}
+            cells |= case.main.cells()
+            cells |= {"repeats": len(case.main.runs), "setup_seconds": case.main.setup_seconds()}
         if case.match:
             cells |= case.match.cells("match_")
         # No plan asks for a marked key, so the row is redone until its reference can run.

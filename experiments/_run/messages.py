@@ -57,6 +57,7 @@ class Call:
 @dataclass(eq=False)
 class Measurement:
     seconds: float
+    setup_seconds: float | None = None
     cells: dict[str, Any] = field(default_factory=dict)
     heeds_rtol: bool = False
     gives_history: bool = False

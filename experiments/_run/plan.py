@@ -14,6 +14,7 @@ from .._store.row import Row
 from . import digests
 from .matrices import NamedMatrix, matrices_of
 from .messages import CaseError
+from .provenance import package_versions
 from .solver import Solver, source_digest
 from .sources import Generated, Recipe
 
@@ -106,6 +107,8 @@ def _solver(entry: SolverEntry, experiment: Experiment) -> Solver:
     code = None if entry.use in BUILT_IN else user_code.locate(entry.use, experiment.folder)
     source = source_digest(entry.use, code)
     threads = entry.threads or experiment.config.threads
+    libraries = () if code else BUILT_IN[entry.use].libraries_with(entry.options)
+    versions = package_versions(libraries)
     return Solver(
         label=entry.label,
         method=entry.method,
@@ -114,7 +117,7 @@ def _solver(entry: SolverEntry, experiment: Experiment) -> Solver:
         options=entry.options,
         equilibrate=entry.equilibrate,
         threads=threads,
-        digest=digests.of_values(source, entry.options, entry.equilibrate, threads),
+        digest=digests.of_values(source, entry.options, entry.equilibrate, threads, versions),
     )
 
 

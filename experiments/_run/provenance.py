@@ -4,6 +4,7 @@ import contextlib
 import json
 import platform
 import subprocess
+from collections.abc import Iterable
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -15,7 +16,10 @@ from threadpoolctl import threadpool_info
 
 from .._config.model import Config
 
-_PACKAGES = ("tribench", "numpy", "scipy", "numba", "llvmlite", "sparseqr", "petsc4py")
+_PACKAGES = (
+    "tribench", "numpy", "scipy", "numba", "llvmlite", "pyamg", "pymetis", "qdldl", "sparseqr",
+    "petsc4py",
+)  # fmt: skip
 
 
 def describe_run(config: Config, jobs: int | None) -> dict[str, Any]:
@@ -29,12 +33,18 @@ def describe_run(config: Config, jobs: int | None) -> dict[str, Any]:
     }
 
 
+def package_versions(names: Iterable[str]) -> dict[str, str]:
+    """Of those that are installed."""
+    versions = {}
+    for name in names:
+        with contextlib.suppress(metadata.PackageNotFoundError):
+            versions[name] = metadata.version(name)
+    return versions
+
+
 @cache
 def describe_machine() -> dict[str, Any]:
-    packages = {"python": platform.python_version()}
-    for name in _PACKAGES:
-        with contextlib.suppress(metadata.PackageNotFoundError):
-            packages[name] = metadata.version(name)
+    packages = {"python": platform.python_version(), **package_versions(_PACKAGES)}
     libraries = {
         " ".join(
             str(pool[part])

@@ -33,6 +33,15 @@ class Solver:
     def is_direct(self) -> bool:
         return self.built_in is not None and self.built_in.is_direct
 
+    @property
+    def has_setup(self) -> bool:
+        """Whether it is built in, and does work on A that no budget of products would cut short."""
+        return self.is_direct or bool(self.built_in and self.built_in.preconditioner(self.options))
+
+    @property
+    def libraries(self) -> tuple[str, ...]:
+        return self.built_in.libraries_with(self.options) if self.built_in else ()
+
 
 def source_digest(method: str, code: UserCode | None) -> str:
     """A digest of a solver's code, and of ours that runs and judges it."""

@@ -52,3 +52,8 @@ class Row:
     message: str = ""  # why there is no x, or why the solver stopped short
     case: int = 0  # the place in the plan, from 0
     key: str = ""  # a digest of everything that determines this row
+
+    # Later columns go last, so that the earlier ones keep their places. Older folders lack them.
+    error: float | None = None  # ‖x − x*‖/‖x*‖, where b was made from x*
+    applications: int | None = None  # of a preconditioner or of factors
+    setup_seconds: float | None = None  # the part of `seconds` that went into making those

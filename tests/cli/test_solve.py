@@ -1,6 +1,7 @@
 import io
 import json
 import tarfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -56,6 +57,21 @@ def test_solve(arguments, status, rhs, expected):
     facts, x = answer(f"solve {arguments}")
     assert (facts["status"], facts["rhs"]) == (status, rhs)
     assert_allclose(x, expected, rtol=1e-9)
+
+
+def test_the_error_is_shown_where_only_one_x_is_known_to_make_b():
+    facts, x = answer("solve hard.mtx --rtol 1e-3")
+    assert facts["error"] == pytest.approx(np.linalg.norm(x - 1) / np.sqrt(40))
+    assert "error" not in answer("solve square.mtx pair.mtx")[0] | answer("solve wide.mtx")[0]
+
+
+@pytest.mark.parametrize("applications", [0, 3])
+def test_set_up_is_shown_where_there_is_any(monkeypatch, applications):
+    setup = {"applications": applications, "setup_seconds": applications / 2}
+    result = replace(solvers.solve([[4, 1], [2, 3]], [5, 5]), **setup)
+    monkeypatch.setattr(solvers, "solve", lambda *_, **__: result)
+    facts, _ = answer("solve square.mtx")
+    assert {name: facts[name] for name in setup if name in facts} == (setup if applications else {})
 
 
 def test_row_sums_are_announced_but_never_inside_the_json():

@@ -31,6 +31,7 @@ CONFIG = """
 problems:
   - {file: shifted.tar.gz, rhs: provided}
   - {file: real.tar.gz, rhs: provided, solvers: [superlu, asks, released]}
+  - {file: shifted.tar.gz, transpose: true, solvers: [released, superlu]}
   - {generator: pd, n: 3, solvers: asks in vain}
 solvers:
   - superlu
@@ -83,6 +84,10 @@ def test_gmres_costs_what_it_does_when_called_directly(rows):
     assert shifted.products["scipy-gmres"] == direct.products < 700
     assert shifted.products["gmres"] < 700
     assert shifted.residual["real form"] > 0.1
+
+
+def test_the_error_is_measured_in_either_form(rows):
+    assert list(rows.error["shifted.tar.gz (transposed)"]) == pytest.approx([0, 0], abs=1e-12)
 
 
 def test_a_real_x_is_judged_on_the_complex_system(rows):

@@ -101,6 +101,12 @@ def test_a_users_options_follow_their_annotations_or_else_their_spelling(tmp_pat
     )
 
 
+def test_a_users_solver_keeps_its_own_preconditioner(tmp_path):
+    solvers = '[{use: "mine.py:open_ended", preconditioner: ssor}]'
+    (solver,) = load(tmp_path, MINIMAL.replace("[cta]", solvers)).solvers
+    assert solver.options == {"preconditioner": "ssor"}
+
+
 @pytest.mark.parametrize(
     ("line", "expected"),
     [
@@ -143,6 +149,11 @@ def test_a_mistake_is_named_with_its_line(tmp_path, line, expected):
         ("{use: 'mine.py:good', complex: maybe}", "true or false"),
         ("{use: 'mine.py:good', complx: true}", "did you mean 'complex'?"),
         ("~nobody-at-all/mine.py:good", "home directory"),
+        ("{use: solve, preconditioner: jacoby}", "did you mean 'jacobi'?"),
+        ("{use: solve, preconditioner: [jacobi]}", "must be one name, of none, jacobi"),
+        ("{use: solve, precondition: jacobi}", "did you mean 'preconditioner'?"),
+        ("{use: superlu, preconditioner: jacobi}", "superlu takes no preconditioner; those that"),
+        ("{use: 'mine.py:good', preconditioner: jacobi}", "has no option 'preconditioner'"),
         ("{use: gmres, atol: -1}", "atol must be"),
         ("{use: cta, label: x, h: b}", "'aat' or 'a'"),
         ("{use: cta, label: x, order: ful}", "did you mean 'full'?"),

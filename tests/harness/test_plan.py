@@ -7,7 +7,7 @@ from scipy import sparse
 from support.mirror import Mirror, mtx_bytes
 from support.study import Study
 from tribench._common.errors import InputError
-from tribench.experiments._run import digests
+from tribench.experiments._run import digests, provenance
 from tribench.experiments._run.matrices import collection_entries
 from tribench.experiments._run.plan import plan
 from tribench.solvers._toolkit import verify
@@ -149,6 +149,16 @@ def test_a_function_that_is_reached_without_its_name_is_part_of_the_key(study, c
     before = keys(study)
     study.edit("mine.py", "+ 0.0", "+ 1.0")
     assert changed(before, keys(study)) == "xxxx"
+
+
+def test_a_new_version_of_a_library_changes_the_keys_of_the_solvers_that_use_it(study, monkeypatch):
+    settings = (
+        "problems=[{generator: pd, n: 3}]",
+        "solvers=[cta, solve, {use: solve, label: bare, preconditioner: none}]",
+    )
+    before = keys(study, *settings)
+    monkeypatch.setattr(provenance.metadata, "version", lambda name: "99")
+    assert changed(before, keys(study, *settings)) == ".x."
 
 
 def test_problems_have_distinct_names_and_none_is_planned_twice(study):

@@ -107,6 +107,40 @@ def test_short_solves_are_interleaved_long_ones_are_timed_once_and_small_matrice
     }
 
 
+def test_set_up_belongs_to_the_median_run_and_the_error_to_a_known_solution(tmp_path):
+    config = """
+    problems:
+      - {generator: pd, n: 3, solvers: [staged, plain]}
+      - {generator: psd, n: 3, solvers: [plain], rhs: [row-sum, inconsistent]}
+      - {generator: pd, n: 2, solvers: [confused]}
+    solvers:
+      - {use: "mine.py:staged", label: staged}
+      - {use: "mine.py:good", label: plain}
+      - {use: "mine.py:confused", label: confused}
+    history: false
+    """
+    solvers = """
+    from dataclasses import replace
+    from tribench.solvers import Result, Status
+
+    TIMES = [(0.1, 0.0), (0.9, 0.02), (0.3, 0.03), (0.6, 0.01)]  # the first call is not timed
+
+    def confused(A, b):
+        said = {"residual": 0.0, "normal_residual": 0.0, "iterations": 1, "products": 1}
+        return Result(x=exact(A, b), status=Status.SOLVED, setup_seconds=-1, **said)
+
+    def staged(A, b):
+        seconds, setup = TIMES.pop(0)
+        time.perf_counter = lambda clock=time.perf_counter: clock() + seconds
+        return replace(confused(A, b), setup_seconds=setup, applications=7)
+    """
+    staged, plain, singular, inconsistent, confused = Study(tmp_path, config, solvers).run().iloc
+    assert (staged.setup_seconds, staged.applications, staged.repeats) == (0.01, 7, 3)
+    assert np.isnan([plain.setup_seconds, plain.applications, inconsistent.error]).all()
+    assert (plain.error, singular.error) == pytest.approx((0, 3**-0.5))
+    assert "setup_seconds is -1, not a time" in confused.message
+
+
 def test_rows_agree_with_direct_calls_and_resume_keeps_the_references(tmp_path):
     config = """
     problems: [{generator: dorr, n: 60}]
@@ -143,7 +177,7 @@ def test_rows_agree_with_direct_calls_and_resume_keeps_the_references(tmp_path):
         )
         assert row.residual == pytest.approx(np.linalg.norm(b - A @ result.x) / np.linalg.norm(b))
         distance = np.linalg.norm(result.x - x) / np.linalg.norm(x)
-        assert row.distance == pytest.approx(distance, abs=1e-9)
+        assert (row.distance, row.error) == pytest.approx((distance, distance), abs=1e-9)
 
     target = direct["gmres"].residual
     assert direct["full"].residual < target < direct["first"].residual

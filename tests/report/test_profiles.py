@@ -33,13 +33,15 @@ def test_a_quick_failure_never_wins(tmp_path):
     ]
 
 
-def test_a_solver_without_products_stays_out_of_their_profile(tmp_path):
+def test_a_solver_whose_work_is_not_in_products_stays_out_of_their_profile(tmp_path):
     products = {"P": 10, "Q": 30, "direct": None}
     rows = [row(p, solver, products=count) for p in "ab" for solver, count in products.items()]
+    rows += [row(p, "factored", products=2, applications=2) for p in "ab"]
     figures = profiles(store(tmp_path, [*rows, *(row(p, "broken", "error") for p in "ab")]))
-    assert set(figures["profile-time"].numbers["solver"]) == {"P", "Q", "broken", "direct"}
+    assert set(figures["profile-time"].numbers["solver"]) == {*products, "broken", "factored"}
     assert set(figures["profile-products"].numbers["solver"]) == {"P", "Q", "broken"}
     assert "direct" in figures["profile-products"].method
+    assert "factored" in figures["profile-products"].method
 
 
 def test_free_solves_tie_and_least_squares_counts_only_where_it_can_be_right(tmp_path):

@@ -4,7 +4,10 @@ import pytest
 
 from support.stored_runs import read_table, row, store
 from tribench.experiments._report.report import load_report
+from tribench.experiments._report.tables.error import error_summary
+from tribench.experiments._report.view import parts, view
 from tribench.experiments._report.writer import write_report
+from tribench.experiments._store.reading import read_run
 
 PAIR = {"G": {"use": "gmres"}, "C": {"use": "cta"}}
 
@@ -192,3 +195,70 @@ def test_a_run_over_its_budget_is_marked_and_its_message_stays_out_of_the_tables
     rectangular = tables(store(tmp_path / "rectangular", rows, report={"study": "rectangular"}))
     assert shown(rectangular["runtime"])["P"] == ["1.00 (0/1)"]
     assert shown(rectangular["quality"])["P"] == ["1.0e-12 (0/1)"]
+
+
+PRECONDITIONED = {
+    "bare": {"use": "solve", "preconditioner": "none"},
+    "default": {"use": "solve"},
+    "C": {"use": "cta"},
+    "C+ilu": {"use": "cta", "preconditioner": "ilu"},
+    "G+ilu": {"use": "gmres", "preconditioner": "ilu"},
+    "G+amg": {"use": "gmres", "preconditioner": "amg"},
+    "mine": {"use": "mine.py:mine"},
+}
+
+
+@pytest.mark.parametrize(
+    ("applications", "compared"),
+    [
+        ({"bare": 0, "default": 0, "C": 0, "C+ilu": 4, "mine": 0}, ["C", "bare", "mine"]),
+        ({"C": 0, "mine": 4}, ["C"]),
+        ({"C+ilu": 4, "G+ilu": 4}, ["C+ilu", "G+ilu"]),
+        ({"C+ilu": 4, "G+amg": 4}, []),
+        ({"default": None, "C": None}, ["C", "default"]),  # as stored before solve had factors
+    ],
+)
+@pytest.mark.parametrize("study", ["square", "rectangular", "general"])
+def test_products_are_compared_only_where_they_are_all_the_work(
+    tmp_path, study, applications, compared
+):
+    rows = [row("a", label, applications=count, size=5) for label, count in applications.items()]
+    found = tables(store(tmp_path, rows, solvers=PRECONDITIONED, report={"study": study}))
+    if table := found.get("products"):
+        labels = table.columns if study == "general" else shown(table)
+        assert [label for label in labels if label in applications] == compared
+        left_out = [note for note in table.notes if note.startswith("Left out")]
+        assert all(label in left_out[0] for label in applications.keys() - compared)
+    assert table or not compared
+
+
+@pytest.mark.parametrize("study", ["square", "general", "precision"])
+def test_error_set_up_and_applications_have_tables_of_their_own(tmp_path, study):
+    rows = [
+        row("a", "C", error=2e-3, applications=0, setup_seconds=0.0, size=5),
+        row("a", "C+ilu", error=1e-9, applications=8, setup_seconds=0.25, size=5),
+    ]
+    found = tables(store(tmp_path, rows, solvers=PRECONDITIONED, report={"study": study}))
+    texts = {
+        name.removesuffix("-a"): [str(cell) for line in table.lines for cell in line.cells]
+        for name, table in found.items()
+    }
+    assert texts["error"] == ["2.0e-03", "1.0e-09"]
+    assert (texts["set-up"], texts["applications"]) == (["0.250"], ["8 (60)"])
+
+
+def test_errors_are_summed_up_only_over_successes_where_x_is_determined(tmp_path):
+    rows = [
+        row("good", "C", error=1e-9),
+        row("good", "G", error=1e-3),
+        row("hard", "C", error=3e-9),
+        row("hard", "G", "stagnated", error=0.9),
+        *(row("singular", solver, error=0.3) for solver in "CG"),
+        row("wide", "C", error=1e-7, cols=9),
+    ]
+    run = view(read_run(store(tmp_path, rows, solvers=PAIR)))
+    (table,) = error_summary(run, next(parts(run.rows)))
+    assert shown(table) == {
+        "C": ["4", "2", "2.0e-09", "3.0e-09"],
+        "G": ["2", "1", "1.0e-03", "1.0e-03"],
+    }

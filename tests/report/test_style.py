@@ -15,6 +15,8 @@ from tribench.experiments._report.style import style_of
         ("cta", {"enhanced": False, "convex_combination": False, "maxiter": 9}, Group.PUBLISHED),
         ("cta", {"enhanced": True}, Group.VARIANT),
         ("cta", {"convex_combination": True}, Group.VARIANT),
+        ("cta", {"preconditioner": "none"}, Group.PUBLISHED),
+        ("cta", {"preconditioner": "ilu"}, Group.VARIANT),
         ("ta-min-norm", {}, Group.VARIANT),
         ("ta-min-norm", {"dual_bound": True}, Group.VARIANT),
         ("ta-min-norm", {"dual_bound": False, "gap_rtol": 1e-3}, Group.PUBLISHED),
@@ -47,6 +49,13 @@ def test_every_public_solver_has_a_record():
 
 def test_changing_a_default_changes_the_style():
     assert style_of("gmres", {"restart": 30}).dashes != style_of("gmres", {}).dashes
+
+
+@pytest.mark.parametrize(("method", "name"), [("cta", "ilu"), ("solve", "none")])
+def test_a_preconditioner_changes_only_the_dashes(method, name):
+    plain, changed = style_of(method, {}), style_of(method, {"preconditioner": name})
+    assert (changed.colour, changed.marker) == (plain.colour, plain.marker)
+    assert changed.dashes != plain.dashes
 
 
 def test_an_equilibrated_solver_keeps_its_colour_and_is_not_as_published():

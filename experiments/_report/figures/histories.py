@@ -37,6 +37,8 @@ def _figures(
             continue
         problem = part.rows["problem"].iloc[0]
         words = part.words if part.words.startswith(problem) else f"{problem} {part.words}".strip()
+        apart = "; ".join(curve.label for curve in curves if curve.label in run.preconditioners)
+        caution = f" Products leave out the preconditioner or factors of: {apart}." if apart else ""
         yield plot_curves(
             curves,
             Axis("products with A or Aᵀ", scale),
@@ -47,5 +49,6 @@ def _figures(
             method=(
                 "From a separate, untimed run. Between checks of the true residual, a curve shows "
                 "the value that the method itself tracks. An exact zero lies on the lower edge."
+                f"{caution}"
             ),
         )

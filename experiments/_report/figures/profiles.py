@@ -55,8 +55,9 @@ def _comparable(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
 
 
 def profile_figures(run: RunView, part: Part) -> Iterator[Figure]:
-    rows, notes = _comparable(part.rows)
     for cost, name in _NAMES.items():
+        entered, apart = run.by_products(part.rows) if cost == "products" else (part.rows, "")
+        rows, notes = _comparable(entered)
         ratios = performance_ratios(rows, cost)
         solvers = [label for label in run.solvers(rows) if label in ratios]
         if len(solvers) < 2 or len(ratios) < 2:
@@ -83,7 +84,7 @@ def profile_figures(run: RunView, part: Part) -> Iterator[Figure]:
             ),
             steps=True,
         )
-        sentences = [figure.method, *notes]
+        sentences = [figure.method, *notes, apart]
         if silent := [label for label in run.solvers(rows) if label not in solvers]:
             sentences.append(f"Left out for reporting no {name}: {', '.join(silent)}.")
-        yield replace(figure, method=" ".join(sentences))
+        yield replace(figure, method=" ".join(filter(None, sentences)))

@@ -8,8 +8,10 @@ from ..._config.registry import CTA, GMRES
 from .. import cells
 from ..figures.profiles import profile_figures
 from ..model import Cell, Line, Section, Table
+from ..tables.error import error_summary
 from ..tables.grid import Column, mean_ratio, median, solver_table, successes
 from ..tables.outcomes import claims_table, coverage, status_table
+from ..tables.setup import setup_summary
 from ..view import Part, RunView, parts, succeeded
 
 
@@ -19,6 +21,8 @@ def sections(run: RunView) -> Iterator[Section]:
             *_two_cases(run, part),
             _solved(run, part),
             _solved_by_kind(run, part),
+            *error_summary(run, part),
+            *setup_summary(run, part),
             claims_table(run, part),
             status_table(run, part),
         )
@@ -101,13 +105,15 @@ def _solved(run: RunView, part: Part) -> Table:
             f"Verified to rtol {cells.tolerance(rows['rtol'].iloc[0])} on the system as given, "
             "equilibrated or not. Every other outcome counts as unsolved."
         ),
-        notes=[coverage(run), _budgets(rows)],
+        notes=[coverage(run), _budgets(run, rows)],
     )
 
 
-def _budgets(rows: pd.DataFrame) -> str:
+def _budgets(run: RunView, rows: pd.DataFrame) -> str:
     budgets = " or ".join(f"{budget:,.0f}" for budget in sorted(rows["budget"].dropna().unique()))
-    return f"The budget is {budgets} products." if budgets else ""
+    free = "; ".join(label for label in run.solvers(rows) if label in run.preconditioners)
+    caution = f" It does not limit the preconditioner or factors of: {free}." if free else ""
+    return f"The budget is {budgets} products.{caution}" if budgets else ""
 
 
 def _solved_by_kind(run: RunView, part: Part) -> Table:

@@ -9,18 +9,12 @@ from .. import cells
 from ..figures.histories import history_figures
 from ..figures.profiles import profile_figures
 from ..model import Cell, Line, Section, Table
-from ..tables.grid import (
-    TIMING,
-    Column,
-    RowMeasure,
-    median,
-    row_measures,
-    single,
-    solver_table,
-    successes,
-)
-from ..tables.match import NOT_REACHED, match_measures, match_method
+from ..tables.error import error_summary
+from ..tables.grid import Column, Quantity, median, single, solver_table, successes
+from ..tables.match import match_quantities
 from ..tables.outcomes import claims_table, status_table
+from ..tables.quantities import quantities
+from ..tables.setup import setup_summary
 from ..view import Part, RunView, answered, parts, succeeded
 
 MOST_PROBLEMS = 60  # beyond this, the table of all runs serves better than a line for each
@@ -31,6 +25,8 @@ def sections(run: RunView) -> Iterator[Section]:
         tables = [_summary(run, part), status_table(run, part)]
         if part.rows["problem"].nunique() <= MOST_PROBLEMS:
             tables += _problem_tables(run, part)
+        else:
+            tables += [*error_summary(run, part), *setup_summary(run, part)]
         if part.rows["claimed"].notna().any():
             tables.append(claims_table(run, part))
         yield Section(part.title("Results"), tuple(tables), tuple(profile_figures(run, part)))
@@ -40,10 +36,12 @@ def sections(run: RunView) -> Iterator[Section]:
 def _summary(run: RunView, part: Part) -> Table:
     rows = part.rows
     good = rows[succeeded(rows)]
+    comparable, note = run.by_products(rows)
+    counted = good[good.index.isin(comparable.index)]
     columns = [
         Column("succeeded", rows, successes),
         Column("seconds", good, lambda own: cells.significant(median(own["seconds"]))),
-        Column("products", good, lambda own: cells.count(median(own["products"]))),
+        Column("products", counted, lambda own: cells.count(median(own["products"]))),
         Column("worst residual", answered(rows), lambda r: cells.scientific(r["residual"].max())),
     ]
     return solver_table(
@@ -55,39 +53,32 @@ def _summary(run: RunView, part: Part) -> Table:
             "Successes are verified by the harness. Seconds and products are medians over each "
             "solver's own successes, which may be different problems for different solvers."
         ),
+        notes=[note and f"Products: {note}"],
     )
 
 
 def _problem_tables(run: RunView, part: Part) -> Iterator[Table]:
-    def table(name: str, title: str, method: str, measure: RowMeasure) -> Table:
-        solvers = run.solvers(part.rows)
-        lines = [
-            Line(str(problem), tuple(map(Column("", rows, single(measure)).cell, solvers)))
-            for problem, rows in part.rows.groupby("problem", sort=False)
-        ]
-        return Table(
-            name=part.name(name),
-            title=part.title(title),
-            method=method,
-            stub="Problem",
-            columns=tuple(solvers),
-            lines=tuple(lines),
-            notes=("A run that did not end as solved shows its status.",),
-        )
-
-    shown = row_measures(_unless_solved)
-    yield table("runtime", "Runtime in seconds", TIMING, shown["seconds"])
-    yield table("iterations", "Iterations", "In each method's own sense.", shown["iterations"])
-    yield table("products", "Products", "Products with A or Aᵀ, counted.", shown["products"])
-    method = "‖b − Ax‖/‖b‖, recomputed by the harness from the returned x."
-    yield table("quality", "Relative residual", method, shown["residual"])
-    if run.match:
-        for name, (title, measure) in match_measures(run.match).items():
-            yield table(name, title, f"{match_method(run.match)} {NOT_REACHED}", measure)
+    shown = quantities(run, part.rows, _unless_solved) | match_quantities(run, part.rows)
     if run.distance_from:
         title = f"Distance from the x of {run.distance_from}"
         method = "The norm of the difference, over the norm of that x."
-        yield table("distance", title, method, _distance)
+        shown["distance"] = Quantity(title, method, _distance, part.rows)
+    for name, quantity in shown.items():
+        solvers, measure = run.solvers(quantity.rows), single(quantity.measure)
+        lines = [
+            Line(str(problem), tuple(map(Column("", rows, measure).cell, solvers)))
+            for problem, rows in part.rows.groupby("problem", sort=False)
+        ]
+        notes = ("A run that did not end as solved shows its status.", quantity.note)
+        yield Table(
+            name=part.name(name),
+            title=part.title(quantity.title),
+            method=quantity.method,
+            stub="Problem",
+            columns=tuple(solvers),
+            lines=tuple(lines),
+            notes=tuple(filter(None, notes)),
+        )
 
 
 def _unless_solved(row: "pd.Series[Any]") -> str:

@@ -10,7 +10,8 @@ from ..figures.plot import Axis, Curve, plot_curves
 from ..model import Figure, Line, Section, Table
 from ..style import style_of
 from ..tables import published
-from ..tables.grid import TIMING, Column, row_measures, single, solver_table
+from ..tables.grid import quantity_table
+from ..tables.quantities import quantities
 from ..view import Part, RunView, answered, parts, succeeded
 
 
@@ -38,25 +39,21 @@ def _tables(run: RunView, part: Part, paper: pd.DataFrame) -> Iterator[Table]:
         printed = dict(zip(own["tolerance"], own["value"], strict=True))
         points = tuple(published.cell(printed.get(rtol)) for rtol in by_rtol)
         paper_lines.append(Line(f"{solver} (paper)", points, "The paper's own figures"))
-    shown = row_measures(
-        lambda row: "" if row["status"] == "solved" else f"(ended at {row['residual']:.1e})"
+    cases = {f"rtol {cells.tolerance(rtol)}": rows for rtol, rows in by_rtol.items()}
+    shown = quantities(
+        run,
+        part.rows,
+        lambda row: "" if row["status"] == "solved" else f"(ended at {row['residual']:.1e})",
     )
-    for metric, name, title, method, more_lines in (
-        ("seconds", "runtime", "Runtime in seconds", TIMING, paper_lines),
-        ("products", "products", "Products", "Products with A or Aᵀ, counted.", []),
-    ):
-        yield solver_table(
-            run,
-            [
-                Column(f"rtol {cells.tolerance(rtol)}", rows, single(shown[metric]))
-                for rtol, rows in by_rtol.items()
-            ],
-            name=part.name(name),
-            title=part.title(title),
-            method=f"{method} A run that missed its tolerance shows the residual it ended at.",
-            notes=[published.caution(more_lines), run.settings.series_notes.get(part.series, "")],
-            more_lines=more_lines,
-        )
+    del shown["iterations"], shown["quality"]
+    for name, quantity in shown.items():
+        lines = paper_lines if name == "runtime" else []
+        notes = [
+            "A run that missed its tolerance shows the residual it ended at.",
+            published.caution(lines),
+            run.settings.series_notes.get(part.series, ""),
+        ]
+        yield quantity_table(run, part, name, quantity, cases, notes=notes, more_lines=lines)
 
 
 def _figure(run: RunView, part: Part, paper: pd.DataFrame) -> Iterator[Figure]:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
@@ -9,9 +10,11 @@ from ..._config.registry import LSQMINNORM
 from ..._store.statuses import MATCHED, OUT_OF_BUDGET
 from .. import cells
 from ..model import Cell, Line, Section, Table
+from ..tables.error import error_summary
 from ..tables.grid import median
 from ..tables.match import match_method
 from ..tables.outcomes import status_table
+from ..tables.setup import setup_summary
 from ..tables.size_classes import ClassTables, mean_seconds, size_classes
 from ..view import Part, RunView, overspent, parts
 
@@ -19,16 +22,19 @@ from ..view import Part, RunView, overspent, parts
 def sections(run: RunView) -> Iterator[Section]:
     for part in parts(run.available):
         by_class = tuple(_tables(run, part)) if size_classes(part.rows) else ()
-        yield Section(part.title("Results"), (*by_class, status_table(run, part)))
+        # The x* that made b is not the shortest solution of a wide system: `distance` serves there.
+        errors = error_summary(run, part) if (part.rows["rows"] >= part.rows["cols"]).any() else ()
+        tables = (*by_class, *errors, *setup_summary(run, part), status_table(run, part))
+        yield Section(part.title("Results"), tables)
 
 
-def error(rows: pd.DataFrame) -> "pd.Series[float]":
+def _misfit(rows: pd.DataFrame) -> "pd.Series[float]":
     """The residual, or the normal residual where the system is inconsistent."""
     return rows["normal_residual"].where(rows["rhs"] == "inconsistent", rows["residual"])
 
 
 def finished(rows: pd.DataFrame, limit: float) -> "pd.Series[bool]":
-    accurate = (error(rows) <= limit) | (rows["status"] == "least_squares")
+    accurate = (_misfit(rows) <= limit) | (rows["status"] == "least_squares")
     return accurate & ~rows["status"].isin(OUT_OF_BUDGET)
 
 
@@ -56,7 +62,7 @@ def _tables(run: RunView, part: Part) -> Iterator[Table]:
         "quality",
         f"Median {quantity}",
         f"{formula}, recomputed by the harness. In brackets, how many are at most {shown_limit}.",
-        lambda rows: median_and_count(error(rows)),
+        lambda rows: median_and_count(_misfit(rows)),
         paper_metric="quality",
     )
     if run.distance_from:
@@ -67,12 +73,16 @@ def _tables(run: RunView, part: Part) -> Iterator[Table]:
             f"most {shown_limit}, of the problems where {run.distance_from} gave an x.",
             lambda rows: median_and_count(rows["distance"][_has_reference(run, rows)]),
         )
-    yield table(
-        "products",
-        "Mean products",
-        "Products with A or Aᵀ, counted.",
-        lambda rows: cells.count(rows["products"].mean()),
-    )
+    counted, note = run.by_products(part.rows)
+    by_products = replace(part, rows=counted)
+    if size_classes(counted):
+        yield ClassTables(run, by_products).table(
+            "products",
+            "Mean products",
+            "Products with A or Aᵀ, counted.",
+            lambda rows: cells.count(rows["products"].mean()),
+            notes=[note],
+        )
     if run.match:
         yield table(
             "match runtime",
@@ -82,7 +92,7 @@ def _tables(run: RunView, part: Part) -> Iterator[Table]:
             "minimum-norm method must also close its gap in the norm.",
             _match,
         )
-    yield from _stages(run, part)
+    yield from _stages(run, by_products)
     yield from _routes(part)
 
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -11,20 +10,14 @@ from .. import cells
 from ..figures.histories import history_figures
 from ..model import Line, Section, Table
 from ..tables import published
-from ..tables.grid import TIMING, Column, RowMeasure, row_measures, single, solver_table
-from ..tables.match import NOT_REACHED, match_measures, match_method
+from ..tables.grid import quantity_table
+from ..tables.match import match_quantities
+from ..tables.quantities import quantities
 from ..view import Part, RunView, overspent, parts
 
 # CTA as published averages order 3, with two products for each; a cycle of GMRES(5) takes five
 # products, and one for the residual.
 PRODUCTS_PER_ITERATION = 6
-
-_ITERATIONS = (
-    "One iteration is one F_t for CTA, one restart cycle for GMRES, and one step for the rest. "
-    "They differ in cost, so compare products."
-)
-_PRODUCTS = "Products with A or Aᵀ, counted. A direct method makes none."
-_QUALITY = "‖b − Ax‖/‖b‖, recomputed by the harness from the returned x."
 
 
 def sections(run: RunView) -> Iterator[Section]:
@@ -40,54 +33,31 @@ def _tables(run: RunView, part: Part) -> Iterator[Table]:
     sizes = [first["size"] for first in firsts]
     experiment = run.settings.published.get(part.series)
     limit = run.settings.converged
-    common = [
-        _conditions(part.rows, limit),
+    cases = dict(zip(_headings(problems), problems, strict=True))
+    notes = [
         run.settings.series_notes.get(part.series, ""),
         _budget_note(run, experiment, firsts),
         _clock_note(part.rows),
     ]
 
-    def table(
-        name: str,
-        title: str,
-        method: str,
-        measure: RowMeasure,
-        more_lines: Sequence[Line],
-        note: str = "",
-    ) -> Table:
-        return solver_table(
-            run,
-            [
-                Column(heading, rows, single(measure))
-                for heading, rows in zip(_headings(problems), problems, strict=True)
-            ],
-            name=part.name(name),
-            title=part.title(title),
-            method=method,
-            notes=[*common, note],
-            more_lines=more_lines,
-        )
-
-    def paper(metric: str) -> list[Line]:
-        return published.lines(experiment, metric, sizes)
-
     def remark(row: "pd.Series[Any]") -> str:
         return "over budget" if overspent(row) else "" if row["residual"] <= limit else "NC"
 
-    shown = row_measures(remark)
-    times = paper("seconds")
-    caution = published.caution(times)
-    yield table("runtime", "Runtime in seconds", TIMING, shown["seconds"], times, caution)
-    yield table("iterations", "Iterations", _ITERATIONS, shown["iterations"], paper("iterations"))
-    yield table("quality", "Relative residual", _QUALITY, shown["residual"], paper("quality"))
-    budgets = Line("Budget", tuple(cells.count(first["budget"]) for first in firsts), "Limits")
-    yield table("products", "Products", _PRODUCTS, shown["products"], [budgets])
-    if run.match:
+    beside = {
+        "runtime": published.lines(experiment, "seconds", sizes),
+        "iterations": published.lines(experiment, "iterations", sizes),
+        "quality": published.lines(experiment, "quality", sizes),
+        "products": [Line("Budget", tuple(cells.count(one["budget"]) for one in firsts), "Limits")],
+    }
+    for name, quantity in quantities(run, part.rows, remark).items():
+        lines = beside.get(name, [])
+        caution = published.caution(lines) if name == "runtime" else ""
+        every = [_conditions(part.rows, limit), *notes, caution]
+        yield quantity_table(run, part, name, quantity, cases, notes=every, more_lines=lines)
+    for name, quantity in match_quantities(run, part.rows).items():
         targets = tuple(cells.scientific(rows["match_target"].max()) for rows in problems)
-        target = Line(f"Residual of {run.match}", targets, "Target")
-        for name, (title, measure) in match_measures(run.match).items():
-            matched = table(name, title, match_method(run.match), measure, [target], NOT_REACHED)
-            yield replace(matched, notes=matched.notes[1:])  # rtol and NC do not apply here
+        lines = [Line(f"Residual of {run.match}", targets, "Target")]
+        yield quantity_table(run, part, name, quantity, cases, notes=notes, more_lines=lines)
 
 
 def _headings(problems: Sequence[pd.DataFrame]) -> list[str]:

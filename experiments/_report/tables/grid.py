@@ -2,16 +2,16 @@
 
 import math
 import statistics
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from ..._store.statuses import NO_X
 from .. import cells
 from ..model import Cell, Line, Table
-from ..view import RunView, succeeded
+from ..view import Part, RunView, succeeded
 
 Measure = Callable[[pd.DataFrame], Cell]
 RowMeasure = Callable[["pd.Series[Any]"], Cell]
@@ -20,6 +20,16 @@ TIMING = (
     "Seconds of wall time, without loading, compiling or recording history. Where a solve was "
     "repeated, the median, and ± half the range of the repeats."
 )
+
+
+class Quantity(NamedTuple):
+    """What a table with a cell for each run shows."""
+
+    title: str
+    method: str
+    measure: RowMeasure
+    rows: pd.DataFrame  # of the solvers that belong in it
+    note: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +77,32 @@ def solver_table(
     )
 
 
+def quantity_table(
+    run: RunView,
+    part: Part,
+    name: str,
+    quantity: Quantity,
+    cases: Mapping[str, pd.DataFrame],
+    *,
+    notes: Sequence[str] = (),
+    more_lines: Sequence[Line] = (),
+) -> Table:
+    """A line for each solver, and a column for each of `cases`, which are given by heading."""
+    columns = [
+        Column(heading, rows[rows.index.isin(quantity.rows.index)], single(quantity.measure))
+        for heading, rows in cases.items()
+    ]
+    return solver_table(
+        run,
+        columns,
+        name=part.name(name),
+        title=part.title(quantity.title),
+        method=quantity.method,
+        notes=[*notes, quantity.note],
+        more_lines=more_lines,
+    )
+
+
 def single(measure: RowMeasure) -> Measure:
     """Measure a solver's one row, or show the status that left it without an answer."""
 
@@ -75,16 +111,6 @@ def single(measure: RowMeasure) -> Measure:
         return Cell(row["status"]) if row["status"] in NO_X else measure(row)
 
     return cell
-
-
-def row_measures(remark: Callable[["pd.Series[Any]"], str]) -> dict[str, RowMeasure]:
-    """The cells for a row's seconds, iterations, products and residual, each with `remark`."""
-    return {
-        "seconds": lambda row: timing(row, "seconds", remark(row)),
-        "iterations": lambda row: cells.count(row["iterations"], remark(row)),
-        "products": lambda row: cells.count(row["products"], remark(row)),
-        "residual": lambda row: cells.scientific(row["residual"], remark(row)),
-    }
 
 
 def timing(row: "pd.Series[Any]", column: str, remark: str = "") -> Cell:

@@ -7,9 +7,10 @@ import pandas as pd
 from ..._store.statuses import MATCHED, NO_X
 from .. import cells
 from ..model import Cell
-from .grid import RowMeasure, timing
+from ..view import RunView
+from .grid import Quantity, RowMeasure, timing
 
-NOT_REACHED = "Where the target was not reached, brackets hold the residual of the main run."
+_NOT_REACHED = "Where the target was not reached, brackets hold the residual of the main run."
 
 
 def match_method(reference: str) -> str:
@@ -20,8 +21,10 @@ def match_method(reference: str) -> str:
     )
 
 
-def match_measures(reference: str) -> dict[str, tuple[str, RowMeasure]]:
-    """For each table's name, its title and the cell for one row."""
+def match_quantities(run: RunView, rows: pd.DataFrame) -> dict[str, Quantity]:
+    """By the name of its table, each cost of matching; none if the run has no `match`."""
+    if run.match is None:
+        return {}
 
     def if_matched(measure: RowMeasure) -> RowMeasure:
         def cell(row: "pd.Series[Any]") -> Cell:
@@ -36,13 +39,12 @@ def match_measures(reference: str) -> dict[str, tuple[str, RowMeasure]]:
 
         return cell
 
+    method = f"{match_method(run.match)} {_NOT_REACHED}"
+    seconds = if_matched(lambda row: timing(row, "match_seconds"))
+    products = if_matched(lambda row: cells.count(row["match_products"]))
     return {
-        "match runtime": (
-            f"Seconds to match {reference}",
-            if_matched(lambda row: timing(row, "match_seconds")),
-        ),
-        "match products": (
-            f"Products to match {reference}",
-            if_matched(lambda row: cells.count(row["match_products"])),
+        "match runtime": Quantity(f"Seconds to match {run.match}", method, seconds, rows),
+        "match products": Quantity(
+            f"Products to match {run.match}", method, products, *run.by_products(rows)
         ),
     }

@@ -40,6 +40,9 @@ def import_solver(solver: Solver) -> Imported:
         )
     if solver.code is None:
         function = BUILT_IN[solver.method].function
+        for library in solver.libraries:  # which it would import in the middle of some solve
+            with suppress(ImportError):  # the solver says so, if it cannot do without
+                importlib.import_module(library)
     else:
         function = getattr(_import_module(solver.code), solver.code.function)
     options = dict(solver.options)

@@ -77,9 +77,9 @@ def judge(
         "normal_residual": None if math.isnan(normal) else normal,
         "x_norm": _norm(x),
     }
-    if call.reference_x is not None:
-        difference = comparable(x) - call.reference_x
-        cells["distance"] = _norm(difference) / (_norm(call.reference_x) or 1.0)
+    for column, other in (("error", system.solution), ("distance", call.reference_x)):
+        if other is not None:
+            cells[column] = _norm(comparable(x) - other) / (_norm(other) or 1.0)
 
     products = cells.get("products")
     if overrun := call.overrun(products, seconds):
@@ -141,6 +141,16 @@ def thinned_history(history: History | None) -> tuple[list[int], list[float]] | 
     return products[kept].tolist(), [float(f"{value:.5g}") for value in residuals[kept]]
 
 
+def setup_seconds(returned: Any) -> float | None:
+    """The part of a call's time that the solver says went into its preconditioner or factors."""
+    value: Any = returned.setup_seconds if isinstance(returned, Result) else None
+    if value is None:
+        return None
+    if isinstance(value, numbers.Real) and 0 <= float(value) < math.inf:
+        return float(value)
+    raise CaseError("error", f"returned a Result whose setup_seconds is {value!r}, not a time")
+
+
 def _reported(result: Result, solver: Solver) -> dict[str, Any]:
     """What only the solver can know."""
     stages = {str(name): _count(name, count) for name, count in result.stage_products.items()}
@@ -148,6 +158,7 @@ def _reported(result: Result, solver: Solver) -> dict[str, Any]:
     return {
         "iterations": _count("iterations", result.iterations),
         "products": _count("products", result.products),
+        "applications": _count("applications", result.applications),
         "claimed": bool(result.claimed or says_success),
         "route": storable(str(result.route)),
         "stage_products": json.dumps(stages) if stages else "",

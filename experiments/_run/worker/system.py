@@ -12,6 +12,7 @@ from scipy import sparse
 from ...._common.errors import InputError
 from ....datasets import System
 from ....generators import right_hand_side
+from ....generators._right_hand_sides import known_solution
 from ....solvers._toolkit import real_matrix, real_vector
 from ..messages import CaseError
 from ..sources import Recipe
@@ -19,11 +20,15 @@ from ..sources import Recipe
 
 @dataclass(frozen=True, eq=False)
 class LinearSystem:
-    """A and b are both float64 or both complex128. `bounds` is empty, or has both its sides."""
+    """A and b are both float64 or both complex128. `bounds` is empty, or has both its sides.
+
+    `solution` is the x* from which b was made, if it was. It is in real form whatever A is.
+    """
 
     A: Any
     b: NDArray[Any]
     bounds: dict[str, Any]
+    solution: NDArray[np.float64] | None = None
 
     @property
     def is_complex(self) -> bool:
@@ -32,7 +37,7 @@ class LinearSystem:
     @cached_property
     def real_form(self) -> "LinearSystem":
         """The equivalent real system of a complex one."""
-        return LinearSystem(real_matrix(self.A), real_vector(self.b), {})
+        return LinearSystem(real_matrix(self.A), real_vector(self.b), {}, self.solution)
 
     def copy(self) -> "LinearSystem":
         bounds = {name: np.copy(side) for name, side in self.bounds.items()}
@@ -75,12 +80,14 @@ class SystemCache:
 
 def _assemble(stored: System, recipe: Recipe) -> LinearSystem:
     A, b = stored.matrix, _right_hand_side(stored, recipe)
+    solution = known_solution(A.shape[1], recipe.rhs, recipe.seed)
     if np.iscomplexobj(A) or np.iscomplexobj(b):
         if recipe.bounds:
             raise CaseError("not_applicable", "a complex system cannot have bounds")
-        return LinearSystem(A.astype(complex, copy=False), b.astype(complex, copy=False), {})
+        A, b = A.astype(complex, copy=False), b.astype(complex, copy=False)
+        return LinearSystem(A, b, {}, None if solution is None else real_vector(solution + 0j))
     if recipe.bounds is None:
-        return LinearSystem(A, b, {})
+        return LinearSystem(A, b, {}, solution)
     lower, upper = (stored.lower, stored.upper) if recipe.bounds == "provided" else (None, None)
     if recipe.bounds == "provided" and lower is None and upper is None:
         raise CaseError("not_applicable", "the matrix comes without bounds")
@@ -89,7 +96,7 @@ def _assemble(stored: System, recipe: Recipe) -> LinearSystem:
         "lower": np.zeros(columns) if lower is None else lower,
         "upper": np.full(columns, math.inf) if upper is None else upper,
     }
-    return LinearSystem(A, b, bounds)
+    return LinearSystem(A, b, bounds, solution)
 
 
 def _right_hand_side(stored: System, recipe: Recipe) -> NDArray[Any]:

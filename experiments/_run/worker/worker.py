@@ -3,6 +3,7 @@
 import contextlib
 import gc
 import os
+import sys
 import time
 import warnings
 from dataclasses import replace
@@ -12,13 +13,14 @@ import numpy as np
 from scipy import sparse
 from threadpoolctl import ThreadpoolController
 
+from ....generators import generate
 from ....solvers import NotApplicableError, Result
 from ..messages import IMPORTING, SETUP_SECONDS, Call, Measurement
 from ..solver import Solver
 from ..sources import Collected, Recipe
 from .clock import Clock
 from .importing import Imported, import_solver
-from .judge import comparable, judge, solution_of, thinned_history
+from .judge import comparable, judge, setup_seconds, solution_of, thinned_history
 from .peak_memory import megabytes_since_reset, reset_peak
 from .system import LinearSystem, SystemCache
 
@@ -26,6 +28,7 @@ _IMPORT_SECONDS = 60.0
 _START_UP_SECONDS = 10.0  # what the untimed call of a user's solver gets beyond the time limit
 _MOST_RERUNS = 3  # a method in stages may compile one more in each run
 _WARM_UP_PRODUCTS = 10
+_STAND_IN_ORDER, _STAND_IN_PRODUCTS = 100, 100
 _FLEETING_SECONDS = 0.005  # a solve this short mostly times the refilling of the processor's caches
 
 
@@ -44,7 +47,7 @@ class Worker:
         return source.fetch(lambda *_: self._clock.begin("downloading", SETUP_SECONDS))
 
     def load(self, recipe: Recipe, seconds: float) -> dict[str, int]:
-        self._clock.begin("loading the problem", _setup_seconds(seconds))
+        self._clock.begin("loading the problem", _untimed_limit(seconds))
         return self._systems.shape(recipe)
 
     def solve(self, recipe: Recipe, solver: Solver, call: Call) -> Measurement:
@@ -61,10 +64,9 @@ class Worker:
         returned, seconds = self._run_warm(recipe, system, solver, call)
         peak_mb = megabytes_since_reset() if is_peak_known else None
 
-        self._clock.begin("checking the solution", _setup_seconds(call.seconds))
-        measured = Measurement(
-            seconds, heeds_rtol="rtol" in imported.accepts and not solver.is_direct
-        )
+        self._clock.begin("checking the solution", _untimed_limit(call.seconds))
+        heeds_rtol = "rtol" in imported.accepts and not solver.is_direct
+        measured = Measurement(seconds, setup_seconds(returned), heeds_rtol=heeds_rtol)
         if call.judge:
             self._thread_pools.limit(limits=solver.threads)
             measured.cells = judge(returned, seconds, system, solver, call) | {"peak_mb": peak_mb}
@@ -89,12 +91,16 @@ class Worker:
     ) -> tuple[Any, float]:
         """Time a solver, leaving out what it does only the first time."""
         self._warm_up(recipe, system, solver, call)
+        modules = len(sys.modules)
         returned, seconds = self._run(system, solver, call)
         is_fleeting = seconds < _FLEETING_SECONDS and call.is_repeated
         for _ in range(_MOST_RERUNS):
-            if not (is_fleeting or self._clock.compile_seconds > 0.01 * seconds):
+            # The route that a built-in solver takes, and so what it loads, depends on the matrix.
+            has_imported = solver.code is None and len(sys.modules) > modules
+            if not (is_fleeting or has_imported or self._clock.compile_seconds > 0.01 * seconds):
                 break
             del returned
+            modules = len(sys.modules)
             returned, seconds = self._run(system, solver, call)
             is_fleeting = False
         return returned, seconds
@@ -105,7 +111,7 @@ class Worker:
         if solver.built_in is None:
             likeness: Any = system.A.shape
         else:
-            likeness = None if solver.is_direct else (recipe.source, recipe.transpose)
+            likeness = None if solver.has_setup else (recipe.source, recipe.transpose)
         need = (solver.digest, type(system.A), system.A.dtype, likeness)
         if need in self._warm:
             return
@@ -113,11 +119,13 @@ class Worker:
             # However long it takes: nothing tells a slow start from a long solve but a second call.
             self._run(system, solver, call, _START_UP_SECONDS, "solving, start-up included")
         else:
-            stand_in = _tiny_like(system) if solver.is_direct else system
-            short = replace(call, products=min(_WARM_UP_PRODUCTS, call.products), history=False)
+            products = min(_WARM_UP_PRODUCTS, call.products)
+            if solver.has_setup:
+                system, products = _small_like(system), _STAND_IN_PRODUCTS
+            short = replace(call, products=products, history=False)
             with contextlib.suppress(Exception):  # the real run will say what is wrong
-                self._run(stand_in, solver, short, _setup_seconds(call.seconds), "warming up")
-            if solver.is_direct or solver.built_in.loads_libraries:
+                self._run(system, solver, short, _untimed_limit(call.seconds), "warming up")
+            if solver.has_setup or solver.libraries:
                 self._thread_pools = ThreadpoolController()  # with the libraries just loaded
                 self._thread_pools.limit(limits=solver.threads)
         self._warm.add(need)
@@ -157,11 +165,13 @@ class Worker:
         return returned, seconds
 
 
-def _setup_seconds(limit: float) -> float:
+def _untimed_limit(limit: float) -> float:
+    """The seconds for a phase that is not timed, given the limit on one that is."""
     return max(SETUP_SECONDS, 10 * limit)
 
 
-def _tiny_like(system: LinearSystem) -> LinearSystem:
-    """A stand-in on which a direct method loads its libraries without factorising A twice."""
-    A, b = np.array([[2, 1], [1, 2]], system.b.dtype), np.ones(2, system.b.dtype)
-    return LinearSystem(sparse.csr_array(A) if sparse.issparse(system.A) else A, b, {})
+def _small_like(system: LinearSystem) -> LinearSystem:
+    """A stand-in on which a method starts its libraries without setting up for A twice."""
+    A = generate("poisson-dirichlet", _STAND_IN_ORDER).astype(system.b.dtype)
+    b = np.ones(_STAND_IN_ORDER, system.b.dtype)
+    return LinearSystem(A if sparse.issparse(system.A) else A.toarray(), b, {})
