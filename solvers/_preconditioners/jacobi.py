@@ -2,17 +2,16 @@
 
 import functools
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .._kernels.types import Vector
 from .._problem.scaling import equilibrate
 from .._problem.stored import StoredMatrix
 from .preconditioner import Preconditioner, from_solves
 
-_NEGLIGIBLE = (
-    1e-8  # a share of its row's norm, below which dividing by an entry costs half the digits
-)
+_NEGLIGIBLE = 1e-8  # a share of its row's norm: dividing by such an entry costs half the digits
 _SMALLEST = 1e-300  # whose reciprocal is finite
 
 
@@ -20,22 +19,26 @@ def jacobi(
     A: StoredMatrix, may_continue: Callable[[], bool], *, is_complex: bool = False
 ) -> Preconditioner:
     """For a symmetric A the signs are dropped, so that M is definite, as CG and MINRES need."""
-    order, is_symmetric = A.shape[0] // (1 + is_complex), A.is_symmetric()
-    diagonal = A.plain.diagonal()[:order]
-    if is_complex:
-        diagonal = diagonal + 1j * A.plain.diagonal(-order)
-    if (abs(diagonal) <= np.maximum(_NEGLIGIBLE * A.row_norms[:order], _SMALLEST)).any():
-        sizes = natural_diagonal(A, is_symmetric)[:order]
-        is_usable = abs(diagonal) > np.maximum(_NEGLIGIBLE * sizes, _SMALLEST)
-        diagonal = np.where(is_usable, diagonal, sizes)
+    is_symmetric = A.is_symmetric()
+    diagonal = usable_diagonal(A, is_complex, is_symmetric)
     inverse = 1 / (abs(diagonal) if is_symmetric else diagonal)
     solves = (functools.partial(np.multiply, factors) for factors in (inverse, inverse.conj()))
     return from_solves("jacobi", A, *solves, is_complex=is_complex, is_definite=is_symmetric)
 
 
-def natural_diagonal(A: StoredMatrix, is_symmetric: bool) -> Vector:
-    """The positive diagonal that would be as large as its rows, once A is equilibrated."""
+def usable_diagonal(A: StoredMatrix, is_complex: bool, is_symmetric: bool) -> NDArray[Any]:
+    """A's diagonal, in which a zero or negligible entry is replaced by the norm of its row.
+
+    Both are judged in the equilibrated A, so that the units of the unknowns hardly matter.
+    """
+    n = A.shape[0] // 2 if is_complex else A.shape[0]
+    diagonal: NDArray[Any] = A.plain.diagonal()[:n]
+    if is_complex:
+        diagonal = diagonal + 1j * A.plain.diagonal(-n)
+    if (abs(diagonal) > _NEGLIGIBLE * A.row_norms[:n] + _SMALLEST).all():
+        return diagonal
     balanced, rows, columns = equilibrate(A, is_symmetric)
-    with np.errstate(over="ignore", under="ignore"):
-        sizes = balanced.row_norms / rows / columns
-    return np.where((sizes > _SMALLEST) & (sizes < np.inf), sizes, A.norm or 1.0)
+    with np.errstate(all="ignore"):
+        norms = (balanced.row_norms / rows / columns)[:n]
+    norms = np.where((norms > _SMALLEST) & (norms < np.inf), norms, A.norm or 1.0)
+    return np.where(abs(diagonal) > _NEGLIGIBLE * norms + _SMALLEST, diagonal, norms)

@@ -10,7 +10,9 @@ from .._problem.inputs import MatrixLike
 from .._problem.stored import StoredMatrix
 from .._problem.system import ScaledSystem
 from .amg import amg
-from .given import given
+from .given import GIVEN, given, on_trust_as_definite
+from .ic import ic
+from .ilu import ilu
 from .jacobi import jacobi
 from .preconditioner import Preconditioner
 
@@ -18,10 +20,13 @@ from .preconditioner import Preconditioner
 class Kind(NamedTuple):
     make: Callable[..., Preconditioner]  # (A, may_continue, *, is_complex)
     needs_symmetry: bool = False
+    keeps_symmetry: bool = True
 
 
 KINDS = {
     "jacobi": Kind(jacobi),
+    "ic": Kind(ic, needs_symmetry=True),
+    "ilu": Kind(ilu, keeps_symmetry=False),
     "amg": Kind(amg),
 }
 PRECONDITIONERS = ("none", *KINDS)
@@ -35,8 +40,10 @@ Choice: TypeAlias = str | Preconditioner
 
 def check_preconditioner(value: PreconditionerLike, system: ScaledSystem) -> Choice | None:
     """What is asked for, if anything. Nothing is built yet."""
+    if value is None or isinstance(value, Preconditioner):  # as `equilibrated` passes one on
+        return value
     if not isinstance(value, str):
-        return None if value is None else given(value, system)
+        return given(value, system)
     if value not in PRECONDITIONERS:
         raise ValueError(f"unknown preconditioner {value!r}{suggestion(value, PRECONDITIONERS)}")
     if value == "none":
@@ -60,3 +67,17 @@ def make_preconditioner(choice: Choice, driver: Driver) -> Preconditioner:
                 system.A, lambda: budget.affords(0), is_complex=system.is_complex
             )
     return choice.counted_on(budget)
+
+
+def make_definite(choice: Choice, driver: Driver, method: str) -> Preconditioner:
+    """As `make_preconditioner`, for a method whose inner product is that of M."""
+    name = choice if isinstance(choice, str) else choice.name
+    if name not in KINDS or KINDS[name].keeps_symmetry:
+        M = make_preconditioner(choice, driver)
+        M = on_trust_as_definite(M) if name == GIVEN else M
+        if M.is_definite:
+            return M
+    what = "the given one" if name == GIVEN else f"{name!r} of this A"
+    raise NotApplicableError(
+        f"{method} needs a symmetric definite preconditioner, and {what} is not: use 'ic'"
+    )

@@ -1,5 +1,7 @@
 """Rounds for `refine` under a preconditioner. Their loops stop on the residual as it was given."""
 
+from collections.abc import Callable
+
 from .._driver.exit_check import Point
 from .._driver.refinement import Begin, Round, arnoldi_rounds, rounds_on
 from .._kernels.operator import Implicit, Operator
@@ -7,24 +9,31 @@ from .._kernels.types import UNLIMITED, Indices
 from .._problem.matrix import Matrix
 from .._recurrences.maps import FULL_ORDER
 from .._recurrences.preconditioned_minres import PreconditionedMinres
+from .._recurrences.variants import Apply
 from .preconditioner import Preconditioner
 
 
-def minres_rounds(A: Matrix, M: Preconditioner, orders: Indices = FULL_ORDER) -> Begin:
+def minres_rounds(
+    A: Matrix,
+    M: Preconditioner,
+    orders: Indices = FULL_ORDER,
+    vary: Callable[[Apply], Apply] | None = None,
+) -> Begin:
     """Preconditioned MINRES, for a symmetric A and a definite M.
 
     Refine with cost=1 and watch=LANCZOS_WATCH. It weights the residual by M, so it finds no
-    least-squares fit.
+    least-squares fit. `orders` and `vary`, which adds the variants, are for CTA.
     """
-    operator, apply = A.operator(transposed=False), PreconditionedMinres(M.apply, A.shape[0])
+    operator, minres = A.operator(transposed=False), PreconditionedMinres(M.apply, A.shape[0])
+    apply = vary(minres) if vary else minres
     begin = rounds_on(
         operator,
         A.shape,
         lambda x, r: apply(operator, orders, x, r),
         basis=UNLIMITED,  # M may take any time
-        cycle=int(orders.max()),
+        cycle=1 if vary else int(orders.max()),
     )
-    return lambda point: begin(point)._replace(minimised=lambda: apply.minimised)
+    return lambda point: begin(point)._replace(minimised=lambda: minres.minimised)
 
 
 def gmres_rounds(A: Matrix, M: Preconditioner, restart: int, is_complex: bool) -> Begin:

@@ -32,13 +32,28 @@ class _Trial:
     x: Vector
     r: Vector
     normal: float = math.inf
+    size: float | None = None  # of r, once it has been measured
 
     def copy(self) -> "_Trial":
         return _Trial(self.x.copy(), self.r.copy())
 
 
-def with_variants(apply: Apply, cost: int, enhanced: bool, convex_combination: bool) -> Apply:
-    """`apply`, whose first step takes `cost` products, with the x̂ test or the convex step."""
+def with_variants(
+    apply: Apply,
+    cost: int,
+    enhanced: bool,
+    convex_combination: bool,
+    measure: Callable[[Vector], float] = norm,
+) -> Apply:
+    """`apply`, whose first step takes `cost` products, with the x̂ test or the convex step.
+
+    `measure` is the norm of r that `apply` minimises.
+    """
+
+    def size(trial: _Trial) -> float:
+        if trial.size is None:
+            trial.size = measure(trial.r)
+        return trial.size
 
     def follow(A: Operator, trial: _Trial, order: int, times: int) -> Iterator[bool]:
         """Apply F_order to a trial, spending A's products but none of its iterations."""
@@ -70,9 +85,9 @@ def with_variants(apply: Apply, cost: int, enhanced: bool, convex_combination: b
                 best = current.copy()
                 yield from follow(A, best, order, 1)
             if convex_combination and previous is not None and not has_converged(best):
-                blend = _blend(previous, current)
+                blend = _blend(previous, current, size(current) / size(previous))
                 yield from follow(A, blend, order, 1)
-                best = blend if norm(blend.r) < norm(best.r) else best
+                best = blend if size(blend) < size(best) else best
             previous, current = current, best
             x[:], r[:] = best.x, best.r
             if report(A.state, norm(r), best.normal, True, cost):
@@ -81,9 +96,8 @@ def with_variants(apply: Apply, cost: int, enhanced: bool, convex_combination: b
     return iterate
 
 
-def _blend(previous: _Trial, current: _Trial) -> _Trial:
+def _blend(previous: _Trial, current: _Trial, rho: float) -> _Trial:
     """The point of Theorem 3(iv), which is an eigenvector if the two lie on critical lines."""
-    rho = norm(current.r) / norm(previous.r)
     alpha = rho / (1 + rho)
     return _Trial(
         alpha * previous.x + (1 - alpha) * current.x, alpha * previous.r + (1 - alpha) * current.r

@@ -1,0 +1,92 @@
+"""SuperLU's threshold ILU, after a matching that puts large entries on the diagonal."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._kernels.csr import make_csr
+from .._kernels.vectors import norm
+from .._kernels.weighted_matching import Matching, large_diagonal
+from .._problem.scaling import equilibrate
+from .._problem.stored import StoredMatrix
+from .jacobi import jacobi
+from .preconditioner import Preconditioner, entries_of, from_solves
+
+_MOST_FILL = 10.0  # the factors' entries over A's; SuperLU's own default
+_INDEX_BYTES = 4
+# Pairs of a drop tolerance and a shift of the unit diagonal, tried until the factors are stable.
+# Dropping more avoids the zero pivots that the limit on fill causes, and a shift avoids the rest.
+_ATTEMPTS = ((1e-4, 0.0), (1e-3, 1e-6), (1e-2, 1e-2), (1e-2, 1e-1), (1e-1, 1.0))
+_PIVOT_THRESHOLD = 0.01  # low, since the matching has chosen the pivots
+_UNSTABLE = 100.0  # a relative residual of one solve with the factors
+
+
+def ilu(
+    A: StoredMatrix,
+    may_continue: Callable[[], bool],
+    *,
+    is_complex: bool = False,
+    most_bytes: float = math.inf,
+) -> Preconditioner:
+    """The factors take about `most_bytes` at most, but are allowed as many entries as A.
+
+    `may_continue` is asked between factorisations. Without a stable one, the result is `jacobi`.
+    """
+    matrix = entries_of(A, is_complex)
+    matching = large_diagonal(make_csr(abs(matrix) if is_complex else matrix), may_continue)
+    order, rows, columns = matching or _without_matching(A, matrix.shape[0])
+    scaled = sparse.csc_array(sparse.diags_array(rows) @ matrix @ sparse.diags_array(columns))
+    fill = most_bytes / ((matrix.dtype.itemsize + _INDEX_BYTES) * max(matrix.nnz, 1))
+    factors = _stable_factors(scaled[:, order], min(max(fill, 1.0), _MOST_FILL), may_continue)
+    if factors is None:
+        return jacobi(A, may_continue, is_complex=is_complex)
+    inverse_order = np.argsort(order)
+    return from_solves(
+        "ilu",
+        A,
+        lambda r: columns * factors.solve(rows * r)[inverse_order],
+        lambda v: rows * factors.solve((columns * v)[order], "H"),
+        is_complex=is_complex,
+    )
+
+
+def _without_matching(A: StoredMatrix, n: int) -> Matching:
+    """The columns as they stand, scaled to entries of about 1 at most."""
+    balanced, rows, columns = equilibrate(A)
+    return Matching(np.arange(n), (rows * balanced.unit_row_scale)[:n], columns[:n])
+
+
+def _stable_factors(A: Any, fill: float, may_continue: Callable[[], bool]) -> Any:
+    from scipy.sparse.linalg import spilu
+
+    diagonal, ordering = A.diagonal(), _ordering(A)
+    outward = sparse.diags_array(np.where(diagonal == 0, 1, np.sign(diagonal)), format="csc")
+    probe = A @ np.random.default_rng(0).standard_normal(A.shape[0])
+    for drop_tolerance, shift in _ATTEMPTS:
+        if not (shift or diagonal.all()):
+            continue  # SuperLU can corrupt its heap when no pivot is left to try
+        if not (len(diagonal) and may_continue()):
+            break
+        try:
+            factors = spilu(
+                A + shift * outward,
+                drop_tolerance,
+                fill,
+                permc_spec=ordering,
+                diag_pivot_thresh=_PIVOT_THRESHOLD,
+                options={"SymmetricMode": True},
+            )
+        except RuntimeError:  # how SciPy reports a zero pivot
+            continue
+        if norm(abs(probe - A @ factors.solve(probe))) <= _UNSTABLE * norm(abs(probe)):
+            return factors
+    return None
+
+
+def _ordering(A: Any) -> str:
+    """Minimum degree suits pivots on the diagonal, but takes quadratic time on a dense line."""
+    longest = max(np.diff(A.indptr).max(initial=0), np.bincount(A.indices).max(initial=0))
+    return "COLAMD" if longest > 10 * math.sqrt(A.shape[0]) else "MMD_AT_PLUS_A"
