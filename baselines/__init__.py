@@ -4,6 +4,7 @@ from ._gmres import gmres
 from ._highs import highs
 from ._lsqminnorm import lsqminnorm
 from ._petsc import petsc
+from ._pyamg import pyamg
 from ._scipy import scipy_bicgstab, scipy_cg, scipy_gmres, scipy_lsmr, scipy_lsqr, scipy_minres
 from ._superlu import superlu
 
@@ -12,6 +13,7 @@ __all__ = [
     "highs",
     "lsqminnorm",
     "petsc",
+    "pyamg",
     "scipy_bicgstab",
     "scipy_cg",
     "scipy_gmres",

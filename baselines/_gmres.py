@@ -9,10 +9,14 @@ from ..solvers._toolkit import (
     Driver,
     MatrixLike,
     Options,
+    PreconditionerLike,
     ScaledSystem,
     arnoldi_rounds,
     check_count,
     check_options,
+    check_preconditioner,
+    gmres_rounds,
+    make_preconditioner,
     refine,
     storage_name,
 )
@@ -26,6 +30,7 @@ def gmres(
     b: ArrayLike,
     *,
     restart: int = 5,
+    preconditioner: PreconditionerLike = None,
     x0: ArrayLike | None = None,
     **options: Unpack[Options],
 ) -> Result:
@@ -40,6 +45,8 @@ def gmres(
         A: A square array, sparse matrix or LinearOperator.
         b: The right-hand side.
         restart: The steps in a cycle, each of which stores one vector.
+        preconditioner: As for `cta`. It is applied on the right, so that the cycles run on AM and
+            still minimise ‖b − Ax‖.
         x0: The start, by default 0.
         options: As for `cta`.
 
@@ -56,6 +63,11 @@ def gmres(
     settings = check_options(options)
     system = ScaledSystem(A, b, x0, settings.rtol)
     require_square("gmres", system)
+    if (choice := check_preconditioner(preconditioner, system)) is not None:
+        with Driver(system, settings) as driver:
+            M = make_preconditioner(choice, driver)
+            refine(driver, gmres_rounds(system.A, M, restart, system.is_complex), cost=1)
+            return driver.finish(route=M.route, advice=LONGER_CYCLES)
     operator = system.A.operator(transposed=False)
     rounds = arnoldi_rounds(operator, len(system.b), restart, system.is_complex)
     with Driver(system, settings) as driver:

@@ -4,6 +4,7 @@ import cmath
 import functools
 import inspect
 from collections.abc import Callable
+from enum import Enum, auto
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,71 +18,76 @@ from ..solvers._toolkit import (
     MatrixLike,
     Monitor,
     Options,
+    Preconditioner,
+    PreconditionerLike,
     ScaledSystem,
     StopError,
-    StoredMatrix,
     check_options,
-    complex_matrix,
-    complex_vector,
-    real_vector,
+    check_preconditioner,
+    norm,
     refine_with,
 )
-
-_Map = Callable[[NDArray[Any]], NDArray[Any]]
-
-
-class Products(NamedTuple):
-    """A and its adjoint, in the arithmetic that SciPy is to use."""
-
-    shape: tuple[int, int]
-    dtype: type
-    apply: _Map
-    apply_adjoint: _Map
-
+from ._products import Map, Products, products_of
+from ._requirements import make_for
 
 _Call = Callable[[Products, Monitor], None]
 
 _SUCCESSFUL_STOPS = (0, 1, 2, 4, 5)  # of lsqr and lsmr: solved or least squares
 
 
-def solve_with(
-    A: MatrixLike,
-    b: ArrayLike,
-    x0: ArrayLike | None,
-    options: Options,
-    call: _Call,
-    name: str = "",
-    require: Callable[[str, ScaledSystem], None] | None = None,
-    *,
-    takes_complex: bool = True,
-    advice: str = TRY_SOLVE,
-) -> Result:
-    settings = check_options(options)
-    system = ScaledSystem(A, b, x0, settings.rtol)
-    if require is not None:
-        require(name, system)
-    is_complex, matrix = takes_complex and system.is_complex, system.A
-    real = Products(matrix.shape, np.float64, matrix.apply, matrix.apply_transposed)
-    call_on_A = functools.partial(call, _complex_products(system) if is_complex else real)
-    with Driver(system, settings) as driver:
-        refine_with(driver, call_on_A, cost=3 if require is None else 2, is_complex=is_complex)
-        return driver.finish(advice=advice)
+class Use(Enum):
+    """How a method gets its preconditioner, so that the residual it sees is the true one."""
+
+    ON_THE_RIGHT = auto()  # it runs on A·M
+    AS_ITS_OWN = auto()  # as SciPy's argument M
+    AS_INNER_PRODUCT = auto()  # likewise, but it must be definite
 
 
-def _complex_products(system: ScaledSystem) -> Products:
-    A = system.A
-    if isinstance(A, StoredMatrix):
-        matrix = complex_matrix(A.plain)
-        return Products(matrix.shape, np.complex128, matrix.dot, matrix.conj().T.dot)
+class Adapter(NamedTuple):
+    name: str
+    call: _Call
+    require: Callable[[str, ScaledSystem], None] | None = None
+    use: Use = Use.ON_THE_RIGHT
+    takes_complex: bool = True
+    advice: str = TRY_SOLVE
 
-    def through_real_form(apply: _Map) -> _Map:
-        return lambda v: complex_vector(apply(real_vector(v)))
+    def solve(
+        self,
+        A: MatrixLike,
+        b: ArrayLike,
+        preconditioner: PreconditionerLike,
+        x0: ArrayLike | None,
+        options: Options,
+    ) -> Result:
+        settings = check_options(options)
+        system = ScaledSystem(A, b, x0, settings.rtol)
+        if self.require is not None:
+            self.require(self.name, system)
+        choice = check_preconditioner(preconditioner, system)
+        is_complex = self.takes_complex and system.is_complex
+        products = products_of(system, is_complex)
+        with Driver(system, settings) as driver:
+            call, route = functools.partial(self.call, products), ""
+            if choice is not None:
+                is_definite = self.use is Use.AS_INNER_PRODUCT
+                M = make_for(self.name, choice, driver, is_definite=is_definite)
+                call, route = functools.partial(self._call_under, M, products), M.route
+            refine_with(driver, call, cost=2 if self.require else 3, is_complex=is_complex)
+            return driver.finish(route=route, advice=self.advice)
 
-    maps = map(through_real_form, (A.apply, A.apply_transposed))
-    return Products(system.given_shape, np.complex128, *maps)
+    def _call_under(self, M: Preconditioner, A: Products, monitor: Monitor) -> None:
+        if self.use is Use.ON_THE_RIGHT:
+            monitor.substitute(M.apply, M.shape[1])
+            self.call(A.times(M), monitor)
+        else:
+            self.call(A._replace(precondition=A.in_own_arithmetic(M.apply)), monitor)
 
 
-def counted(A: Products, monitor: Monitor) -> linalg.LinearOperator:
+def _operator(A: Products, apply: Map | None) -> linalg.LinearOperator | None:
+    return None if apply is None else linalg.LinearOperator(A.shape, apply, dtype=A.dtype)
+
+
+def _counted(A: Products, monitor: Monitor) -> linalg.LinearOperator:
     def matvec(v: NDArray[Any]) -> NDArray[Any]:
         # After a breakdown, SciPy would go on to the end of the budget on vectors of NaN.
         if monitor.is_spent() or cmath.isnan(v[0]):
@@ -92,13 +98,63 @@ def counted(A: Products, monitor: Monitor) -> linalg.LinearOperator:
     return linalg.LinearOperator(A.shape, matvec, dtype=A.dtype)
 
 
-def call_square(method: Any, A: Products, monitor: Monitor, maxiter: int) -> None:
-    own = {"rtol": monitor.rtol, "maxiter": maxiter, "callback": monitor.end_iteration}
-    monitor.x, info = method(counted(A, monitor), monitor.b, **own)
+def call_cg(A: Products, monitor: Monitor) -> None:
+    _call_square(linalg.cg, A, monitor)
+
+
+def call_bicgstab(A: Products, monitor: Monitor) -> None:
+    before = monitor.products_left, monitor.iterations_left
+    _call_square(linalg.bicgstab, A, monitor)
+    if before[0] - monitor.products_left > 2 * (before[1] - monitor.iterations_left):
+        monitor.end_iteration(monitor.x)  # it left half way through one, without a callback
+
+
+def _call_square(method: Any, A: Products, monitor: Monitor) -> None:
+    monitor.x, info = method(
+        _counted(A, monitor),
+        monitor.b,
+        rtol=monitor.rtol,
+        maxiter=monitor.iterations_left,
+        M=_operator(A, A.precondition),
+        callback=monitor.end_iteration,
+    )
     monitor.converged = info == 0
 
 
-def call_gmres(A: Products, monitor: Monitor, steps: int, cycles: int) -> None:
+def call_minres(A: Products, monitor: Monitor) -> None:
+    rtol, r = monitor.rtol, monitor.b
+
+    def precondition(v: NDArray[Any]) -> NDArray[Any]:
+        assert A.precondition is not None
+        if v @ (image := A.precondition(v)) < 0:
+            raise StopError  # where SciPy would raise an error of its own
+        return image
+
+    def callback(x: NDArray[Any]) -> None:
+        nonlocal r
+        monitor.end_iteration(x)
+        own = variables_of("minres")
+        if A.precondition:  # φ̄ is then √(rᵀMr), so r itself is recurred
+            r = own["sn"] ** 2 * r - own["phi"] / own["gamma"] * own["r2"]
+        if (norm(r) if A.precondition else own["phibar"]) <= rtol:
+            monitor.converged = True
+            raise StopError
+
+    _, info = linalg.minres(
+        _counted(A, monitor),
+        monitor.b,
+        rtol=0,
+        maxiter=monitor.iterations_left,
+        M=_operator(A, precondition if A.precondition else None),
+        callback=callback,
+    )
+    monitor.converged = info == 0
+
+
+def call_gmres(restart: int, A: Products, monitor: Monitor) -> None:
+    # Each cycle ends with a product for its residual, so the budget must end with a cycle.
+    steps = min(restart, monitor.products_left - 1, len(monitor.b))
+    cycles = min(monitor.iterations_left, monitor.products_left // (steps + 1))
     wants_steps, is_cut_short = monitor.wants_steps(steps), False
 
     def matvec(v: NDArray[Any]) -> NDArray[Any]:

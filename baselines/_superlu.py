@@ -3,7 +3,8 @@
 import functools
 from typing import Any, Unpack
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 from scipy.sparse import linalg
 
@@ -50,7 +51,9 @@ def superlu(
         if driver.is_answered() or not driver.budget.allows_iteration(0):
             return driver.finish(counts_products=False, advice=_ADVICE)
         # SuperLU can corrupt its heap when no pivot is left to try.
-        if matrix.has_full_structural_rank(lambda: driver.budget.allows_iteration(0)):
+        with driver.budget.setting_up():
+            has_pivots = matrix.has_full_structural_rank(lambda: driver.budget.allows_iteration(0))
+        if has_pivots:
             _solve_and_refine(driver, matrix)
         is_singular = driver.budget.iterations == 0 and not driver.budget.timed_out
         cause = "A is singular, so it has no LU factors" if is_singular else ""
@@ -60,10 +63,18 @@ def superlu(
 def _solve_and_refine(driver: Driver, matrix: StoredMatrix) -> None:
     is_complex = driver.system.is_complex
     factors = functools.cache(lambda: _factorise(matrix, is_complex))
-    with interruptible(lambda b: factors() and factors().solve(b), driver) as solve:
+
+    def solve_here(b: NDArray[Any]) -> NDArray[Any] | None:
+        return None if factors() is None else factors().solve(b) if len(b) else b
+
+    with interruptible(solve_here, driver) as solve:
+        with driver.budget.setting_up():
+            if solve(np.empty(0)) is None:  # an empty b asks only for the factorisation
+                return
 
         def call(monitor: Monitor) -> None:
             if (x := solve(monitor.b)) is not None:
+                driver.budget.applications += 1
                 monitor.end_iteration(x)
                 monitor.converged = True
 

@@ -1,6 +1,7 @@
 """All that `baselines` and `experiments` may import from `solvers`, beside its public names."""
 
 from ._certificates.farkas import FarkasCertificate, certify_infeasible
+from ._driver.budget import Budget
 from ._driver.driver import TRY_SOLVE, Claim, Driver
 from ._driver.monitor import Monitor, StopError, refine_with
 from ._driver.options import Options, check_count, check_flag, check_number, check_options
@@ -9,7 +10,16 @@ from ._driver.verify import verify
 from ._kernels.threads import ThreadPool
 from ._kernels.types import EPS, Indices, Table, Vector
 from ._kernels.vectors import elementwise, norm, workspace
-from ._preconditioners.named import PRECONDITIONERS
+from ._preconditioners.named import (
+    PRECONDITIONERS,
+    Choice,
+    PreconditionerLike,
+    check_preconditioner,
+    make_definite,
+    make_preconditioner,
+)
+from ._preconditioners.preconditioner import Preconditioner, entries_of
+from ._preconditioners.rounds import gmres_rounds
 from ._problem.bounds import Bounds, required_bounds
 from ._problem.inputs import MatrixLike, times_power_of_two
 from ._problem.matrix import storage_name
@@ -22,6 +32,8 @@ __all__ = [
     "PRECONDITIONERS",
     "TRY_SOLVE",
     "Bounds",
+    "Budget",
+    "Choice",
     "Claim",
     "Driver",
     "FarkasCertificate",
@@ -29,6 +41,8 @@ __all__ = [
     "MatrixLike",
     "Monitor",
     "Options",
+    "Preconditioner",
+    "PreconditionerLike",
     "ScaledSystem",
     "StopError",
     "StoredMatrix",
@@ -41,9 +55,14 @@ __all__ = [
     "check_flag",
     "check_number",
     "check_options",
+    "check_preconditioner",
     "complex_matrix",
     "complex_vector",
     "elementwise",
+    "entries_of",
+    "gmres_rounds",
+    "make_definite",
+    "make_preconditioner",
     "norm",
     "real_matrix",
     "real_vector",

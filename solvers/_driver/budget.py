@@ -86,6 +86,15 @@ class Budget:
             self.setup_seconds = before + solving_clock() - began
 
     @contextmanager
+    def observing(self) -> Iterator[None]:
+        """Leave out the applications of this block, which serve a history or a callback."""
+        applications = self.applications
+        try:
+            yield
+        finally:
+            self.applications = applications
+
+    @contextmanager
     def at_most(self, products: int) -> Iterator[None]:
         budget = self._state.budget
         self._state.budget = min(budget, self.products + products)

@@ -44,11 +44,17 @@ class Monitor:
         self._settled = self.products_left, self.iterations_left
         self.is_observed, self.converged = driver.recorder is not None, False
         self.normal_rtol = driver.settings.normal_rtol
+        self._right: Callable[[Vector], Vector] | None = None
         self._deadline = time.perf_counter() + self._budget.seconds_left()
 
     @property
     def rtol(self) -> float:
         return self._state.target / self._scale
+
+    def substitute(self, right: Callable[[Vector], Vector], length: int) -> None:
+        """Let `x` hold a y of this length in real form, for which the answer is right(y)."""
+        self._right = right
+        self.x = complex_vector(np.zeros(length)) if self.is_complex else np.zeros(length)
 
     def seconds_left(self) -> float:
         return self._budget.seconds_left()
@@ -73,7 +79,8 @@ class Monitor:
         if self._driver.recorder is not None:
             self._settle()
             # Few libraries tell their residual. This product serves the history, not the method.
-            residual = norm(self._b - self._driver.system.A.apply(self._real_x()))
+            with self._budget.observing():
+                residual = norm(self._b - self._driver.system.A.apply(self._real_x()))
             self._driver.recorder.iteration(
                 self._scale * residual, lambda: self._start + self._correction()
             )
@@ -89,7 +96,8 @@ class Monitor:
         return Round(Loop(steps, None), self._correction)
 
     def _real_x(self) -> Vector:
-        return real_vector(self.x) if self.is_complex else self.x
+        x = real_vector(self.x) if self.is_complex else self.x
+        return self._right(x) if self._right else x
 
     def _correction(self) -> Vector:
         return self._scale * self._real_x()

@@ -41,9 +41,8 @@ class Recorder:
         self._points.append((self._budget.products, residual))
         self._ends_mid_iteration = False
         if self._settings.callback is not None:
-            applications, x = self._budget.applications, iterate()
-            self._budget.applications = applications  # those that form x serve only the callback
-            self._settings.callback(self._system.outward(x))
+            with self._budget.observing():
+                self._settings.callback(self._system.outward(iterate()))
 
     def history(self, last: float, relative: Callable[[float], float]) -> History:
         """The points so far, of which the last gives way to the true residual at the exit."""

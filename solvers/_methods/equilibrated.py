@@ -12,6 +12,7 @@ from .._driver.monitor import Monitor, refine_with
 from .._driver.options import Options, check_flag, check_options
 from .._driver.result import NotApplicableError, Result
 from .._kernels.types import EPS
+from .._preconditioners.named import check_preconditioner, make_preconditioner
 from .._problem.inputs import MatrixLike, as_vector
 from .._problem.real_form import complex_matrix
 from .._problem.scaling import equilibrate
@@ -30,7 +31,8 @@ def equilibrated(solver: Callable[..., Any], *, complex: bool = False) -> Callab
     is, and those of `rtol`, `maxiter`, `max_products`, `time_limit` and `threads` that it takes.
     It is called again on the true residual while that helps, and the result is judged on the
     system as it was given. Scaled rows change the least-squares problem, so this serves consistent
-    systems. `history` and `callback` see the end of each call.
+    systems. `history` and `callback` see the end of each call. For one of our solvers or baselines,
+    a `preconditioner` is that of A as given. It is made once, and scaled to match.
 
     Args:
         solver: One of ours, a baseline, or your own.
@@ -78,6 +80,12 @@ class _ScaledCall:
             raise TypeError("equilibration needs the entries of A, which a LinearOperator hides")
         scaled, self._rows, self._columns = equilibrate(A, A.is_symmetric())
         self._matrix = scaled.plain
+        takes_ours = is_ours and "preconditioner" in inspect.signature(solver).parameters
+        if takes_ours and (
+            choice := check_preconditioner(own.get("preconditioner"), driver.system)
+        ):
+            M = make_preconditioner(choice, driver)
+            own = own | {"preconditioner": M.for_scaled(self._rows, self._columns)}
         if is_complex:  # the two halves of a real form have the same norms, and so the same scales
             self._matrix = complex_matrix(scaled.plain)
             self._rows, self._columns = np.split(self._rows, 2)[0], np.split(self._columns, 2)[0]
@@ -87,10 +95,14 @@ class _ScaledCall:
     def __call__(self, monitor: Monitor) -> None:
         # Another's solver may write to its matrix, and ours never do.
         matrix = self._matrix if self._is_ours else self._matrix.copy()
+        budget, applications = self._driver.budget, self._driver.budget.applications
         outcome = self._solver(
             matrix, self._rows * monitor.b, **self._accepted(monitor) | self._own
         )
         result = outcome if isinstance(outcome, Result) else None
+        if result is not None:
+            budget.applications = applications + result.applications
+            budget.setup_seconds += result.setup_seconds
         monitor.converged = result.claimed if result else True
         monitor.iterations_left -= max(result.iterations - 1, 0) if result else 0
         if result is not None and result.products is not None:

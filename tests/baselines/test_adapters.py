@@ -18,6 +18,8 @@ from tribench.datasets import read_matrix
 from tribench.generators import generate
 from tribench.solvers import NotApplicableError, Status, cta
 
+needs_petsc = pytest.mark.skipif(not importlib.util.find_spec("petsc4py"), reason="no petsc extra")
+
 A, B = laplacian(100), np.cos(np.arange(100)) + 1
 DIRECT_CALLS = {
     "scipy_gmres": lambda: linalg.gmres(A, B, restart=5, maxiter=6),
@@ -79,6 +81,7 @@ def test_superlu(family):
     matrix = generate(family, 100)
     result = baselines.superlu(matrix, B)
     assert (result.status, result.iterations, result.products) == (Status.SOLVED, 1, None)
+    assert (result.applications, result.setup_seconds > 0) == (1, True)
     assert distance(result.x, np.linalg.solve(matrix.toarray(), B)) < 1e-11
 
 
@@ -93,7 +96,7 @@ def test_superlu_survives_a_structurally_singular_matrix():
     assert baselines.superlu(matrix, np.ones(matrix.shape[0])).status == Status.STAGNATED
 
 
-@pytest.mark.skipif(not importlib.util.find_spec("petsc4py"), reason="no petsc extra")
+@needs_petsc
 @pytest.mark.parametrize(
     ("method", "twin"),
     [
@@ -101,6 +104,8 @@ def test_superlu_survives_a_structurally_singular_matrix():
         ("lsqr", baselines.scipy_lsqr),
         ("minres", baselines.scipy_minres),
         ("gmres", baselines.gmres),
+        ("cg", baselines.scipy_cg),
+        ("bcgs", baselines.scipy_bicgstab),
     ],
 )
 def test_petsc_counts_and_converges_like_its_twin(method, twin):
@@ -111,7 +116,7 @@ def test_petsc_counts_and_converges_like_its_twin(method, twin):
     assert baselines.petsc(matrix, B, method=method, max_products=20).products <= 20
 
 
-@pytest.mark.skipif(not importlib.util.find_spec("petsc4py"), reason="no petsc extra")
+@needs_petsc
 @pytest.mark.parametrize("method", ["cgls", "lsqr", "minres", "gmres"])
 def test_petsc_heeds_the_clock_and_an_interrupt_from_within_its_loop(method, monkeypatch):
     def interrupt(x):
@@ -124,6 +129,51 @@ def test_petsc_heeds_the_clock_and_an_interrupt_from_within_its_loop(method, mon
     assert result.status == Status.TIME_LIMIT
     assert result.residual < 1
     assert result.products < 50
+
+
+@needs_petsc
+@pytest.mark.parametrize("method", ["cg", "minres", "gmres", "bcgs"])
+def test_petscs_own_pc_is_counted_as_the_same_matrix_is_when_given(method):
+    matrix = generate("poisson-dirichlet", 100).toarray()
+    lower, pivots = np.tril(matrix, -1), matrix.diagonal().copy()
+    for i in range(100):  # on five points, ILU(0) changes only the diagonal
+        pivots[i] -= lower[i] ** 2 @ (1 / pivots)
+    factor = lower + np.diag(pivots)
+    M = np.linalg.inv(factor / pivots @ factor.T)
+    given = baselines.petsc(matrix, B, method=method, preconditioner=M)
+    probes = 2 if method in ("cg", "minres") else 0
+    for pc in "ilu", "icc":
+        own = baselines.petsc(matrix, B, method=method, pc=pc)
+        assert (own.status, own.setup_seconds > 0) == (Status.SOLVED, True)
+        assert (own.products, own.applications) == (given.products, given.applications - probes)
+
+
+@needs_petsc
+@pytest.mark.parametrize(("family", "method"), [("poisson-dirichlet", "cg"), ("mvmmcd", "bcgs")])
+def test_petscs_multigrid_takes_a_few_products(family, method):
+    result = baselines.petsc(generate(family, 10_000), np.ones(10_000), method=method, pc="gamg")
+    assert (result.status, result.products < 40) == (Status.SOLVED, True)
+
+
+@needs_petsc
+def test_petscs_ilu_is_given_a_whole_diagonal():
+    result = baselines.petsc([[2, 1], [1, 0]], [3, 1], method="gmres", pc="ilu")
+    assert result.status == Status.SOLVED
+
+
+@needs_petsc
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"method": "gmres", "pc": "ilu", "preconditioner": "ilu"}, "exclude each other"),
+        ({"method": "gmres", "pc": "amg"}, "pc must be one of"),
+        ({"method": "gmres", "pc": "icc"}, "icc needs a symmetric A"),
+        ({"method": "lsqr", "pc": "ilu"}, "choose another method"),
+    ],
+)
+def test_petsc_refuses_a_pc_that_does_not_suit(options, cause):
+    with pytest.raises(ValueError, match=cause):
+        baselines.petsc([[1, 1], [0, 1]], [1, 1], **options)
 
 
 def test_without_petsc_the_extra_is_named(monkeypatch):

@@ -70,16 +70,51 @@ FOR_STORED_SQUARE = {
     "lsqminnorm": baselines.lsqminnorm,
     "highs": baselines.highs,
 }
+PRECONDITIONED = {
+    "cta, ilu": functools.partial(cta, preconditioner="ilu"),
+    "cta, variants, jacobi": functools.partial(FOR_ANY["cta, variants"], preconditioner="jacobi"),
+    "gmres, jacobi": functools.partial(baselines.gmres, preconditioner="jacobi"),
+    "gmres(40), amg": functools.partial(FOR_SQUARE["gmres(40)"], preconditioner="amg"),
+    "scipy_gmres, jacobi": functools.partial(FOR_SQUARE["scipy_gmres"], preconditioner="jacobi"),
+    "scipy_bicgstab, ilu": functools.partial(baselines.scipy_bicgstab, preconditioner="ilu"),
+    "scipy_lsqr, jacobi": functools.partial(baselines.scipy_lsqr, preconditioner="jacobi"),
+    "equilibrated gmres, ilu": functools.partial(
+        equilibrated(baselines.gmres), preconditioner="ilu"
+    ),
+}
+IN_ITS_INNER_PRODUCT = {
+    "cta, H = A, jacobi": functools.partial(cta, h="a", preconditioner="jacobi"),
+    "cta, full, H = A, ic": functools.partial(cta, h="a", order="full", preconditioner="ic"),
+    "cta, variants, H = A, ic": functools.partial(
+        FOR_ANY["cta, variants"], h="a", preconditioner="ic"
+    ),
+    "scipy_cg, ic": functools.partial(baselines.scipy_cg, preconditioner="ic"),
+    "scipy_minres, jacobi": functools.partial(baselines.scipy_minres, preconditioner="jacobi"),
+}
+FOR_STORED_SQUARE |= PRECONDITIONED
 if importlib.util.find_spec("petsc4py"):
     FOR_STORED_SQUARE["petsc, gmres"] = functools.partial(baselines.petsc, method="gmres")
     FOR_STORED_SQUARE["petsc, cgls"] = baselines.petsc
+    for method, option in [
+        ("gmres", {"pc": "gamg"}),
+        ("bcgs", {"pc": "ilu"}),
+        ("gmres", {"preconditioner": "jacobi"}),
+        ("lsqr", {"preconditioner": "ilu"}),
+    ]:
+        FOR_STORED_SQUARE[f"petsc, {method}, {option}"] = functools.partial(
+            baselines.petsc, method=method, **option
+        )
+FOR_STORED_SYMMETRIC = ITERATIVE | FOR_STORED_SQUARE | IN_ITS_INNER_PRODUCT
 
 RNG = np.random.default_rng(0)
 ROUGH = badly_scaled(RNG, np.eye(60), rows=3)
 PROBLEMS = {
-    "definite": (ROUGH @ laplacian(60) @ ROUGH, ITERATIVE | FOR_STORED_SQUARE),
-    "singular, inconsistent": (generate("poisson-neumann", 64), ITERATIVE | FOR_STORED_SQUARE),
-    "nonsymmetric": (generate("mvmmcd", 64), FOR_ANY | FOR_SQUARE | FOR_STORED_SQUARE),
+    "definite": (ROUGH @ laplacian(60) @ ROUGH, FOR_STORED_SYMMETRIC),
+    "singular, inconsistent": (generate("poisson-neumann", 64), FOR_STORED_SYMMETRIC),
+    "nonsymmetric": (
+        generate("mvmmcd", 64),
+        FOR_ANY | FOR_SQUARE | FOR_STORED_SQUARE | {"pyamg": baselines.pyamg},
+    ),
     "tall": (badly_scaled(RNG, of_rank(RNG, 50, 30, 25, 1e3), columns=4), FOR_ANY | FOR_REAL),
     "complex": (laplacian(40) + (0.2j - 0.5) * sparse.eye_array(40), FOR_ANY | FOR_SQUARE),
     "operator": (aslinearoperator(laplacian(20)), ITERATIVE),
@@ -100,6 +135,7 @@ def test_when_a_loop_pauses_changes_nothing(problem, name, monkeypatch):
 
     never = outcome(1e9, 1e15)
     for other in outcome(0, 0), outcome(1e9, 1e15, history=True, callback=len):
+        assert other.applications == never.applications
         assert_array_equal(other.x, never.x)
         for field in "status", "iterations", "products", "stage_products", "claimed", "message":
             assert getattr(other, field) == getattr(never, field)
@@ -172,12 +208,13 @@ def test_a_cycle_that_the_clock_cuts_short_keeps_its_progress(method, monkeypatc
     assert result.residual < 1e-3
 
 
-def test_a_slow_preconditioner_ends_at_the_time_limit(monkeypatch):
+@pytest.mark.parametrize("name", ["solve", "cta", "cta, full, H = A", "gmres(40)", "scipy_cg"])
+def test_a_slow_preconditioner_ends_at_the_time_limit(name, monkeypatch):
     A, b, M = laplacian(400), np.arange(400) % 7, Slow(sparse.eye_array(400))
-    solve(A, b, preconditioner=M, max_products=20)
+    ITERATIVE[name](A, b, preconditioner=M, max_products=20)
     M.seconds = 0.0
     monkeypatch.setattr(time, "perf_counter", lambda: M.seconds)
-    result = solve(A, b, preconditioner=M, time_limit=0.2)
+    result = ITERATIVE[name](A, b, preconditioner=M, time_limit=0.2)
     assert (result.status, M.seconds < 0.35) == (Status.TIME_LIMIT, True)
 
 

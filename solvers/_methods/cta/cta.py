@@ -7,14 +7,15 @@ from numpy.typing import ArrayLike
 
 from ..._driver.driver import Driver
 from ..._driver.options import Options, check_flag, check_options
-from ..._driver.refinement import refine, rounds_on
+from ..._driver.refinement import refine
 from ..._driver.result import NotApplicableError, Result
+from ..._preconditioners.named import PreconditionerLike, check_preconditioner
 from ..._problem.inputs import MatrixLike
 from ..._problem.matrix import storage_name
 from ..._problem.system import ScaledSystem
-from ..._recurrences.maps import FULL_ORDER, LANCZOS_WATCH, normal_maps, symmetric_maps
-from ..._recurrences.variants import with_variants
+from ..._recurrences.maps import FULL_ORDER
 from .orders import PAPERS_CYCLE, check_order
+from .scheme import Scheme
 
 
 def cta(
@@ -25,6 +26,7 @@ def cta(
     h: Literal["aat", "a"] = "aat",
     enhanced: bool = False,
     convex_combination: bool = False,
+    preconditioner: PreconditionerLike = None,
     x0: ArrayLike | None = None,
     **options: Unpack[Options],
 ) -> Result:
@@ -48,6 +50,10 @@ def cta(
         convex_combination: Also apply F_t to (ρr_{k−1} + r_k)/(1 + ρ), where ρ = ‖r_k‖/‖r_{k−1}‖,
             and keep the better result. This ends a zig-zag between critical lines, and doubles
             the cost of an iteration.
+        preconditioner: "jacobi", "ic", "ilu", "amg", or a matrix or LinearOperator M that
+            approximates the inverse. This is ours, not the paper's. H = AAᵀ becomes (AM)(AM)ᵀ,
+            and x no longer tends to the shortest solution. H = A becomes AM, for a definite M,
+            and F_t then minimises rᵀMr. The stopping test stays as it is.
         x0: The start, by default 0.
         options: rtol, atol, normal_rtol, maxiter, max_products, time_limit, history, callback
             and threads, as for every method.
@@ -77,21 +83,14 @@ def cta(
     system = ScaledSystem(A, b, x0, settings.rtol)
     if h == "a" and not system.A.is_symmetric():
         raise NotApplicableError("h='a' needs a symmetric A, and this A is not: use h='aat'")
-
+    choice = check_preconditioner(preconditioner, system)
+    scheme = Scheme(orders, h == "a", enhanced, convex_combination)
+    if choice is not None:
+        with Driver(system, settings) as driver:
+            M = scheme.follow_preconditioned(driver, choice)
+            return driver.finish(route=M.route)
     operator = system.A.operator(transposed=h == "aat")
-    if h == "a":
-        apply, cost, watch = symmetric_maps(system.A.shape[0]), 1, LANCZOS_WATCH
-    else:
-        apply, cost, watch = normal_maps(operator, system.A.shape), 3, 0.0
-    if chosen:
-        apply = with_variants(apply, cost, enhanced, convex_combination)
-    rounds = rounds_on(
-        operator,
-        system.A.shape,
-        lambda x, r: apply(operator, orders, x, r),
-        cycle=1 if chosen else int(orders.max()),
-        keeps_residual=h == "aat",
-    )
+    rounds = scheme.rounds(operator, system.A.shape)
     with Driver(system, settings) as driver:
-        refine(driver, rounds, cost=cost, watch=watch)
+        refine(driver, rounds, cost=scheme.cost, watch=scheme.watch)
         return driver.finish(route=storage_name(operator))

@@ -1,0 +1,118 @@
+"""PyAMG's algebraic multigrid with its own defaults, accelerated by a Krylov method."""
+
+import functools
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Literal, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+
+from ..solvers import Result
+from ..solvers._toolkit import (
+    Driver,
+    MatrixLike,
+    Options,
+    ScaledSystem,
+    check_options,
+    entries_of,
+    refine_with,
+)
+from ._products import products_of
+from ._requirements import require_choice, require_entries, require_square
+from ._scipy_calls import call_bicgstab, call_cg
+
+_ADVICE = "try solve, since multigrid is for matrices like those of elliptic equations"
+# If coarsening stalls, PyAMG takes the dense pseudoinverse of whatever is left, however large.
+_LARGEST_PSEUDOINVERSE = 2000
+
+
+def pyamg(
+    A: MatrixLike,
+    b: ArrayLike,
+    *,
+    method: Literal["classical", "aggregation"] = "classical",
+    x0: ArrayLike | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Solve the square system Ax = b by PyAMG's V-cycles, as the preconditioner of a Krylov method.
+
+    That is CG if A is symmetric, and BiCGSTAB if not. `Result.products` counts their products,
+    and `Result.applications` the cycles. Building the levels cannot be interrupted.
+
+    Args:
+        A: A square array or sparse matrix.
+        b: The right-hand side.
+        method: "classical" for ruge_stuben_solver, which takes a complex system in real form, or
+            "aggregation" for smoothed_aggregation_solver.
+        x0: The start, by default 0.
+        options: As for `cta`.
+
+    Examples:
+        >>> result = pyamg([[4, 1], [1, 3]], [6, 7], method="aggregation")
+        >>> print(result.status, result.x.round(6))
+        solved [1. 2.]
+
+    References:
+        N. Bell, L. N. Olson and J. Schroder, PyAMG: algebraic multigrid solvers in Python, J. Open
+            Source Software 7(72), 2022.
+    """
+    require_choice("method", method, ("classical", "aggregation"))
+    settings, system = check_options(options), ScaledSystem(A, b, x0)
+    require_square("pyamg", system)
+    matrix = require_entries("pyamg", system)
+    is_complex, is_symmetric = system.is_complex and method != "classical", matrix.is_symmetric()
+    route = "real form" if system.is_complex and not is_complex else ""
+    with Driver(system, settings) as driver:
+        if driver.is_answered() or not driver.budget.allows_iteration(2):
+            return driver.finish(route=route, advice=_ADVICE)
+        with driver.budget.setting_up():
+            cycle = _cycle(entries_of(matrix, is_complex), method, is_symmetric)
+        if cycle is None:
+            cause = "PyAMG's set-up broke down on this A"
+            return driver.finish(route=route, advice=_ADVICE, cause=cause)
+
+        def precondition(r: NDArray[Any]) -> Any:
+            driver.budget.applications += 1
+            return cycle.matvec(r)
+
+        products = products_of(system, is_complex)._replace(precondition=precondition)
+        call = functools.partial(call_cg if is_symmetric else call_bicgstab, products)
+        refine_with(driver, call, cost=2, is_complex=is_complex)
+        return driver.finish(route=route, advice=_ADVICE)
+
+
+def _cycle(entries: Any, method: str, is_symmetric: bool) -> Any:
+    """One V-cycle as a LinearOperator. None if the levels are not finite."""
+    from pyamg import coarse_grid_solver, ruge_stuben_solver, smoothed_aggregation_solver
+
+    indices = sparse.safely_cast_index_arrays(entries, np.int32, "PyAMG")
+    matrix = sparse.csr_array((entries.data, *indices), entries.shape, copy=True)
+    with _fixed_random_numbers(), warnings.catch_warnings(action="ignore"):
+        try:
+            if method == "classical":
+                solver = ruge_stuben_solver(matrix)
+            else:
+                symmetry = "hermitian" if is_symmetric else "nonsymmetric"
+                solver = smoothed_aggregation_solver(matrix, symmetry=symmetry)
+            coarsest = solver.levels[-1].A
+            if coarsest.shape[0] > _LARGEST_PSEUDOINVERSE:
+                solver.coarse_solver = coarse_grid_solver(("gauss_seidel", {"sweep": "symmetric"}))
+            # The pseudoinverse is made on first use, and belongs to the set-up.
+            solver.coarse_solver(coarsest, np.zeros(coarsest.shape[0], matrix.dtype))
+        except ValueError:  # how LAPACK's wrappers refuse NaN
+            return None
+    return solver.aspreconditioner()
+
+
+@contextmanager
+def _fixed_random_numbers() -> Iterator[None]:
+    """PyAMG estimates spectral radii from NumPy's global generator, which is the caller's."""
+    callers = np.random.get_state(legacy=False)  # noqa: NPY002
+    np.random.seed(0)  # noqa: NPY002
+    try:
+        yield
+    finally:
+        np.random.set_state(callers)  # noqa: NPY002
