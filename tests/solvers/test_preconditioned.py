@@ -145,10 +145,8 @@ def test_minres_stops_at_the_first_true_residual_that_will_do(method):
 
 
 def test_a_rising_residual_is_no_stall_while_the_weighted_one_falls():
-    n = 1500
-    M, b = sparse.diags_array(np.geomspace(1, 1e-6, n)), np.eye(1, n)[0]
-    matrix = sparse.diags_array([-1, 1.25e-3 + 2, -1], offsets=[-1, 0, 1], shape=(n, n))
-    result = cta(matrix, b + 1e-3, h="a", order="full", preconditioner=M, max_products=2100)
+    M = sparse.diags_array(np.geomspace(1, 1e-9, 20))
+    result = cta(laplacian(20), np.ones(20), h="a", order=5, preconditioner=M, max_products=4200)
     assert result.status == Status.ITERATION_LIMIT
 
 
