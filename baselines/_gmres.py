@@ -18,6 +18,7 @@ from ..solvers._toolkit import (
     gmres_rounds,
     make_preconditioner,
     refine,
+    route_under,
     storage_name,
 )
 from ._requirements import require_square
@@ -67,7 +68,7 @@ def gmres(
         with Driver(system, settings) as driver:
             M = make_preconditioner(choice, driver)
             refine(driver, gmres_rounds(system.A, M, restart, system.is_complex), cost=1)
-            return driver.finish(route=M.route, advice=LONGER_CYCLES)
+            return driver.finish(route=route_under(M), advice=LONGER_CYCLES)
     operator = system.A.operator(transposed=False)
     rounds = arnoldi_rounds(operator, len(system.b), restart, system.is_complex)
     with Driver(system, settings) as driver:

@@ -19,6 +19,7 @@ from ..solvers._toolkit import (
     check_preconditioner,
     complex_matrix,
     refine_with,
+    route_under,
 )
 from ._petsc_ksp import KSP_METHODS, Ksp
 from ._products import products_of
@@ -92,7 +93,7 @@ def petsc(
             is_definite = KSP_METHODS[method].needs is require_symmetric
             M = make_for(f"PETSc's {method}", choice, driver, is_definite=is_definite)
             solver.set_ours(matrix, products_of(system, is_complex), M)
-            routes.append(M.route)
+            routes.append(route_under(M))
         elif pc == "none":
             solver.set_plain(matrix)
         elif not driver.is_answered() and driver.budget.allows_iteration(solver.cost + 2):

@@ -1,9 +1,12 @@
 """PyAMG's algebraic multigrid with its own defaults, accelerated by a Krylov method."""
 
+import ctypes
 import functools
+import os
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 from typing import Any, Literal, Unpack
 
 import numpy as np
@@ -27,6 +30,7 @@ from ._scipy_calls import call_bicgstab, call_cg
 _ADVICE = "try solve, since multigrid is for matrices like those of elliptic equations"
 # If coarsening stalls, PyAMG takes the dense pseudoinverse of whatever is left, however large.
 _LARGEST_PSEUDOINVERSE = 2000
+_STANDARD_OUTPUT = 1
 
 
 def pyamg(
@@ -90,7 +94,7 @@ def _cycle(entries: Any, method: str, is_symmetric: bool) -> Any:
 
     indices = sparse.safely_cast_index_arrays(entries, np.int32, "PyAMG")
     matrix = sparse.csr_array((entries.data, *indices), entries.shape, copy=True)
-    with _fixed_random_numbers(), warnings.catch_warnings(action="ignore"):
+    with _fixed_random_numbers(), _without_printing(), warnings.catch_warnings(action="ignore"):
         try:
             if method == "classical":
                 solver = ruge_stuben_solver(matrix)
@@ -116,3 +120,18 @@ def _fixed_random_numbers() -> Iterator[None]:
         yield
     finally:
         np.random.set_state(callers)  # noqa: NPY002
+
+
+@contextmanager
+def _without_printing() -> Iterator[None]:
+    """Classical interpolation prints a line from C++ for each row that has a zero denominator."""
+    with ExitStack() as stack:
+        with suppress(OSError, TypeError):  # without a standard output, or on Windows
+            flush, callers = ctypes.CDLL(None).fflush, os.dup(_STANDARD_OUTPUT)
+            stack.callback(os.close, callers)
+            stack.callback(os.dup2, callers, _STANDARD_OUTPUT)
+            stack.callback(flush, None)
+            flush(None)
+            with Path(os.devnull).open("wb") as nowhere:
+                os.dup2(nowhere.fileno(), _STANDARD_OUTPUT)
+        yield

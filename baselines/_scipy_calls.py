@@ -26,6 +26,7 @@ from ..solvers._toolkit import (
     check_preconditioner,
     norm,
     refine_with,
+    route_under,
 )
 from ._products import Map, Products, products_of
 from ._requirements import make_for
@@ -71,7 +72,7 @@ class Adapter(NamedTuple):
             if choice is not None:
                 is_definite = self.use is Use.AS_INNER_PRODUCT
                 M = make_for(self.name, choice, driver, is_definite=is_definite)
-                call, route = functools.partial(self._call_under, M, products), M.route
+                call, route = functools.partial(self._call_under, M, products), route_under(M)
             refine_with(driver, call, cost=2 if self.require else 3, is_complex=is_complex)
             return driver.finish(route=route, advice=self.advice)
 

@@ -17,6 +17,7 @@ from ._preconditioners.named import (
     check_preconditioner,
     make_definite,
     make_preconditioner,
+    route_under,
 )
 from ._preconditioners.preconditioner import Preconditioner, entries_of
 from ._preconditioners.rounds import gmres_rounds
@@ -69,6 +70,7 @@ __all__ = [
     "refine",
     "refine_with",
     "required_bounds",
+    "route_under",
     "storage_name",
     "times_power_of_two",
     "verify",

@@ -100,7 +100,8 @@ class Monitor:
         return self._right(x) if self._right else x
 
     def _correction(self) -> Vector:
-        return self._scale * self._real_x()
+        with np.errstate(over="ignore"):  # the exit check turns such an x down
+            return self._scale * self._real_x()
 
     def _settle(self) -> None:
         products, iterations = self._settled

@@ -11,8 +11,9 @@ from .._driver.driver import Driver
 from .._driver.monitor import Monitor, refine_with
 from .._driver.options import Options, check_flag, check_options
 from .._driver.result import NotApplicableError, Result
-from .._kernels.types import EPS
+from .._kernels.types import EPS, Vector
 from .._preconditioners.named import check_preconditioner, make_preconditioner
+from .._preconditioners.preconditioner import Preconditioner
 from .._problem.inputs import MatrixLike, as_vector
 from .._problem.real_form import complex_matrix
 from .._problem.scaling import equilibrate
@@ -85,7 +86,7 @@ class _ScaledCall:
             choice := check_preconditioner(own.get("preconditioner"), driver.system)
         ):
             M = make_preconditioner(choice, driver)
-            own = own | {"preconditioner": M.for_scaled(self._rows, self._columns)}
+            own = own | {"preconditioner": _scaled(M, self._rows, self._columns)}
         if is_complex:  # the two halves of a real form have the same norms, and so the same scales
             self._matrix = complex_matrix(scaled.plain)
             self._rows, self._columns = np.split(self._rows, 2)[0], np.split(self._columns, 2)[0]
@@ -131,3 +132,14 @@ class _ScaledCall:
         if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
             return offered
         return {name: value for name, value in offered.items() if name in parameters}
+
+
+def _scaled(M: Preconditioner, rows: Vector, columns: Vector) -> Preconditioner:
+    """M for diag(rows)·A·diag(columns). It stays definite, since a symmetric A has equal scales."""
+    # A square M for a rectangular A meets only one of the two.
+    before = rows if len(rows) == M.shape[1] else 1.0
+    after = columns if len(columns) == M.shape[0] else 1.0
+    return M._replace(
+        apply=lambda r: M.apply(r / before) / after,
+        apply_transposed=lambda v: M.apply_transposed(v / after) / before,
+    )

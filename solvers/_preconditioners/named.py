@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
+
 from ..._common.spelling import suggestion
 from .._driver.driver import Driver
 from .._driver.result import NotApplicableError
@@ -66,7 +68,12 @@ def make_preconditioner(choice: Choice, driver: Driver) -> Preconditioner:
             choice = KINDS[choice].make(
                 system.A, lambda: budget.affords(0), is_complex=system.is_complex
             )
-    return choice.counted_on(budget)
+    # An unstable M may overflow, which is for the exit check to judge.
+    quietly = np.errstate(all="ignore")
+    M = choice._replace(
+        apply=quietly(choice.apply), apply_transposed=quietly(choice.apply_transposed)
+    )
+    return M.counted_on(budget)
 
 
 def make_definite(choice: Choice, driver: Driver, method: str) -> Preconditioner:
@@ -81,3 +88,8 @@ def make_definite(choice: Choice, driver: Driver, method: str) -> Preconditioner
     raise NotApplicableError(
         f"{method} needs a symmetric definite preconditioner, and {what} is not: use 'ic'"
     )
+
+
+def route_under(M: Preconditioner) -> str:
+    """For a `Result`. It names the kind that was made, which may be a fallback."""
+    return f"preconditioner: {M.name}"

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
@@ -30,11 +29,6 @@ class Preconditioner(NamedTuple):
     is_definite: bool = False  # known to be symmetric and positive definite
     has_transpose: Callable[[], bool] = lambda: True  # a LinearOperator tells only when tried
 
-    @property
-    def route(self) -> str:
-        """For a `Result`. It names the kind that was made, which may be a fallback."""
-        return f"preconditioner: {self.name}"
-
     def transposed(self) -> "Preconditioner":
         return self._replace(
             shape=self.shape[::-1], apply=self.apply_transposed, apply_transposed=self.apply
@@ -46,16 +40,6 @@ class Preconditioner(NamedTuple):
             apply=lambda r: self.apply(r / weights),
             apply_transposed=lambda v: self.apply_transposed(v) / weights,
             is_definite=False,
-        )
-
-    def for_scaled(self, rows: Vector, columns: Vector) -> "Preconditioner":
-        """The same for diag(rows)·A·diag(columns), whose scales are equal if it is definite."""
-        # A square M for a rectangular A meets only one of the two.
-        before = rows if len(rows) == self.shape[1] else 1.0
-        after = columns if len(columns) == self.shape[0] else 1.0
-        return self._replace(
-            apply=lambda r: self.apply(r / before) / after,
-            apply_transposed=lambda v: self.apply_transposed(v / after) / before,
         )
 
     def counted_on(self, budget: Budget) -> "Preconditioner":
@@ -88,11 +72,7 @@ def from_solves(
     """From approximate solves with A, or with the complex matrix whose real form it is."""
 
     def on_real_form(apply: Solve) -> Map:
-        @np.errstate(all="ignore")  # an unstable M may overflow, which the exit check will judge
-        def run(vector: Vector) -> Vector:
-            return real_vector(apply(complex_vector(vector))) if is_complex else apply(vector)
-
-        return run
+        return (lambda v: real_vector(apply(complex_vector(v)))) if is_complex else apply
 
     maps = on_real_form(solve), on_real_form(solve_adjoint)
     return Preconditioner(name, A.shape[::-1], *maps, is_definite)

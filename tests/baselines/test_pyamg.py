@@ -1,3 +1,5 @@
+import os
+
 import numpy as np
 import pyamg
 import pytest
@@ -42,6 +44,12 @@ def test_it_neither_reads_nor_moves_the_global_random_numbers():
 def test_a_matrix_that_does_not_coarsen_is_not_expanded():
     diagonal = np.arange(1.0, 200_001)
     assert baselines.pyamg(sparse.diags_array(diagonal), diagonal).status == Status.SOLVED
+
+
+def test_its_complaints_are_not_printed(capfd):
+    baselines.pyamg(sparse.eye_array(150, k=1), np.ones(150), max_products=10)
+    os.write(1, b"still open")
+    assert capfd.readouterr().out == "still open"
 
 
 def test_bad_input_is_named():

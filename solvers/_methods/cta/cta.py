@@ -9,7 +9,7 @@ from ..._driver.driver import Driver
 from ..._driver.options import Options, check_flag, check_options
 from ..._driver.refinement import refine
 from ..._driver.result import NotApplicableError, Result
-from ..._preconditioners.named import PreconditionerLike, check_preconditioner
+from ..._preconditioners.named import PreconditionerLike, check_preconditioner, route_under
 from ..._problem.inputs import MatrixLike
 from ..._problem.matrix import storage_name
 from ..._problem.system import ScaledSystem
@@ -88,7 +88,7 @@ def cta(
     if choice is not None:
         with Driver(system, settings) as driver:
             M = scheme.follow_preconditioned(driver, choice)
-            return driver.finish(route=M.route)
+            return driver.finish(route=route_under(M))
     operator = system.A.operator(transposed=h == "aat")
     rounds = scheme.rounds(operator, system.A.shape)
     with Driver(system, settings) as driver:

@@ -5,6 +5,8 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from ..._driver.driver import Driver
 from ..._driver.exit_check import Point
 from ..._driver.refinement import Begin, Rescaling, Round, refine, rounds_on
@@ -68,7 +70,8 @@ class Scheme(NamedTuple):
         return M
 
     def _rounds_under(self, P: Preconditioning) -> Begin:
-        operator = P.operator(True)
+        with np.errstate(all="ignore"):  # it tries M, which may overflow
+            operator = P.operator(True)
         inner = self.rounds(operator, P.shape)
         rescaling = Rescaling(lambda r: norm(P.left(r)), operator.norm)
 
