@@ -44,6 +44,12 @@ def list_experiments() -> None:
     metavar="KEY=VALUE",
     help="Override a key of the config, as in limits.seconds=10. May be repeated.",
 )
+@click.option(
+    "--series",
+    multiple=True,
+    metavar="NAME",
+    help="Run only this series of problems, and keep the others' rows. May be repeated.",
+)
 @click.option("--dry-run", is_flag=True, help="Show the cases and the download, and stop.")
 @force_option
 def run(
@@ -52,6 +58,7 @@ def run(
     jobs: int | None,
     scheduler: str | None,
     settings: tuple[str, ...],
+    series: tuple[str, ...],
     dry_run: bool,
     force: bool,
 ) -> None:
@@ -61,17 +68,25 @@ def run(
     from .._run.runner import default_folder, run_experiment
 
     if config in DRAWINGS:
+        if series:
+            raise click.UsageError(f"{config} has no config, and so no series")
         _draw(config, out or Path("results", config), settings, dry_run)
         return
     experiment = load_experiment(config, settings)
     out = out or default_folder(experiment)
     if dry_run:
-        click.echo("\n".join(describe_plan(experiment, out, force)))
+        click.echo("\n".join(describe_plan(experiment, out, force, series)))
         return
     if jobs and scheduler:
         click.echo("--jobs has no effect here: the cluster's workers decide", err=True)
     text = run_experiment(
-        experiment, out, jobs=jobs or 1, scheduler=scheduler, force=force, report=draw_run
+        experiment,
+        out,
+        jobs=jobs or 1,
+        scheduler=scheduler,
+        series=series,
+        force=force,
+        report=draw_run,
     )
     show_run(out, text)
 

@@ -120,6 +120,7 @@ class Config(BaseModel):
     limits: Limits = Limits()
     full: bool = False
     repeats: Annotated[int, Field(ge=1, le=10_000)] = 3
+    repeat_failures: bool = True
     threads: Threads = 1
     history: bool = True
     match: OneLine | None = None

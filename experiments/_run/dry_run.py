@@ -1,7 +1,7 @@
 """What a run would do, without solving, downloading a matrix or writing to its folder."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ...datasets._collections import is_cached
@@ -13,10 +13,12 @@ from .schedule import Schedule
 from .sources import Collected
 
 
-def describe_plan(experiment: Experiment, out: Path, force: bool) -> Iterator[str]:
+def describe_plan(
+    experiment: Experiment, out: Path, force: bool, series: Sequence[str] = ()
+) -> Iterator[str]:
     """A line for each problem, then the totals."""
-    problems, finished = plan(experiment), finished_rows(out)
-    settled = Schedule(problems, {} if force else finished).settled_at_start
+    schedule = Schedule(plan(experiment), finished_rows(out), series=series, force=force)
+    problems, settled = schedule.wanted, schedule.settled_at_start
     states = {row.case: "finished" if row.key else "too large" for row in settled}
     totals: Counter[str] = Counter()
     downloads = set()

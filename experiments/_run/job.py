@@ -7,6 +7,7 @@ from typing import Any
 
 from .._store.reading import history_line
 from .._store.row import Row
+from .._store.statuses import ANSWERS
 from .messages import Call, CaseError, Measurement
 from .plan import Problem
 from .solver import Solver
@@ -97,9 +98,11 @@ class _Case:
         self.cells = {"status": error.status, "message": error.message}
         self.first = self.main = self.match = self.history = None
 
-    def unfinished(self, repeats: int) -> list[_Timing]:
+    def unfinished(self, problem: Problem) -> list[_Timing]:
+        if self.cells.get("status") not in ANSWERS and not problem.repeat_failures:
+            return []
         timings = [self.main] if self.match is self.main else [self.main, self.match]
-        return [timing for timing in timings if timing and timing.wants_more(repeats)]
+        return [timing for timing in timings if timing and timing.wants_more(problem.repeats)]
 
 
 class _Rounds:
@@ -211,13 +214,13 @@ class _Rounds:
 
     def _repeat(self, case: _Case) -> None:
         try:
-            for timing in case.unfinished(self.problem.repeats):
+            for timing in case.unfinished(self.problem):
                 timing.runs.append(self._solve(case.solver, timing.call))
         except CaseError as error:
             case.fail(error)
 
     def _finish_or_keep(self, case: _Case) -> list[_Case]:
-        if case.unfinished(self.problem.repeats):
+        if case.unfinished(self.problem):
             return [case]
         cells = self.shape | case.cells
         if case.main:

@@ -1,11 +1,13 @@
 """From a config to its cases: each solver on each problem."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from ..._common.errors import InputError
+from ..._common.spelling import suggestion
 from .._config import user_code
 from .._config.load import Experiment
 from .._config.model import Config, ProblemEntry, SolverEntry
@@ -33,6 +35,7 @@ class Problem:
     seconds: float
     memory_gb: float
     repeats: int
+    repeat_failures: bool
     history: bool
     solvers: dict[str, Solver]
     match: str | None
@@ -51,7 +54,8 @@ class Problem:
             (matrix_digest, recipe.transpose, recipe.bounds, recipe.rhs, recipe.seed),
             digests.of_source(*digests.RIGHT_HAND_SIDES),
             None if isinstance(recipe.source, Generated) else digests.of_source(*digests.READERS),
-            (self.rtol, self.products, self.seconds, self.memory_gb, self.repeats, self.history),
+            (self.rtol, self.products, self.seconds, self.memory_gb, self.history),
+            (self.repeats, self.repeat_failures),
             [label and self.solvers[label].digest for label in (self.match, self.distance_from)],
         )
         return {
@@ -103,6 +107,15 @@ def plan(experiment: Experiment) -> list[Problem]:
     return problems
 
 
+def in_series(problems: list[Problem], names: Sequence[str]) -> Callable[[Problem], bool]:
+    """A test for the problems of these series, or for all if none is named."""
+    known = dict.fromkeys(problem.series for problem in problems)
+    for name in names:
+        if name not in known:
+            raise InputError(f"the config has no series {name!r}{suggestion(name, known)}")
+    return lambda problem: not names or problem.series in names
+
+
 def _solver(entry: SolverEntry, experiment: Experiment) -> Solver:
     code = None if entry.use in BUILT_IN else user_code.locate(entry.use, experiment.folder)
     source = source_digest(entry.use, code)
@@ -145,6 +158,7 @@ def _problems(
             seconds=seconds,
             memory_gb=memory_gb,
             repeats=config.repeats,
+            repeat_failures=config.repeat_failures,
             history=config.history if entry.history is None else entry.history,
             solvers=chosen,
             match=config.match if config.match in chosen else None,

@@ -4,7 +4,7 @@ import contextlib
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
@@ -34,6 +34,7 @@ def run_experiment(
     *,
     jobs: int = 1,
     scheduler: str | None = None,
+    series: Sequence[str] = (),
     force: bool = False,
     report: Callable[[Path], str] | None = None,
 ) -> str:
@@ -42,6 +43,7 @@ def run_experiment(
     Args:
         jobs: How many cases run at once on this machine.
         scheduler: The address of a Dask scheduler to use instead.
+        series: Work only on the problems of these series, if any are named.
         force: Run even the cases whose rows are stored.
         report: Is given the finished folder while it is still locked, and returns the text.
 
@@ -52,7 +54,7 @@ def run_experiment(
     planned = sum(len(problem.solvers) for problem in problems)
     events: Events = SimpleQueue()
     with open_folder(out) as folder:
-        schedule = Schedule(problems, {} if force else folder.finished)
+        schedule = Schedule(problems, folder.finished, series=series, force=force)
         # Rows that need no work stay under the provenance that they were made with.
         keeps_provenance = schedule.is_done and bool(folder.finished)
         provenance = describe_run(config, None if scheduler else jobs)
@@ -61,7 +63,8 @@ def run_experiment(
             cleanup.callback(pool.close)
             folder.begin(config, planned, None if keeps_provenance else provenance)
             folder.add(schedule.settled_at_start)
-            progress = ProgressDisplay(config.name, planned, len(folder.rows))
+            wanted = {case for problem in schedule.wanted for case in problem.cases.values()}
+            progress = ProgressDisplay(config.name, len(wanted), len(wanted & folder.rows.keys()))
             if not pool.has_workers():
                 progress.say("waiting for the cluster's first worker")
             try:

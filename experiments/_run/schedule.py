@@ -2,12 +2,12 @@
 
 import heapq
 import itertools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from .._store.row import Row
 from .job import Fetch, Job
 from .messages import CaseError
-from .plan import Problem
+from .plan import Problem, in_series
 from .pool import Done, Pool, Task
 from .sources import Collected, MatrixSource
 
@@ -17,10 +17,22 @@ class Schedule:
 
     A collection's matrix that was never downloaded has no digest yet, so its problems wait for a
     Fetch. The methods return the rows that they could settle without solving anything.
+
+    Args:
+        finished: The stored rows, by key.
+        series: Work only on these, if any are named. The others keep their finished rows.
+        force: Run even the cases that are finished.
     """
 
-    def __init__(self, problems: list[Problem], finished: Mapping[str, Row]) -> None:
-        self._finished = finished
+    def __init__(
+        self,
+        problems: list[Problem],
+        finished: Mapping[str, Row],
+        *,
+        series: Sequence[str] = (),
+        force: bool = False,
+    ) -> None:
+        self._finished = {} if force else finished
         self._queue: list[tuple[int, int, Task]] = []
         self._arrivals = itertools.count()
         self._awaiting_fetch: dict[MatrixSource, list[Problem]] = {}
@@ -31,8 +43,14 @@ class Schedule:
         self._ranks = {source: rank for rank, source in enumerate(by_size)}
         digests = {source: source.digest() for source in sources}
         self.settled_at_start: list[Row] = []
+        is_wanted = in_series(problems, series)
+        self.wanted = [problem for problem in problems if is_wanted(problem)]
         for problem in problems:
-            self.settled_at_start += self._admit(problem, digests[problem.recipe.source])
+            digest = digests[problem.recipe.source]
+            if is_wanted(problem):
+                self.settled_at_start += self._admit(problem, digest)
+            elif digest is not None:
+                self.settled_at_start += _reused(problem, problem.keys(digest), finished).values()
 
     @property
     def is_done(self) -> bool:
@@ -68,13 +86,20 @@ class Schedule:
                 return []
         assert digest is not None
         keys = problem.keys(digest)
-        reused = {
-            label: self._finished[key] for label, key in keys.items() if key in self._finished
-        }
+        reused = _reused(problem, keys, self._finished)
         if remaining := {label: key for label, key in keys.items() if label not in reused}:
             target = reused[problem.match].residual if problem.match in reused else None
             self._push(source, Job(problem, digest, remaining, target))
-        return [problem.row(label, **vars(row)) for label, row in reused.items()]
+        return list(reused.values())
 
     def _push(self, source: MatrixSource, task: Task) -> None:
         heapq.heappush(self._queue, (self._ranks[source], next(self._arrivals), task))
+
+
+def _reused(problem: Problem, keys: dict[str, str], finished: Mapping[str, Row]) -> dict[str, Row]:
+    """By label, the finished rows of a problem, under the names that it has now."""
+    return {
+        label: problem.row(label, **vars(finished[key]))
+        for label, key in keys.items()
+        if key in finished
+    }

@@ -73,6 +73,7 @@ def changed(before, after):
                 "rhs=random-solution",
                 "seed=1",
                 "repeats=2",
+                "repeat_failures=false",
                 "threads=2",
                 "limits.seconds=5",
                 "limits.memory_gb=5",

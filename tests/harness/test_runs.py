@@ -7,6 +7,7 @@ from scipy import sparse
 
 from support.mirror import Mirror, archive_bytes, mtx_bytes, serve
 from support.study import Study
+from tribench._common.errors import InputError
 from tribench.baselines import gmres
 from tribench.experiments._report.report import load_report
 from tribench.experiments._run.dry_run import describe_plan
@@ -46,6 +47,28 @@ def test_only_what_has_changed_is_run_again(tmp_path):
 
     study.run(force=True)
     assert study.called() == {("good", 4), ("second", 4)}
+
+
+def test_a_series_runs_alone_and_the_others_keep_their_rows(tmp_path):
+    config = """
+    problems:
+      - {generator: pd, n: 2, series: first}
+      - {generator: pd, n: 3, series: second}
+      - {generator: pd, n: 4, series: third}
+    solvers: ["mine.py:good", "mine.py:wrong"]
+    repeat_failures: false
+    """
+    study = Study(tmp_path, config, "def wrong(A, b):\n    return 0 * b\n")
+    second = study.run(series=["second"])
+    assert (list(second.cols), list(second.repeats)) == ([3, 3], [3, 1])
+    both = study.run(series=["first"], force=True)
+    assert study.called() == {("good", 2)}
+    assert list(both.seconds[2:]) == list(second.seconds)
+    *_, totals, _ = describe_plan(study.load(), study.out, False, ["second", "third"])
+    assert totals == "4 cases on 2 problems: 2 to run, 2 finished"
+    with pytest.raises(InputError, match="no series 'thrid'; did you mean 'third'"):
+        study.run(series=["thrid"])
+    assert study.rows().equals(both)
 
 
 def test_short_solves_are_interleaved_long_ones_are_timed_once_and_small_matrices_go_first(
