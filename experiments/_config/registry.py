@@ -12,7 +12,7 @@ PRECONDITIONER = "preconditioner"  # the option that names one
 NO_PRECONDITIONER = "none"
 OWN_CHOICE = "its own choice"  # of a solver that decides for each matrix what to set up
 # What our preconditioners and factorisations import, when they are first needed.
-_SETUP_LIBRARIES = ("pyamg", "pymetis", "qdldl")
+_SETUP_LIBRARIES = ("pyamg", "pymetis")
 
 
 class Group(StrEnum):
@@ -179,4 +179,13 @@ PETSC = _add(
     takes_complex=True,
     own_preconditioner="pc",
     libraries=("petsc4py",),
+)
+PYAMG = _add(
+    "pyamg",
+    Group.BASELINE,
+    Look("#56B4E9", "d", _DASH_DOT),
+    variants={"method=aggregation": Look("#56B4E9", "D", _DASH_DOT)},
+    takes_complex=True,
+    own_preconditioner="method",
+    libraries=("pyamg",),
 )

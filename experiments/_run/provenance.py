@@ -17,8 +17,7 @@ from threadpoolctl import threadpool_info
 from .._config.model import Config
 
 _PACKAGES = (
-    "tribench", "numpy", "scipy", "numba", "llvmlite", "pyamg", "pymetis", "qdldl", "sparseqr",
-    "petsc4py",
+    "tribench", "numpy", "scipy", "numba", "llvmlite", "pyamg", "pymetis", "sparseqr", "petsc4py",
 )  # fmt: skip
 
 
