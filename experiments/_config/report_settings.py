@@ -10,6 +10,7 @@ from ..._common.spelling import suggestion
 # Each is a module in `_report/studies`.
 STUDIES = (
     "general", "square", "collection", "rectangular", "lp", "residuals", "precision", "benchmark",
+    "preconditioned",
 )  # fmt: skip
 
 

@@ -1,7 +1,5 @@
 """What the paper's folder holds. Light, so that `tribench list` stays quick."""
 
-from .._config.shipped import shipped_configs
-
 # Figures that are computed in the plane, and so have no config and no rows: name and title.
 DRAWINGS = {
     "figure-dynamics": "The dynamics of first-order CTA in the plane",
@@ -14,14 +12,11 @@ FAMILIES = (
     "clement", "dorr", "mvmmcd", "lotkin", "mvmode",
 )  # fmt: skip
 
-_ORDER = (
-    *(f"table-{family}" for family in FAMILIES),
-    *("figure-residuals", "figure-precision", *DRAWINGS),
-    *("table-suitesparse", "table-rectangular", "table-lp"),
-)
-
 
 def experiments() -> list[str]:
-    """Every table-* and figure-* experiment, with those that need a collection last."""
-    shipped = [name for name in shipped_configs() if name.startswith(("table-", "figure-"))]
-    return list(dict.fromkeys([*_ORDER, *shipped]))
+    """The paper's own experiments, with those that need a collection last."""
+    return [
+        *(f"table-{family}" for family in FAMILIES),
+        *("figure-residuals", "figure-precision", *DRAWINGS),
+        *("table-suitesparse", "table-rectangular", "table-lp"),
+    ]

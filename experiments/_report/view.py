@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 from numpy.typing import NDArray
 
+from .._config.model import ProblemEntry
 from .._config.registry import OWN_CHOICE, Group
 from .._config.report_settings import ReportSettings
 from .._store.reading import StoredRun
@@ -28,6 +29,7 @@ class RunView:
         styles: The style of each label, in the config's order.
         planned: How many rows the finished run has.
         history: Products and residuals for a row's key, if they were recorded.
+        time_limit: The most seconds for one solve in a series.
         match: The label whose final residual the second timed run had to reach.
         distance_from: The label from whose x the `distance` column is measured.
     """
@@ -38,6 +40,7 @@ class RunView:
     styles: Mapping[str, Style]
     planned: int
     history: Callable[[str], tuple[NDArray[Any], NDArray[Any]] | None]
+    time_limit: Callable[[str], float]
     full: bool = False
     match: str | None = None
     distance_from: str | None = None
@@ -88,6 +91,11 @@ class RunView:
 
 def view(stored: StoredRun) -> RunView:
     config = stored.config
+
+    def time_limit(series: str) -> float:
+        entries = [entry for entry in config.problems if entry.series == series]
+        return max(config.limits_of(entry)[1] for entry in entries or [ProblemEntry()])
+
     return RunView(
         name=config.name,
         settings=config.report,
@@ -98,6 +106,7 @@ def view(stored: StoredRun) -> RunView:
         },
         planned=stored.planned,
         history=stored.history,
+        time_limit=time_limit,
         full=config.full,
         match=config.match,
         distance_from=config.distance_from,
@@ -140,6 +149,11 @@ def _words(column: str, value: Any) -> str:
     if column == "size":
         return "" if pd.isna(value) else f"n = {value:.0f}"
     return str(value)
+
+
+def tried(rows: pd.DataFrame) -> pd.DataFrame:
+    """The cases that a solver had a chance at, whatever came of it."""
+    return rows[~rows["status"].isin(("unavailable", "not_applicable"))]
 
 
 def answered(rows: pd.DataFrame) -> pd.DataFrame:
