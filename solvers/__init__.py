@@ -6,6 +6,7 @@ from ._driver.status import Status
 from ._methods.cta.cta import cta
 from ._methods.equilibrated import equilibrated
 from ._methods.feasible.feasible import feasible
+from ._methods.solve.prepared import Prepared
 from ._methods.solve.solve import solve
 from ._methods.triangle.hybrid import hybrid
 from ._methods.triangle.ta import ta
@@ -15,6 +16,7 @@ __all__ = [
     "Certificate",
     "History",
     "NotApplicableError",
+    "Prepared",
     "Result",
     "Status",
     "cta",

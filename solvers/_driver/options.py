@@ -108,6 +108,10 @@ _CHECKS: dict[str, Callable[[str, Any], Any]] = {
 _LIMITS = ("maxiter", "max_products", "time_limit")
 
 
+def has_limit(options: Mapping[str, Any]) -> bool:
+    return any(options.get(name) is not None for name in _LIMITS)
+
+
 def check_options(options: Mapping[str, Any]) -> Settings:
     checked = {}
     for name, value in options.items():
@@ -115,6 +119,6 @@ def check_options(options: Mapping[str, Any]) -> Settings:
             raise TypeError(f"unknown option {name!r}{did_you_mean(name, _CHECKS)}")
         if value is not None or name not in (*_LIMITS, "callback"):
             checked[name] = _CHECKS[name](name, value)
-    if checked.keys().isdisjoint(_LIMITS):
+    if not has_limit(checked):
         checked["max_products"] = DEFAULT_PRODUCTS
     return Settings(**checked)

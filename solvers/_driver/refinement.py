@@ -4,7 +4,6 @@ A recurred residual drifts from the true one. So when a loop believes it has con
 residual is recomputed, and the next round solves for a correction.
 """
 
-import math
 from collections.abc import Callable, Iterator
 from enum import Enum, auto
 from typing import NamedTuple
@@ -16,15 +15,15 @@ from .._recurrences.arnoldi import arnoldi, new_space
 from .best_fit import Recurred
 from .driver import Claim, Driver
 from .exit_check import Point
+from .pace import Judge, Pace
 from .run import Event, Loop, Run, Target
 
 FRUITLESS_ROUNDS = 3  # in a row, after which the method has stagnated
 MARGIN = 0.75  # a later round aims below the tolerance, to allow for its own drift
-FIRST_CHECKPOINT = 512  # products, before which progress is too erratic to judge
+FIRST_CHECKPOINT = 512  # products, before which progress is too erratic to call a stall
 
 _SMALLEST = 1e-120  # a residual whose square would soon underflow
-_NO_PROGRESS = 1e-10  # a relative decrease over half of a round's products
-_PATIENCE = 4  # the multiple of its products so far that an impatient round may still need
+_FIRST_JUDGED = 8  # products, for a round that has a judge
 _RESCALED_NORMAL_RTOL = 1e-14  # Aᵀr is not measured in A's own terms, so it is driven lower
 _INSPECTION = 4  # products: two to inspect x, and two for the step after it
 
@@ -45,12 +44,13 @@ class Round(NamedTuple):
     recurred: Recurred = None
     rescaling: Rescaling | None = None
     minimised: Callable[[], float] | None = None  # a norm that never grows, where ‖r‖ may
+    runs_to_rounding: bool = False  # it ends by itself, and its last digits cost little
 
 
 Begin = Callable[[Point], Round]
 
 
-class _Pace(Enum):
+class _Ending(Enum):
     UNHINDERED = auto()
     STALLED = auto()
     TOO_SLOW = auto()
@@ -95,7 +95,7 @@ def refine(
     cost: int,
     watch: float = 0.0,
     seeks_fit: bool = True,
-    is_impatient: bool = False,
+    judge: Judge | None = None,
 ) -> bool:
     """Improve the driver's best point until it is an answer, a limit is met, or progress ends.
 
@@ -106,7 +106,7 @@ def refine(
         watch: For a loop that can spoil a least-squares solution by going on. Its iterate is
             inspected each time that ‖Aᵀr‖/(‖A‖‖r‖) falls by another factor of ten below this.
         seeks_fit: False for a loop that weights the rows, and so minimises another residual.
-        is_impatient: Give up on slow progress too.
+        judge: Asked at each checkpoint whether to give up.
     """
     point, tolerance = driver.best, driver.check.tolerance
     target, fruitless = max(tolerance, EPS * point.residual), 0
@@ -115,10 +115,10 @@ def refine(
             return True
         best, previous = driver.best, point
         attempt = _Attempt(driver, begin(point), point, target, watch)
-        pace = attempt.run(is_impatient)
+        ending = attempt.run(judge)
         point = attempt.end(seeks_fit)
-        if pace is not _Pace.UNHINDERED:
-            return pace is _Pace.TOO_SLOW
+        if ending is not _Ending.UNHINDERED:
+            return ending is _Ending.TOO_SLOW
         gained = point.residual < 0.9 * best.residual or point.normal < 0.5 * best.normal
         fruitless = 0 if gained and driver.best is point else fruitless + 1
         if not point.residual < 4 * driver.best.residual:
@@ -146,33 +146,32 @@ class _Attempt:
             size, normal_rtol = round_.rescaling.norm, min(normal_rtol, _RESCALED_NORMAL_RTOL)
         scale = start.residual / self._first
         normal = size * max(normal_rtol, 2 * EPS)
-        self._target = Target(goal / scale, normal, size * watch, scale.__mul__)
+        aim = 0.0 if round_.runs_to_rounding else goal / scale
+        self._target = Target(aim, normal, size * watch, scale.__mul__)
         self._claim = Claim.NOTHING
         self._end: Point | None = None
 
-    def run(self, is_impatient: bool) -> _Pace:
+    def run(self, judge: Judge | None) -> _Ending:
         driver, start, correction = self._driver, self._start, self._round.correction
-        run = driver.run(
-            self._round.loop, self._target, lambda: start.x + correction(), FIRST_CHECKPOINT
-        )
-        earlier, rescaling = (math.inf, math.inf), self._round.rescaling
+        checkpoint = FIRST_CHECKPOINT if judge is None else _FIRST_JUDGED
+        run = driver.run(self._round.loop, self._target, lambda: start.x + correction(), checkpoint)
+        pace, rescaling = Pace(run), self._round.rescaling
         for event in run:
             if event is Event.CHECKPOINT:
-                if self._has_blown_up(run):
-                    return _Pace.STALLED
-                minimised = self._round.minimised() if self._round.minimised else run.residual
-                pace = _pace(run, minimised / earlier[0], earlier[1], is_impatient)
-                if pace is not _Pace.UNHINDERED:
-                    return pace
-                earlier = minimised, run.lowest_normal
+                pace.add(self._round.minimised() if self._round.minimised else run.residual)
+                if judge is not None and judge(pace.progress(run.products)):
+                    return _Ending.TOO_SLOW
+                has_stalled = run.products >= 2 * FIRST_CHECKPOINT and pace.has_stalled()
+                if has_stalled or self._has_blown_up(run):
+                    return _Ending.STALLED
             elif event is Event.NORMAL_FELL and driver.budget.allows_iteration(_INSPECTION):
                 driver.inspect(*self._iterate())
             elif event is Event.RESIDUAL_REACHED and rescaling and not self._goes_on(run):
-                return _Pace.UNHINDERED
+                return _Ending.UNHINDERED
         # A residual that is small only in the loop's own measure is no claim.
         claim = Claim.of(run)
         self._claim = Claim.NOTHING if rescaling and claim is Claim.SOLUTION else claim
-        return _Pace.UNHINDERED
+        return _Ending.UNHINDERED
 
     def end(self, seeks_fit: bool) -> Point:
         """The point at which the round has ended."""
@@ -209,12 +208,3 @@ class _Attempt:
         if not (is_watched and self._driver.budget.allows_iteration(_INSPECTION)):
             return False
         return self._measure(self._driver.inspect(*self._iterate()).r) > 2 * self._first
-
-
-def _pace(run: Run, gain: float, normal: float, is_impatient: bool) -> _Pace:
-    """Since half as many products, when its lowest was `normal`, a run has fallen by `gain`."""
-    if gain >= 1 - _NO_PROGRESS and run.lowest_normal >= 0.9 * normal:
-        return _Pace.STALLED
-    # The rate over the second half of the run, kept up for _PATIENCE times the whole.
-    expected = run.residual * min(gain, 1.0) ** (2 * _PATIENCE)
-    return _Pace.TOO_SLOW if is_impatient and expected > run.target.residual else _Pace.UNHINDERED

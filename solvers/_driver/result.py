@@ -47,6 +47,8 @@ class Result:
         stage_products: The products of each stage, for a method that has stages.
         message: Why a run that is no success stopped, and what to try. After a success it is
             empty, unless `solve` has to warn that heavy rows hide the residual of light ones.
+        columns: For several right-hand sides, the result of each. `x` then has a column for each,
+            the status and residuals are the worst, and the counts are totals.
     """
 
     x: NDArray[Any]
@@ -63,6 +65,7 @@ class Result:
     route: str = ""
     stage_products: Mapping[str, int] = field(default_factory=dict)
     message: str = ""
+    columns: tuple["Result", ...] = field(default=(), repr=False)
 
 
 class NotApplicableError(ValueError):

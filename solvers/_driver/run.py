@@ -70,12 +70,16 @@ class Run:
         state.normal_watch, state.observed = target.watch, self._observer is not None
         state.residual = state.normal = state.lowest_normal = math.inf
         state.halted = state.converged = False
-        self._iterations_seen = state.iterations
+        self._iterations_seen, self._first_product = state.iterations, state.products
         self._records_steps = observer is not None and observer[0].wants_steps(loop.cycle)
         # A LinearOperator may take any time, so its first product is timed.
         is_opaque = loop.operator is None or isinstance(loop.operator.forward, Implicit)
         numbers = A.entries + sum(A.shape) + loop.basis + _STEP_OVERHEAD
         self._stride = 1 if is_opaque else 1 + int(NUMBERS_BEFORE_FIRST_PAUSE / numbers)
+
+    @property
+    def products(self) -> int:
+        return self._state.products - self._first_product
 
     @property
     def residual(self) -> float:
@@ -110,7 +114,7 @@ class Run:
                 return
 
     def __iter__(self) -> Iterator[Event]:
-        state, first = self._state, self._state.products
+        state, first = self._state, self._first_product
         steps = self._loop.start()
         self._paused_at = self._budget.look_at_clock()
         while (is_current := self._advance(steps, first + self._checkpoint)) is not None:

@@ -1,7 +1,7 @@
-"""One V-cycle of algebraic multigrid, on the levels of PyAMG's smoothed aggregation."""
+"""One V-cycle of algebraic multigrid, with PyAMG's coarsening and smoothing."""
 
 import functools
-import warnings
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -10,13 +10,15 @@ from numpy.typing import NDArray
 from scipy import linalg, sparse
 
 from .._problem.stored import StoredMatrix
+from .coarsening import Transfer, choose_coarsening
 from .preconditioner import Preconditioner, entries_of, from_solves
 
 _COARSEST = 100  # the most unknowns of a level that is solved exactly
 _NULL = 1e-12  # a singular value of that level, over its largest, that is put down to rounding
-# Gershgorin's weights stand in for a spectral radius, which PyAMG would estimate from NumPy's
-# global random numbers.
-_SMOOTHING = ("jacobi", {"omega": 4 / 3, "weighting": "local"})
+_LEAST_COARSENING = 0.9
+_BYTES_PER_ENTRY = 12
+_MOST_GROWTH = 10  # of the entries of all levels, over A's
+_TERMS_PER_ENTRY = 4  # that a sparse product adds up, at the least, on a mesh
 
 
 class _Level(NamedTuple):
@@ -56,13 +58,18 @@ class _Cycle(NamedTuple):
 
 
 def amg(
-    A: StoredMatrix, may_continue: Callable[[], bool], *, is_complex: bool = False
+    A: StoredMatrix,
+    may_continue: Callable[[], bool],
+    *,
+    is_complex: bool = False,
+    most_bytes: float = math.inf,
 ) -> Preconditioner:
     """It is symmetric if A is, and definite if A is definite, of either sign."""
     matrix, is_symmetric = _for_pyamg(entries_of(A, is_complex)), A.is_symmetric()
-    if is_symmetric and (matrix.diagonal().real <= 0).all():
+    if (matrix.diagonal().real <= 0).all():
         matrix = -matrix
-    levels, coarsest = _coarsen(matrix, is_symmetric, may_continue)
+    most_entries = min(most_bytes / _BYTES_PER_ENTRY, _MOST_GROWTH * matrix.nnz)
+    levels, coarsest = _coarsen(matrix, is_symmetric, may_continue, most_entries)
     cycle = _Cycle(levels, _inverse(coarsest.toarray(), is_symmetric))
     adjoint = functools.cache(lambda: cycle if is_symmetric else cycle.adjoint())
     return from_solves(
@@ -76,32 +83,35 @@ def amg(
 
 
 def _coarsen(
-    matrix: Any, is_symmetric: bool, may_continue: Callable[[], bool]
+    matrix: Any, is_symmetric: bool, may_continue: Callable[[], bool], most_entries: float
 ) -> tuple[list[_Level], Any]:
     """The levels and the coarsest matrix. A level that cannot be coarsened is only smoothed."""
-    from pyamg import smoothed_aggregation_solver
-
-    levels = []
-    candidates = np.ones((matrix.shape[0], 1), matrix.dtype)
+    levels: list[_Level] = []
+    coarsening = choose_coarsening(matrix, is_symmetric)
     while (order := matrix.shape[0]) > _COARSEST:
-        nothing = sparse.csr_array((0, order), dtype=matrix.dtype)
-        level, coarse = _Level(matrix, nothing, nothing.T), nothing @ nothing.T
-        if may_continue():
-            with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-                above, below = smoothed_aggregation_solver(
-                    matrix.copy(),
-                    candidates,
-                    symmetry="hermitian" if is_symmetric else "nonsymmetric",
-                    smooth=_SMOOTHING,
-                    improve_candidates=None,
-                    max_levels=2,
-                ).levels
-            if below.A.shape[0] < order and np.isfinite(below.A.data).all():
-                level = _Level(matrix, above.R.tocsr(), above.P.tocsr())
-                coarse, candidates = _for_pyamg(below.A), below.B
-        levels.append(level)
-        matrix = coarse
+        with np.errstate(all="ignore"):
+            transfer = coarsening(matrix) if may_continue() else None
+            coarse = transfer and _galerkin_product(matrix, transfer, most_entries)
+        if transfer is None or coarse is None:
+            nothing = sparse.csr_array((0, order), dtype=matrix.dtype)
+            return [*levels, _Level(matrix, nothing, nothing.T)], nothing @ nothing.T
+        levels.append(_Level(matrix, *transfer))
+        matrix = _for_pyamg(coarse)
+        most_entries -= matrix.nnz + 2 * transfer.prolongation.nnz
     return levels, matrix
+
+
+def _galerkin_product(matrix: Any, transfer: Transfer, most_entries: float) -> Any:
+    """R·A·P, or None if it is hardly smaller than A, or could fill in, as on a graph with hubs."""
+    restriction, prolongation = transfer
+    if not 0 < restriction.shape[0] <= _LEAST_COARSENING * matrix.shape[0]:
+        return None
+    product = prolongation
+    for factor in (matrix, restriction):
+        if np.diff(product.indptr)[factor.indices].sum() > _TERMS_PER_ENTRY * most_entries:
+            return None
+        product = factor @ product
+    return product if product.nnz <= most_entries and np.isfinite(product.data).all() else None
 
 
 def _inverse(matrix: NDArray[Any], is_symmetric: bool) -> Any:

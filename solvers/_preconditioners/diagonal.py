@@ -6,7 +6,7 @@ import numpy as np
 
 from .._kernels.operator import Operator
 from .._problem.matrix import Matrix
-from .._problem.scaling import Scales, if_uneven
+from .._problem.scaling import Scales, balancing_scales, if_uneven
 from .._problem.stored import StoredMatrix
 from .preconditioning import Preconditioning, unchanged, unscaled
 
@@ -22,7 +22,13 @@ def scaled(A: StoredMatrix, name: str, scales: Scales) -> Preconditioning:
 
     left = unchanged if rows is None else functools.partial(np.multiply, rows)
     right = unchanged if columns is None else functools.partial(np.multiply, columns)
-    return Preconditioning(name, operator, A.shape, left, left, right)
+    return Preconditioning(name, operator, A.shape, left, left, right, scales)
+
+
+def equilibration(A: Matrix) -> Preconditioning:
+    if not isinstance(A, StoredMatrix):
+        return unscaled(A)
+    return scaled(A, "equilibrated", balancing_scales(A, A.is_symmetric()))
 
 
 def rows_scaled(A: Matrix) -> Preconditioning:

@@ -60,20 +60,22 @@ def check_preconditioner(value: PreconditionerLike, system: ScaledSystem) -> Cho
     return value
 
 
-def make_preconditioner(choice: Choice, driver: Driver) -> Preconditioner:
-    """The preconditioner of the driver's system, with its set-up and applications on record."""
+def build(choice: Choice, driver: Driver) -> Preconditioner:
+    """The preconditioner of the driver's system, with its set-up on record."""
+    if not isinstance(choice, str):
+        return choice
     system, budget = driver.system, driver.budget
-    if isinstance(choice, str):
-        with budget.setting_up():
-            choice = KINDS[choice].make(
-                system.A, lambda: budget.affords(0), is_complex=system.is_complex
-            )
+    with budget.setting_up():
+        return KINDS[choice].make(system.A, lambda: budget.affords(0), is_complex=system.is_complex)
+
+
+def make_preconditioner(choice: Choice, driver: Driver) -> Preconditioner:
+    """As `build`, with its applications on record too."""
+    M = build(choice, driver)
     # An unstable M may overflow, which is for the exit check to judge.
     quietly = np.errstate(all="ignore")
-    M = choice._replace(
-        apply=quietly(choice.apply), apply_transposed=quietly(choice.apply_transposed)
-    )
-    return M.counted_on(budget)
+    M = M._replace(apply=quietly(M.apply), apply_transposed=quietly(M.apply_transposed))
+    return M.counted_on(driver.budget)
 
 
 def make_definite(choice: Choice, driver: Driver, method: str) -> Preconditioner:

@@ -28,10 +28,14 @@ class Preconditioner(NamedTuple):
     apply_transposed: Map
     is_definite: bool = False  # known to be symmetric and positive definite
     has_transpose: Callable[[], bool] = lambda: True  # a LinearOperator tells only when tried
+    dual: Map | None = None  # from r to a w with Aᵀw ≈ Mr, if Mr is in the row space
 
     def transposed(self) -> "Preconditioner":
         return self._replace(
-            shape=self.shape[::-1], apply=self.apply_transposed, apply_transposed=self.apply
+            shape=self.shape[::-1],
+            apply=self.apply_transposed,
+            apply_transposed=self.apply,
+            dual=None,
         )
 
     def for_weighted_rows(self, weights: Vector) -> "Preconditioner":
@@ -40,6 +44,7 @@ class Preconditioner(NamedTuple):
             apply=lambda r: self.apply(r / weights),
             apply_transposed=lambda v: self.apply_transposed(v) / weights,
             is_definite=False,
+            dual=None,
         )
 
     def counted_on(self, budget: Budget) -> "Preconditioner":
@@ -51,7 +56,9 @@ class Preconditioner(NamedTuple):
             return run
 
         return self._replace(
-            apply=counted(self.apply), apply_transposed=counted(self.apply_transposed)
+            apply=counted(self.apply),
+            apply_transposed=counted(self.apply_transposed),
+            dual=self.dual and counted(self.dual),
         )
 
 

@@ -13,6 +13,7 @@ from .._kernels.operator import Implicit, Operator
 from .._kernels.types import Vector
 from .._kernels.vectors import norm
 from .._problem.matrix import Matrix
+from .._problem.scaling import Scales
 from .preconditioner import Map, Preconditioner
 
 
@@ -27,6 +28,7 @@ class Preconditioning(NamedTuple):
     left: Map = unchanged
     left_transposed: Map = unchanged
     right: Map = unchanged
+    scales: Scales | None = None  # L and R, if they are diagonal
 
     @property
     def keeps_least_squares(self) -> bool:
@@ -39,7 +41,10 @@ class Preconditioning(NamedTuple):
 
 def unscaled(A: Matrix) -> Preconditioning:
     return Preconditioning(
-        "unscaled", lambda transposed: A.operator(transposed=transposed), A.shape
+        "unscaled",
+        lambda transposed: A.operator(transposed=transposed),
+        A.shape,
+        scales=Scales(None, None),
     )
 
 

@@ -51,6 +51,18 @@ def as_vector(name: str, value: Any, length: int, counted: str) -> NDArray[Any]:
     return vector.ravel()
 
 
+def as_columns(name: str, value: Any, length: int, counted: str) -> NDArray[Any]:
+    """As `as_vector`, but a table of any other number of columns than one stays as it is."""
+    table = _as_numbers(name, value.toarray() if sparse.issparse(value) else value)
+    if table.ndim != 2 or table.shape[1] == 1:
+        return as_vector(name, table, length, counted)
+    if len(table) != length:
+        raise ValueError(f"{name} has shape {table.shape}, but A has {length} {counted}")
+    if not np.isfinite(table).all():
+        raise ValueError(NOT_FINITE.format(name))
+    return table
+
+
 def is_complex(*values: Any) -> bool:
     return any(value is not None and np.dtype(value.dtype).kind == "c" for value in values)
 

@@ -63,6 +63,29 @@ class StoredMatrix(Matrix):
     def row_norms_in_unit_columns(self) -> Vector:
         return self.with_unit_columns().row_norms
 
+    @cached_property
+    def diagonal(self) -> Vector:
+        entries: Vector = self.plain.diagonal()
+        return entries
+
+    @cached_property
+    def sign_if_definite(self) -> float:
+        """For a symmetric A whose diagonal has one sign, that sign. Otherwise 0."""
+        if not self.is_symmetric():
+            return 0.0
+        return 1.0 if self.diagonal.min() > 0 else -1.0 if self.diagonal.max() < 0 else 0.0
+
+    def is_symmetric(self) -> bool:
+        return self._is_symmetric
+
+    @cached_property
+    def _is_symmetric(self) -> bool:
+        if self.shape[0] != self.shape[1]:
+            return False
+        if isinstance(stored := self.stored, Csr):
+            return structure.is_sparse_symmetric(stored, self.row_squares, stored.starts.copy())
+        return structure.is_dense_symmetric(stored, self.row_squares)
+
     def with_unit_columns(self) -> "StoredMatrix":
         return self.scaled(np.ones(self.shape[0]), self.unit_column_scale)
 
@@ -98,7 +121,7 @@ class StoredMatrix(Matrix):
 
     def has_full_structural_rank(self, may_continue: Callable[[], bool]) -> bool:
         """Whether some permutation leaves no zero on the diagonal. False if time runs out."""
-        if self.plain.diagonal().all():
+        if self.diagonal.all():
             return True
         return structural_rank(make_csr(sparse.csr_array(self.plain)), may_continue) == min(
             self.shape
@@ -120,10 +143,6 @@ class DenseMatrix(StoredMatrix):
         self.plain = self.stored = array.view()
         self.stored.setflags(write=False)
         super().__init__((len(array), array.shape[1]), array.size, exponent, state)
-
-    def is_symmetric(self) -> bool:
-        rows, columns = self.shape
-        return rows == columns and structure.is_dense_symmetric(self.plain, self.row_squares)
 
     def transposed(self) -> Matrix:
         return DenseMatrix(np.ascontiguousarray(self.plain.T), 0, self.state)
@@ -161,11 +180,6 @@ class SparseMatrix(StoredMatrix):
         scale_entries(self.csr, row_scale, column_scale, values)
         csr = Csr(self.csr.starts, self.csr.indices, values, *self.shape)
         return SparseMatrix(csr, 0, self.state)
-
-    def is_symmetric(self) -> bool:
-        return self.csr.rows == self.csr.columns and structure.is_sparse_symmetric(
-            self.csr, self.row_squares, self.csr.starts.copy()
-        )
 
     @cached_property
     def _banded(self) -> tuple[Storage, Storage] | None:

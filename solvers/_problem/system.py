@@ -1,5 +1,6 @@
 """The caller's system in the form that methods work on: real, checked, and of moderate scale."""
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -41,7 +42,16 @@ class ScaledSystem:
         # A fit needs Aᵀr to more digits than `rtol`, and a wrapped matrix is sure to have them.
         rtol = 0.0 if rows != columns or hasattr(matrix, "A") else rtol
         self.A = prepare(matrix, new_state(), in_real_form=self.is_complex, rtol=rtol)
+        self._pose(rhs, start)
 
+    def with_rhs(self, b: NDArray[Any], x0: NDArray[Any] | None) -> "ScaledSystem":
+        """For checked vectors, which are real if this system is. A's counts start from 0 again."""
+        self.A.state[:] = new_state()
+        system = copy.copy(self)
+        system._pose(b, x0)
+        return system
+
+    def _pose(self, rhs: NDArray[Any], start: NDArray[Any] | None) -> None:
         real_rhs = self.inward_y(rhs)
         largest = largest_magnitude(real_rhs)
         # b = 0 has no scale, so x then keeps its own.

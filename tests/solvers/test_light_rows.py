@@ -23,23 +23,25 @@ def with_penalty(A, penalty, count):
     "options", [{}, {"min_norm": True}, {"x0": [1, 0, 0]}, {"rtol": 0}], ids=str
 )
 @pytest.mark.parametrize("penalty", [1e12, 1e30, 1e60, 1e300])
-def test_one_penalty_row(penalty, options):
-    result = solve([[penalty, -1, 0], [-1, 2, -1], [0, -1, 2]], [penalty, 0, 0], **options)
+@pytest.mark.parametrize("preconditioner", [None, "none"])
+def test_one_penalty_row(penalty, options, preconditioner):
+    A = [[penalty, -1, 0], [-1, 2, -1], [0, -1, 2]]
+    result = solve(A, [penalty, 0, 0], preconditioner=preconditioner, **options)
     assert result.status == Status.SOLVED or "rtol" in options
     assert_allclose(result.x, [1, 2 / 3, 1 / 3], rtol=1e-9)
 
 
-@pytest.mark.parametrize("is_preconditioned", [False, True])
+@pytest.mark.parametrize("preconditioner", [None, "none", "given"])
 @pytest.mark.parametrize("penalty", [1e12, 1e30, 1e60])
 @pytest.mark.parametrize("family", ["poisson-dirichlet", "mvmmcd"])
-def test_boundary_values_by_penalty_cost_little_more(family, penalty, is_preconditioned):
+def test_boundary_values_by_penalty_cost_little_more(family, penalty, preconditioner):
     plain = generate(family, 900)
     A, b, x = with_penalty(plain, penalty, 30)
-    M = LinearOperator(A.shape, spilu(A).solve) if is_preconditioned else None
+    M = LinearOperator(A.shape, spilu(A).solve) if preconditioner == "given" else preconditioner
     result = solve(A, b, preconditioner=M)
     assert (result.status, result.message) == (Status.SOLVED, "")
     assert distance(result.x, x) < 1e-6
-    assert result.products < 3 * solve(plain, plain @ x).products
+    assert result.products < 3 * solve(plain, plain @ x, preconditioner="none").products
     assert sum(result.stage_products.values()) == result.products
 
 
@@ -64,7 +66,7 @@ def test_inconsistent_light_rows_get_their_best_fit_and_a_warning():
 def test_without_products_for_them_the_promise_is_kept_and_the_doubt_is_named():
     A, b, _ = with_penalty(generate("poisson-dirichlet", 900), 1e30, 30)
     for budget in (5, 12, 30):
-        result = solve(A, b, max_products=budget)
+        result = solve(A, b, max_products=budget, preconditioner="none")
         assert (result.status, result.products <= budget) == (Status.SOLVED, True)
         assert "heavy rows dominate" in result.message
 

@@ -1,3 +1,5 @@
+import functools
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -22,6 +24,9 @@ from tribench.solvers import NotApplicableError, Status, cta, equilibrated, solv
 
 SHAPES = [(30, 30, 30), (30, 30, 20), (20, 35, 20), (20, 35, 12), (35, 20, 20), (35, 20, 12)]
 
+by_products = functools.partial(solve, preconditioner="none")
+either_way = pytest.mark.parametrize("solve", [solve, by_products], ids=["default", "none"])
+
 
 def pseudoinverse_solution(A, b, rank):
     left, values, right = np.linalg.svd(A)
@@ -31,7 +36,8 @@ def pseudoinverse_solution(A, b, rank):
 @pytest.mark.parametrize("storage", STORAGES)
 @pytest.mark.parametrize("is_consistent", [True, False])
 @pytest.mark.parametrize("shape", SHAPES, ids=str)
-def test_scaling_does_not_change_the_question(shape, is_consistent, storage):
+@either_way
+def test_scaling_does_not_change_the_question(solve, shape, is_consistent, storage):
     rng = np.random.default_rng(sum(shape))
     A = badly_scaled(rng, of_rank(rng, *shape), rows=2, columns=2)
     b = A @ rng.standard_normal(shape[1]) if is_consistent else rng.standard_normal(shape[0])
@@ -50,7 +56,8 @@ def test_scaling_does_not_change_the_question(shape, is_consistent, storage):
 
 @pytest.mark.parametrize("min_norm", [False, True])
 @pytest.mark.parametrize("storage", STORAGES)
-def test_a_singular_symmetric_system_that_proves_inconsistent(storage, min_norm):
+@either_way
+def test_a_singular_symmetric_system_that_proves_inconsistent(solve, storage, min_norm):
     rng = np.random.default_rng(0)
     A = badly_scaled(rng, np.eye(64), rows=1) ** 0.5
     A = A @ generate("poisson-neumann", 64).toarray() @ A
@@ -63,7 +70,8 @@ def test_a_singular_symmetric_system_that_proves_inconsistent(storage, min_norm)
 
 
 @pytest.mark.parametrize("min_norm", [False, True])
-def test_small_exact_cases(min_norm):
+@either_way
+def test_small_exact_cases(solve, min_norm):
     assert_allclose(solve([[0, 4]], [2], min_norm=min_norm).x, [0, 0.5])
     for A, b, status in [
         ([[2], [2]], [1, -1], Status.LEAST_SQUARES),
@@ -78,7 +86,8 @@ def test_small_exact_cases(min_norm):
 
 
 @pytest.mark.parametrize("shape", [(2, 3), (3, 3)])
-def test_a_start_with_a_null_space_part_does_not_pass_for_the_shortest(shape):
+@either_way
+def test_a_start_with_a_null_space_part_does_not_pass_for_the_shortest(solve, shape):
     A = np.ones(shape)
     result = solve(A, A @ [3.0, 0, 0], x0=[3, 0, 0], min_norm=True)
     assert result.status == Status.SOLVED
@@ -88,7 +97,7 @@ def test_a_start_with_a_null_space_part_does_not_pass_for_the_shortest(shape):
 def test_a_minimum_norm_solve_that_is_cut_short_says_so():
     A = sparse.hstack([laplacian(300), 1e-3 * laplacian(300)])
     for budget in (0, 5, 12, 60):
-        result = solve(A, np.arange(300) % 5, min_norm=True, max_products=budget)
+        result = by_products(A, np.arange(300) % 5, min_norm=True, max_products=budget)
         assert result.status == Status.ITERATION_LIMIT
         assert result.products <= budget
 
@@ -100,7 +109,7 @@ def test_it_undoes_bad_scaling(symmetric):
     right = left if symmetric else 10 ** rng.uniform(-3, 3, 200)
     A = sparse.diags_array(left) @ (laplacian(200) + sparse.eye_array(200)) * right
     b = A @ (rng.standard_normal(200) / right)
-    result = solve(A, b, max_products=2000)
+    result = by_products(A, b, max_products=2000)
     assert relative_residual(A, b, result.x) <= 1e-10
     assert result.route.startswith("H = A," if symmetric else "H = AAᵀ, equilibrated")
     assert cta(A, b, order="full", max_products=2000).status != Status.SOLVED
@@ -109,7 +118,7 @@ def test_it_undoes_bad_scaling(symmetric):
 def test_scaling_holds_for_vectors_long_enough_that_numpy_reuses_temporaries():
     rows = np.geomspace(1, 1e6, 40_000)
     A = sparse.hstack([sparse.diags_array(rows)] * 2)
-    result = solve(A, 2 * rows, min_norm=True)
+    result = by_products(A, 2 * rows, min_norm=True)
     assert result.status == Status.SOLVED
     assert result.products < 20
     assert_allclose(result.x, 1)
@@ -119,7 +128,7 @@ def test_a_certificate_follows_a_reorthogonalised_course():
     rng = np.random.default_rng(5)
     A = of_rank(rng, 100, 150, 100, 1e6)
     b = A @ rng.standard_normal(150)
-    result = solve(A, b, min_norm=True)
+    result = by_products(A, b, min_norm=True)
     assert "reorthogonalised" in result.route
     assert result.status == Status.SOLVED
     assert distance(result.x, np.linalg.pinv(A) @ b) < 1e-7
@@ -135,7 +144,7 @@ def test_a_whole_basis_ends_what_a_short_recurrence_cannot(symmetric):
     values = np.geomspace(1, 1e-9, 150) * rng.choice([-1, 1], 150)
     A = with_eigenvalues(rng, values) if symmetric else of_rank(rng, 150, 150, 150, 1e9)
     b = A @ rng.standard_normal(150)
-    result = solve(A, b, max_products=3000)
+    result = by_products(A, b, max_products=3000)
     assert result.status == Status.SOLVED
     assert ("Arnoldi" if symmetric else "reorthogonalised") in result.route
     assert sum(result.stage_products.values()) == result.products
@@ -159,7 +168,7 @@ class TestPreconditioner:
         A, M = Counting(self.A), LinearOperator(self.A.shape, spilu(self.A).solve)
         result = solve(A, self.b, preconditioner=M)
         assert relative_residual(self.A, self.b, result.x) <= 1e-10
-        assert result.products == A.calls < solve(self.A, self.b).products / 10
+        assert result.products == A.calls < by_products(self.A, self.b).products / 10
 
     def test_a_useless_one_is_left_behind(self):
         result = solve(self.A, self.b, preconditioner=sparse.csr_array(self.A.shape))
@@ -175,7 +184,7 @@ class TestPreconditioner:
         result = solve(A, b, preconditioner=M, min_norm=min_norm)
         assert result.status in (Status.SOLVED, Status.LEAST_SQUARES)
         assert distance(result.x, np.linalg.pinv(A) @ b) < 1e-7
-        assert result.products < solve(A, b, min_norm=min_norm).products / 2
+        assert result.products < by_products(A, b, min_norm=min_norm).products / 2
 
     @pytest.mark.parametrize("M", [np.eye(3), "jacoby", np.full((2, 2), np.nan), 1j * np.eye(2)])
     def test_a_bad_one_is_named(self, M):
@@ -212,7 +221,8 @@ class TestEquilibrated:
 @pytest.mark.parametrize(
     "name", ["HB/west0067", "HB/1138_bus", "HB/west0479", "LPnetlib/lp_perold"]
 )
-def test_real_matrices(name):
+@either_way
+def test_real_matrices(solve, name):
     A = read_matrix(MIRROR / "MM" / f"{name}.tar.gz")
     b = A @ np.random.default_rng(0).standard_normal(A.shape[1])
     assert relative_residual(A, b, solve(A, b, max_products=20_000).x) <= 1e-10
@@ -220,7 +230,8 @@ def test_real_matrices(name):
 
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("shape", [(2, 12, 2), (30, 3, 2), (3, 9, 2)], ids=str)
-def test_min_norm_mends_an_x_that_rounding_has_moved_out_of_the_row_space(shape, seed):
+@either_way
+def test_min_norm_mends_an_x_that_rounding_has_moved_out_of_the_row_space(solve, shape, seed):
     rng = np.random.default_rng(seed)
     A = of_rank(rng, *shape, 1e6)
     b = A @ rng.standard_normal(shape[1])
@@ -230,17 +241,19 @@ def test_min_norm_mends_an_x_that_rounding_has_moved_out_of_the_row_space(shape,
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_min_norm_settles_for_the_rounding_level_of_a_large_x(seed):
+@either_way
+def test_min_norm_settles_for_the_rounding_level_of_a_large_x(solve, seed):
     rng = np.random.default_rng(seed)
     A, b = laplacian(500), rng.standard_normal(500) + 1
     result = solve(A, b, min_norm=True)
     assert result.status == Status.SOLVED
     assert result.certificate.check(A, b)
-    assert result.products < 10 * solve(A, b).products
+    assert result.products < 10 * by_products(A, b).products
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_min_norm_drops_row_weights_that_bring_out_a_negligible_direction(seed):
+@either_way
+def test_min_norm_drops_row_weights_that_bring_out_a_negligible_direction(solve, seed):
     A = generate("clement", 101).toarray()  # its second smallest singular value is 1e-14
     b = A @ np.random.default_rng(seed).standard_normal(101)
     result = solve(sparse.csr_array(A), b, min_norm=True)
@@ -250,7 +263,8 @@ def test_min_norm_drops_row_weights_that_bring_out_a_negligible_direction(seed):
 
 @pytest.mark.parametrize("storage", STORAGES)
 @pytest.mark.parametrize("seed", range(12))
-def test_a_nearly_consistent_symmetric_system_is_not_left_at_a_huge_x(seed, storage):
+@either_way
+def test_a_nearly_consistent_symmetric_system_is_not_left_at_a_huge_x(solve, seed, storage):
     rng = np.random.default_rng(seed)
     v = rng.standard_normal(2)
     A, b = np.outer(v, v), v + 1e-7 * np.array([v[1], -v[0]])

@@ -9,14 +9,15 @@ from ..._driver.driver import Driver
 from ..._kernels.norms import unevenness
 from ..._kernels.types import EPS, Vector
 from ..._kernels.vectors import norm
-from ..._preconditioners.diagonal import columns_scaled, scaled
+from ..._preconditioners.diagonal import columns_scaled, equilibration
 from ..._preconditioners.preconditioner import Preconditioner
 from ..._preconditioners.preconditioning import Preconditioning
-from ..._problem.scaling import balancing_scales
+from ..._problem.scaling import Scales
 from ..._problem.stored import StoredMatrix
 from ..._problem.system import ScaledSystem
 from . import stages
-from .any_solution import find_solution, follow_preconditioned
+from .any_solution import find_solution, follow_factors, follow_preconditioned
+from .persist import persist
 from .strategy import AS_GOOD_AS_IT_GETS, Strategy
 
 _HIDDEN = 100.0  # how far the weighted residual may pass the tolerance before that is pursued
@@ -25,12 +26,23 @@ _POLISH, _LEAST_POLISH = 3, 200  # a multiple of the products spent, and a numbe
 _ROW_NOISE = 8 * EPS  # the share of an entry of b below which its residual is rounding error
 
 
-def solve_light_rows(strategy: Strategy, preconditioner: Preconditioner | None) -> None:
-    """If heavy rows hide the residual of light ones, solve again with those weighted up."""
+def solve_light_rows(strategy: Strategy, preconditioner: Preconditioner | None) -> str:
+    """If heavy rows hide the residual of light ones, solve again with those weighted up.
+
+    Returns a warning if they are left unsolved.
+    """
+    weights = _weights_if_hidden(strategy.driver)
+    if weights is None:
+        return ""
+    if strategy.driver.budget.allows_iteration(_LEAST_TO_START):
+        _solve_again(strategy, weights, preconditioner)
+    return warning_of_light_rows(strategy.driver)
+
+
+def _solve_again(
+    strategy: Strategy, weights: Vector, preconditioner: Preconditioner | None
+) -> None:
     driver, A = strategy.driver, strategy.driver.system.A
-    weights = _weights_if_hidden(driver)
-    if weights is None or not driver.budget.allows_iteration(_LEAST_TO_START):
-        return
     assert isinstance(A, StoredMatrix)
     before, spent = driver.best, driver.budget.products
     most = driver.budget.products_left - 2  # two are left to measure the outcome
@@ -71,8 +83,10 @@ def _solve_weighted(
     side = strategy.aside(weighted, driver.check.tolerance, is_recorded=True)
     if preconditioner is not None and preconditioner.shape == A.shape[::-1]:
         follow_preconditioned(side, preconditioner.for_weighted_rows(weights))
+    if strategy.factors is not None:
+        follow_factors(side, strategy.factors.for_weighted_rows(weights))
     if side.is_open and A.is_symmetric():
-        side.persist(stages.symmetric(_symmetric_scaling(A, weights, b)))
+        persist(side, stages.symmetric(_symmetric_scaling(A, weights, b)))
     find_solution(side, None)
     side.conclude()
     return side.driver.best.x, side.driver.best.residual <= _rounding_level(driver)
@@ -99,9 +113,11 @@ def _weights_if_hidden(driver: Driver) -> Vector | None:
 
 def _symmetric_scaling(A: StoredMatrix, weights: Vector, b: Vector) -> Preconditioning:
     """The weighted system, seen as the symmetric equilibrated A that it is a scaling of."""
-    preconditioning = scaled(A, "equilibrated", balancing_scales(A, symmetric=True))
+    preconditioning = equilibration(A)
+    rows, columns = (preconditioning.scales or Scales(None, None)).vectors(A.shape)
     return preconditioning._replace(
-        left=lambda r: preconditioning.left(_above_noise(r, b) / weights)
+        left=lambda r: preconditioning.left(_above_noise(r, b) / weights),
+        scales=Scales(rows / weights, columns),
     )
 
 
@@ -110,7 +126,7 @@ def _unweighted_fit(strategy: Strategy, x: Vector) -> Vector:
     driver, system = strategy.driver, strategy.driver.system
     r = _above_noise(driver.check.measure(x, with_normal=False).r, system.b)
     side = strategy.aside(ScaledSystem.of(system.A, r), driver.settings.rtol * norm(r))
-    side.persist(stages.normal(columns_scaled(system.A)))
+    persist(side, stages.normal(side.setup.scaling(columns_scaled)))
     return side.driver.best.x
 
 

@@ -13,8 +13,9 @@ from ..._preconditioners.preconditioning import Preconditioning, preconditioned,
 from ..._problem.stored import StoredMatrix
 from ..._problem.system import ScaledSystem
 from . import stages
-from .any_solution import assume_consistent, find_solution, follow_preconditioned
+from .any_solution import assume_consistent, find_solution, follow_factors, follow_preconditioned
 from .light_rows import solve_light_rows
+from .persist import persist
 from .strategy import Strategy
 
 # The error in x is the residual times the condition number, and the certificate feels the
@@ -54,7 +55,7 @@ def _find_shortest(
     if driver.status() is not Status.LEAST_SQUARES:
         if preconditioner is not None and not is_on_right:
             weighted.append(preconditioned(A, preconditioner))
-        if not (preconditioning := rows_scaled(A)).is_plain:
+        if not (preconditioning := strategy.setup.scaling(rows_scaled)).is_plain:
             weighted.append(preconditioning)
     is_proved = _search_row_space(strategy, weighted, preconditioner, gap_rtol)
     if not is_proved and weighted and strategy.is_done:
@@ -77,8 +78,7 @@ def _search_row_space(
     for _ in range(2):
         strategy.start_from(x, dual)
         for preconditioning in (*weighted, unscaled(A)):
-            if strategy.is_open:
-                strategy.persist(stages.normal(preconditioning, keeps_dual=True))
+            persist(strategy, stages.normal(preconditioning, keeps_dual=True), keeps_dual=True)
         if driver.best.dual is None:  # a stage with a basis keeps none
             return not driver.best.x.any() or _find_dual(strategy, preconditioner, gap_rtol)
         if not driver.budget.allows_iteration(_LEAST_TO_MEND):
@@ -100,6 +100,8 @@ def _find_dual(strategy: Strategy, preconditioner: Preconditioner | None, gap_rt
     before = driver.budget.products
     if preconditioner is not None and preconditioner.has_transpose():
         follow_preconditioned(side, preconditioner.transposed())
+    if strategy.factors is not None:
+        follow_factors(side, strategy.factors.transposed())
     assume_consistent(side)
     strategy.credit("certificate", since=before)
     if side.driver.best.residual > allowed * transposed.b_norm:

@@ -1,31 +1,15 @@
 """The entry point."""
 
-import dataclasses
-from typing import Any, Unpack
+from typing import Unpack
 
-import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
-from ..._certificates.min_norm import (
-    CERTIFICATE_PRODUCTS,
-    DEFAULT_GAP_RTOL,
-    certify_min_norm,
-    check_gap,
-)
-from ..._driver.driver import Driver
-from ..._driver.options import Options, check_flag, check_number, check_options
+from ..._certificates.min_norm import DEFAULT_GAP_RTOL
+from ..._driver.options import Options
 from ..._driver.result import Result
-from ..._preconditioners.named import PreconditionerLike, check_preconditioner, make_preconditioner
-from ..._problem.inputs import MatrixLike, as_matrix
-from ..._problem.system import ScaledSystem
-from .any_solution import find_solution
-from .light_rows import solve_light_rows, warning_of_light_rows
-from .shortest import find_shortest
-from .strategy import Strategy
-
-_MOSTLY_ZEROS = 0.1  # the share of nonzeros below which a dense array is compressed
-_SMALL_ARRAY = 10_000
+from ..._preconditioners.named import PreconditionerLike
+from ..._problem.inputs import MatrixLike
+from .solver import Request, Solver
 
 
 def solve(
@@ -34,30 +18,34 @@ def solve(
     *,
     min_norm: bool = False,
     preconditioner: PreconditionerLike = None,
-    workspace_mb: float = 256.0,
+    workspace_mb: float | None = None,
     gap_rtol: float = DEFAULT_GAP_RTOL,
     x0: ArrayLike | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Solve Ax = b, or minimise ‖b − Ax‖, for any A. This method is ours, not the paper's.
 
-    It equilibrates A, runs full-order CTA with H = A if A is symmetric and H = AAᵀ if not, and
-    refines on the true residual. If that is slow it equilibrates harder and reorthogonalises, and
-    if the system proves inconsistent it drops the scaling of rows. It stops when
-    ‖r‖ ≤ max(atol, rtol·‖b‖), or at a confirmed best fit, on the system as it was given. Where a
-    few heavy rows dominate ‖b‖, it goes on until the others are solved too.
+    It runs full-order CTA on the equilibrated A, with H = A if A is symmetric and H = AAᵀ if not,
+    for as long as that is predicted to cost less than factorising A or building a multigrid
+    cycle. Then it minimises the residual over the directions that those give. A small or narrowly
+    banded A is factorised at once. Costs are counted and not timed, so the route always repeats.
+
+    It stops when ‖r‖ ≤ max(atol, rtol·‖b‖), or at a confirmed best fit, on the system as it was
+    given. Where a few heavy rows dominate ‖b‖, it goes on until the others are solved too.
     `Result.route` names the stages taken, and `Result.stage_products` their costs.
 
     Args:
-        A: An array, a sparse matrix or a LinearOperator, which cannot be equilibrated.
-        b: The right-hand side.
+        A: An array, a sparse matrix or a LinearOperator, which is neither scaled nor factorised.
+        b: The right-hand side, or a column for each of several, which share the limits.
         min_norm: Return A⁺b, with a certificate. The residual is then driven to rounding level.
-        preconditioner: A matrix or LinearOperator M, tried first. Like SciPy's M it approximates
-            the inverse, or the pseudoinverse, and then needs no transpose. For a rectangular A
-            it may instead be square, such that AM or MA is well conditioned.
-        workspace_mb: The most memory for Krylov bases. All else is linear in the size of A.
+        preconditioner: "none", to keep to scaling and products. Or one to try first: "jacobi",
+            "ic", "ilu", "amg", or a matrix or LinearOperator M. Like SciPy's M it approximates the
+            inverse, or the pseudoinverse, and then needs no transpose. For a rectangular A it may
+            instead be square, such that AM or MA is well conditioned.
+        workspace_mb: The most memory for factors and Krylov bases. All else is linear in the size
+            of A. The default is 1,024, and more for over a million nonzeros.
         gap_rtol: With `min_norm`, the relative gap to close between ‖x‖ and its lower bound.
-        x0: The start, by default 0.
+        x0: The start, by default 0. For several right-hand sides, one for all or one for each.
         options: As for `cta`.
 
     Examples:
@@ -74,49 +62,9 @@ def solve(
             least squares, ACM TOMS 8(1), 1982.
         C. C. Paige and M. A. Saunders, Solution of sparse indefinite systems of linear equations,
             SIAM J. Numer. Anal. 12(4), 1975.
-        R. Sinkhorn and P. Knopp, Concerning nonnegative matrices and doubly stochastic matrices,
-            Pacific J. Math. 21(2), 1967.
+        S. C. Eisenstat, H. C. Elman and M. H. Schultz, Variational iterative methods for
+            nonsymmetric systems of linear equations, SIAM J. Numer. Anal. 20(2), 1983.
+        R. J. Vanderbei, Symmetric quasidefinite matrices, SIAM J. Optim. 5(1), 1995.
     """
-    min_norm, gap_rtol = check_flag("min_norm", min_norm), check_gap(gap_rtol)
-    workspace_bytes = 2**20 * check_number("workspace_mb", workspace_mb)
-    settings = check_options(options)
-    system = ScaledSystem(_compressed(A), b, x0, settings.rtol)
-    choice = check_preconditioner(preconditioner, system)
-    with Driver(system, settings, reserve=CERTIFICATE_PRODUCTS if min_norm else 0) as driver:
-        M = None if choice is None else make_preconditioner(choice, driver)
-        strategy, certificate = Strategy(driver, workspace_bytes), None
-        if 0 not in system.A.shape:
-            if min_norm:
-                find_shortest(strategy, M, gap_rtol)
-            else:
-                find_solution(strategy, M)
-                strategy.conclude()
-                solve_light_rows(strategy, M)
-        strategy.conclude()
-        if min_norm:
-            dual = np.zeros(system.A.shape[0]) if driver.best.dual is None else driver.best.dual
-            certificate = certify_min_norm(driver, dual, gap_rtol)
-        result = driver.finish(
-            certificate=certificate,
-            route="; ".join(strategy.stage_products),
-            stage_products=strategy.stage_products,
-            advice=_advice(driver, min_norm),
-        )
-        warning = "" if result.message else warning_of_light_rows(driver)
-        return dataclasses.replace(result, message=warning) if warning else result
-
-
-def _advice(driver: Driver, min_norm: bool) -> str:
-    rows, columns = driver.system.A.shape
-    if min_norm and rows >= columns and driver.is_answered():
-        return "leave out min_norm if the columns are independent, since x is then the only answer"
-    if driver.best.is_best_fit is False and rows > columns:
-        return "try columns that are further from dependent, as centring them makes them"
-    return f"try a preconditioner, or {'superlu' if rows == columns else 'lsqminnorm'}"
-
-
-def _compressed(A: MatrixLike) -> Any:
-    is_large_array = isinstance(A, np.ndarray) and A.ndim == 2 and A.size >= _SMALL_ARRAY
-    if is_large_array and A.dtype == np.float64 and np.count_nonzero(A) < _MOSTLY_ZEROS * A.size:
-        return sparse.csr_array(as_matrix(A))
-    return A
+    request = Request.of(min_norm, gap_rtol, options)
+    return Solver(A, preconditioner, workspace_mb).solve(b, x0, request)

@@ -1,23 +1,37 @@
 """Following stages one after another until one gives the answer, and keeping the record."""
 
-from ..._driver.driver import Driver
+import math
+
+import numpy as np
+
+from ..._driver.driver import Claim, Driver
 from ..._driver.exit_check import Point
+from ..._driver.pace import Judge
 from ..._driver.refinement import refine
 from ..._kernels.types import EPS, UNLIMITED, Vector
-from ..._preconditioners.preconditioning import Preconditioning
+from ..._preconditioners.preconditioner import Preconditioner
 from ..._problem.system import ScaledSystem
-from . import stages
+from .setup import Setup
 from .stages import Stage
 
 AS_GOOD_AS_IT_GETS = 1e3 * EPS  # a relative residual that no change of stage is tried on
-_LEAST_PRODUCTS = 200  # to give a stage, however little the others took
+_NEARLY_SOLVED = 1e-6  # a relative residual that is worth building on in another stage
+_DIRECT_STEPS = 3
+# To give a stage, however little the others took:
+LEAST_PRODUCTS = 200
+_LEAST_WORK = 2e7
+_PAST_NOISE = 3  # the multiple of the cost so far that a residual at noise is worth
 
 
 class Strategy:
     """The stages taken on one system. Once it `is_done`, further ones are skipped."""
 
-    def __init__(self, driver: Driver, workspace_bytes: float) -> None:
-        self.driver, self.workspace_bytes = driver, workspace_bytes
+    def __init__(self, driver: Driver, setup: Setup) -> None:
+        self.driver, self.setup = driver, setup
+        self.factors: Preconditioner | None = None  # the last that were used, for related systems
+        self.work = 0.0  # counted as that of a `Plan` is
+        self.most_work = math.inf
+        self.lacks_memory = False  # for a plan that would have been taken
         self.stage_products: dict[str, int] = {}
         self.is_done = driver.is_answered()
         self.good_enough = 0.0  # a residual above the tolerance, to settle for at rounding level
@@ -29,7 +43,11 @@ class Strategy:
         """Whether another stage is both wanted and affordable."""
         return not self.is_done and self.driver.budget.allows_iteration(1)
 
-    def follow(self, stage: Stage, *, most: int = UNLIMITED, is_impatient: bool = False) -> bool:
+    @property
+    def is_nearly_solved(self) -> bool:
+        return self.driver.best.residual <= _NEARLY_SOLVED * self.driver.start.residual
+
+    def follow(self, stage: Stage, *, most: int = UNLIMITED, judge: Judge | None = None) -> bool:
         """Take a stage from the best point. Returns whether it was left only for being slow."""
         driver, budget = self.driver, self.driver.budget
         before = budget.products
@@ -42,52 +60,47 @@ class Strategy:
                 stage.rounds(),
                 cost=stage.cost,
                 watch=stage.watch,
-                seeks_fit=stage.preconditioning.keeps_least_squares,
-                is_impatient=is_impatient,
+                seeks_fit=stage.seeks_fit,
+                judge=judge,
             )
         self.is_done = driver.is_answered()
         self.credit(stage.name, since=before)
+        self.work += (budget.products - before) * self.setup.work_of_product
         if not (self.is_done or is_slow):
             self._heed_rounding()
         return is_slow and self.is_open
 
-    def persist(self, stage: Stage) -> None:
-        """Follow a stage, and if it is slow, the same with a whole orthogonal basis if one fits.
+    def step_directly(self, M: Preconditioner) -> None:
+        """x ← x + Mr, with refinement. It is all that most inverses need, and has no overhead.
 
-        In floating point a short recurrence can take many times the steps that bound it in exact
-        arithmetic. With the basis it keeps to that bound, but each step costs far more.
+        It stops short of an x so large that its residual could meet the tolerance only by luck.
         """
-        preconditioning, steps = stage.preconditioning, min(stage.preconditioning.shape)
-        if not self.has_room_for_basis(stage):
-            self.follow(stage)
-            return
-        most = self._products_before_basis(
-            steps * (1 if stage.is_symmetric else 2), preconditioning
-        )
-        if not self.follow(stage, most=most) and most >= stage.cost:
-            return
-        if stage.is_symmetric:
-            self.follow(stages.by_arnoldi(preconditioning, steps, is_complex=False))
-        else:
-            self.follow(stages.normal(preconditioning, remembered=steps))
+        driver, check, before = self.driver, self.driver.check, self.driver.budget.products
+        for _ in range(_DIRECT_STEPS):
+            if not driver.budget.allows_iteration(0):
+                break
+            last = driver.best
+            with np.errstate(all="ignore"):
+                x = last.x + M.apply(last.r)
+                if not check.noise(last._replace(x=x)) <= max(check.tolerance, self.good_enough):
+                    break
+            driver.take_direct_step(x, Claim.NOTHING)
+            if not driver.best.residual < 0.1 * last.residual or check.is_at_noise(driver.best):
+                break
+        self.is_done = driver.is_answered()
+        self.credit(M.name, since=before)
 
     def aside(
         self, system: ScaledSystem, tolerance: float, *, is_recorded: bool = False
     ) -> "Strategy":
         """A strategy through another system, on the same budget. Its stages are its own."""
-        return Strategy(
-            self.driver.aside(system, tolerance, is_recorded=is_recorded), self.workspace_bytes
-        )
+        side = self.driver.aside(system, tolerance, is_recorded=is_recorded)
+        return Strategy(side, self.setup.for_matrix(system.A))
 
     def credit(self, name: str, *, since: int) -> None:
         """Record the products made since an earlier count under this name."""
         if spent := self.driver.budget.products - since:
             self.stage_products[name] = self.stage_products.get(name, 0) + spent
-
-    def has_room_for_basis(self, stage: Stage) -> bool:
-        doubles = min(stage.preconditioning.shape) * stage.preconditioning.shape[1]
-        # The Arnoldi form also keeps a triangular factor.
-        return 8 * doubles * (2 if stage.is_symmetric else 1) <= self.workspace_bytes
 
     def start_over(self) -> None:
         """Go back to the start. The best point is kept for `conclude`."""
@@ -96,7 +109,7 @@ class Strategy:
 
     def start_from(self, x: Vector, dual: Vector) -> None:
         """Reopen the strategy at x = Aᵀ·dual, even if the best point is an answer."""
-        self.is_done, self._last_product = False, UNLIMITED
+        self.is_done, self._last_product, self.most_work = False, UNLIMITED, math.inf
         if self.is_open:
             self._move_to(self.driver.check.measure(x, dual, with_normal=False))
 
@@ -119,13 +132,6 @@ class Strategy:
         elif check.is_at_noise(best):
             self.is_done = best.residual <= self.good_enough
             # The noise comes from a large x, which another preconditioning may or may not avoid.
-            allowed = 3 * self.driver.budget.products + _LEAST_PRODUCTS
+            allowed = _PAST_NOISE * self.driver.budget.products + LEAST_PRODUCTS
             self._last_product = min(self._last_product, allowed)
-
-    def _products_before_basis(self, needed: int, preconditioning: Preconditioning) -> int:
-        """As many as take about as long as the run with a basis would, but leaving it `needed`."""
-        steps = min(preconditioning.shape)
-        work_of_product = self.driver.system.A.entries + 4 * sum(preconditioning.shape)
-        as_long = steps * steps * preconditioning.shape[1] // work_of_product
-        spare = self.driver.budget.products_left - int(1.1 * needed) - 20
-        return min(max(as_long, 2 * needed, _LEAST_PRODUCTS), spare) if spare >= 0 else UNLIMITED
+            self.most_work = min(self.most_work, _PAST_NOISE * self.work + _LEAST_WORK)

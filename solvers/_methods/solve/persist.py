@@ -1,0 +1,64 @@
+"""What follows a short recurrence that is slow: factors where they may be had, or a basis."""
+
+from ..._factors.plan import Prospect
+from ..._factors.pseudoinverse import pseudoinverse_prospects
+from ..._kernels.types import UNLIMITED
+from ..._preconditioners.preconditioning import Preconditioning
+from ..._problem.stored import StoredMatrix
+from . import stages
+from .planner import Planner
+from .race import Race
+from .setup import Setup
+from .stages import Stage
+from .strategy import LEAST_PRODUCTS, Strategy
+
+
+def persist(strategy: Strategy, stage: Stage, *, keeps_dual: bool = False) -> None:
+    """Follow a stage, and if it is slow, something stronger that answers the same question."""
+    if not strategy.is_open:
+        return
+    if strategy.setup.may_factorise and stage.preconditioning.scales is not None:
+        planner = Planner(strategy, pseudoinverses(strategy.setup, stage.preconditioning))
+        Race(strategy, lambda: stage, planner, keeps_dual=keeps_dual).run()
+    else:
+        _persist_by_basis(strategy, stage)
+
+
+def pseudoinverses(setup: Setup, P: Preconditioning) -> list[Prospect]:
+    A, scales = setup.A, P.scales
+    assert isinstance(A, StoredMatrix)
+    assert scales is not None
+    return setup.kept(P.name, lambda: pseudoinverse_prospects(A, scales, setup.workspace_bytes))
+
+
+def has_room_for_basis(strategy: Strategy, stage: Stage) -> bool:
+    doubles = min(stage.preconditioning.shape) * stage.preconditioning.shape[1]
+    # The Arnoldi form also keeps a triangular factor.
+    return 8 * doubles * (2 if stage.is_symmetric else 1) <= strategy.setup.free_bytes
+
+
+def _persist_by_basis(strategy: Strategy, stage: Stage) -> None:
+    """In floating point a short recurrence can take many times the steps that bound it in exact
+    arithmetic. With a whole orthogonal basis it keeps to that bound, but each step costs far more.
+    """
+    P, steps = stage.preconditioning, min(stage.preconditioning.shape)
+    most = UNLIMITED
+    if has_room_for_basis(strategy, stage):
+        most = _products_before_basis(strategy, steps * (1 if stage.is_symmetric else 2), P)
+    last = min(strategy.driver.budget.products + most, UNLIMITED)
+    with strategy.driver.budget.at_most(most):
+        Race(strategy, lambda: stage, Planner(strategy, [])).run()
+    if last - strategy.driver.budget.products >= 2 * stage.cost + 2:
+        return
+    if stage.is_symmetric:
+        strategy.follow(stages.by_arnoldi(P, steps, is_complex=False))
+    else:
+        strategy.follow(stages.normal(P, remembered=steps))
+
+
+def _products_before_basis(strategy: Strategy, needed: int, P: Preconditioning) -> int:
+    """As many as take about as long as the run with a basis would, but leaving it `needed`."""
+    steps = min(P.shape)
+    as_long = steps * steps * P.shape[1] // (strategy.setup.A.entries + 4 * sum(P.shape))
+    spare = strategy.driver.budget.products_left - int(1.1 * needed) - 20
+    return min(max(as_long, 2 * needed, LEAST_PRODUCTS), spare) if spare >= 0 else UNLIMITED

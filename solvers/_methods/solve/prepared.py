@@ -1,0 +1,67 @@
+"""`solve` for a matrix that is to be used again."""
+
+import threading
+from typing import Any, Unpack
+
+from numpy.typing import ArrayLike
+
+from ..._certificates.min_norm import DEFAULT_GAP_RTOL
+from ..._driver.options import Options
+from ..._driver.result import Result
+from ..._preconditioners.named import PreconditionerLike
+from ..._problem.inputs import MatrixLike, as_matrix
+from .solver import Request, Solver
+
+
+class Prepared:
+    """A matrix whose scaling, storage and factors are kept from one solve to the next.
+
+    Each is made when a solve first needs it. The more solves there have been, the more set-up is
+    worth its cost, so a later one may factorise where the first iterated. Calls from several
+    threads take turns.
+
+    Args:
+        A: As for `solve`. Its entries are copied, so later changes to them have no effect.
+        preconditioner, workspace_mb: As for `solve`.
+
+    Examples:
+        >>> prepared = Prepared([[4, 1], [2, 3]])
+        >>> prepared.solve([6, 8]).x.round(6)
+        array([1., 2.])
+        >>> again = prepared.solve([5, 5])
+        >>> print(again.status, again.setup_seconds)
+        solved 0.0
+
+    References:
+        As for `solve`.
+    """
+
+    def __init__(
+        self,
+        A: MatrixLike,
+        *,
+        preconditioner: PreconditionerLike = None,
+        workspace_mb: float | None = None,
+    ) -> None:
+        self._solver = Solver(_copied(as_matrix(A)), _copied(preconditioner), workspace_mb)
+        self._solver.check()
+        self._lock = threading.Lock()
+
+    def solve(
+        self,
+        b: ArrayLike,
+        *,
+        min_norm: bool = False,
+        gap_rtol: float = DEFAULT_GAP_RTOL,
+        x0: ArrayLike | None = None,
+        **options: Unpack[Options],
+    ) -> Result:
+        """As `solve`, for one right-hand side or several."""
+        request = Request.of(min_norm, gap_rtol, options)
+        with self._lock:
+            return self._solver.solve(b, x0, request)
+
+
+def _copied(matrix: Any) -> Any:
+    """A LinearOperator cannot be."""
+    return matrix.copy() if hasattr(matrix, "copy") else matrix
