@@ -19,6 +19,7 @@ help:
 	@echo "make table-pd   reproduce the paper's first experiment"
 	@echo "make quick      try every experiment on its smallest problems, in results/quick"
 	@echo "make paper      run or resume every experiment, and judge the paper's claims"
+	@echo "make bench      time solve and the loops against their rivals; ARGS='--series NAME' runs a part"
 	@echo "make figures    redraw results (or OUT=DIR) from stored numbers, without solving"
 	@echo "make verify     run everything afresh, and compare it with results/reference"
 	@echo "make test       run the tests"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.stored_runs import read_table, row, store
+from support.stored_runs import read_table, row, shown, store, tables
 from tribench.experiments._report.report import load_report
 from tribench.experiments._report.tables.error import error_summary
 from tribench.experiments._report.view import parts, view
@@ -10,15 +10,6 @@ from tribench.experiments._report.writer import write_report
 from tribench.experiments._store.reading import read_run
 
 PAIR = {"G": {"use": "gmres"}, "C": {"use": "cta"}}
-
-
-def tables(folder):
-    return {t.name: t for section in load_report(folder).sections for t in section.tables}
-
-
-def shown(table, group=None):
-    lines = [line for line in table.lines if group is None or line.group.startswith(group)]
-    return {line.label: [str(cell) for cell in line.cells] for line in lines}
 
 
 def square_run(folder, **config):

@@ -4,6 +4,7 @@ import csv
 from dataclasses import replace
 
 from tribench.experiments._config.model import Config
+from tribench.experiments._report.report import load_report
 from tribench.experiments._store.reading import history_line
 from tribench.experiments._store.row import Row
 from tribench.experiments._store.writing import open_folder
@@ -34,3 +35,14 @@ def read_table(folder, name):
     """A CSV table as {line's label: {heading: text}}."""
     with (folder / "tables" / f"{name}.csv").open(encoding="utf-8", newline="") as file:
         return {next(iter(line.values())): line for line in csv.DictReader(file)}
+
+
+def tables(folder):
+    """The tables of a run's report, by name, without writing them."""
+    return {t.name: t for section in load_report(folder).sections for t in section.tables}
+
+
+def shown(table, group=None):
+    """The text of each line's cells by its label, perhaps only for one group."""
+    lines = [line for line in table.lines if group is None or line.group.startswith(group)]
+    return {line.label: [str(cell) for cell in line.cells] for line in lines}

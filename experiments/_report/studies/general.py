@@ -8,12 +8,12 @@ import pandas as pd
 from .. import cells
 from ..figures.histories import history_figures
 from ..figures.profiles import profile_figures
-from ..model import Cell, Line, Section, Table
+from ..model import Cell, Section, Table
 from ..tables.error import error_summary
-from ..tables.grid import Column, Quantity, median, single, solver_table, successes
+from ..tables.grid import Column, Quantity, median, problem_table, solver_table, successes
 from ..tables.match import match_quantities
 from ..tables.outcomes import claims_table, status_table
-from ..tables.quantities import quantities
+from ..tables.quantities import quantities, unless_solved
 from ..tables.setup import setup_summary
 from ..view import Part, RunView, answered, parts, succeeded
 
@@ -58,32 +58,14 @@ def _summary(run: RunView, part: Part) -> Table:
 
 
 def _problem_tables(run: RunView, part: Part) -> Iterator[Table]:
-    shown = quantities(run, part.rows, _unless_solved) | match_quantities(run, part.rows)
+    shown = quantities(run, part.rows, unless_solved) | match_quantities(run, part.rows)
     if run.distance_from:
         title = f"Distance from the x of {run.distance_from}"
         method = "The norm of the difference, over the norm of that x."
         shown["distance"] = Quantity(title, method, _distance, part.rows)
     for name, quantity in shown.items():
-        solvers, measure = run.solvers(quantity.rows), single(quantity.measure)
-        lines = [
-            Line(str(problem), tuple(map(Column("", rows, measure).cell, solvers)))
-            for problem, rows in part.rows.groupby("problem", sort=False)
-        ]
-        notes = ("A run that did not end as solved shows its status.", quantity.note)
-        yield Table(
-            name=part.name(name),
-            title=part.title(quantity.title),
-            method=quantity.method,
-            stub="Problem",
-            columns=tuple(solvers),
-            lines=tuple(lines),
-            notes=tuple(filter(None, notes)),
-        )
-
-
-def _unless_solved(row: "pd.Series[Any]") -> str:
-    return "" if row["status"] == "solved" else str(row["status"])
+        yield problem_table(run, part, name, quantity)
 
 
 def _distance(row: "pd.Series[Any]") -> Cell:
-    return cells.scientific(row["distance"], _unless_solved(row))
+    return cells.scientific(row["distance"], unless_solved(row))

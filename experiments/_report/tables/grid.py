@@ -103,6 +103,25 @@ def quantity_table(
     )
 
 
+def problem_table(run: RunView, part: Part, name: str, quantity: Quantity) -> Table:
+    """A line for each problem, and a column for each solver."""
+    solvers, measure = run.solvers(quantity.rows), single(quantity.measure)
+    lines = [
+        Line(str(problem), tuple(map(Column("", rows, measure).cell, solvers)))
+        for problem, rows in part.rows.groupby("problem", sort=False)
+    ]
+    notes = ("A run that did not end as solved shows its status.", quantity.note)
+    return Table(
+        name=part.name(name),
+        title=part.title(quantity.title),
+        method=quantity.method,
+        stub="Problem",
+        columns=tuple(solvers),
+        lines=tuple(lines),
+        notes=tuple(filter(None, notes)),
+    )
+
+
 def single(measure: RowMeasure) -> Measure:
     """Measure a solver's one row, or show the status that left it without an answer."""
 

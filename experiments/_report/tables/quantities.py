@@ -22,6 +22,10 @@ _PRODUCTS = "Products with A or Aᵀ, counted. A direct method makes none."
 _QUALITY = "‖b − Ax‖/‖b‖, recomputed by the harness from the returned x."
 
 
+def unless_solved(row: "pd.Series[Any]") -> str:
+    return "" if row["status"] == "solved" else str(row["status"])
+
+
 def quantities(run: RunView, rows: pd.DataFrame, remark: Remark) -> dict[str, Quantity]:
     """By the name of its table, each quantity that `rows` have. Every cell carries `remark`."""
 

@@ -1,17 +1,16 @@
-"""The benchmark: time per product, time to solution, bandwidth and growth, mostly as ratios."""
+"""The speed of the loops: time per product, bandwidth, and growth with n."""
 
 import math
 from collections.abc import Iterator
 
 import pandas as pd
 
-from ..._config.registry import CTA, GMRES, PETSC, SCIPY_LSQR, SOLVE
-from .. import cells
-from ..model import Cell, Line, Section, Table
-from ..style import identity_of
-from ..tables.grid import TIMING, Column, mean_ratio, single, solver_table
-from ..tables.outcomes import claims_table, coverage
-from ..view import RunView, answered, parts
+from ...._config.registry import CTA, GMRES, PETSC, SCIPY_LSQR
+from ... import cells
+from ...model import Cell, Line, Section, Table
+from ...style import identity_of
+from ...tables.grid import TIMING, Column, mean_ratio, single, solver_table
+from ...view import RunView, answered, parts
 
 _FULL = identity_of(CTA.name, order="full")
 _FULL_SYMMETRIC = identity_of(CTA.name, order="full", h="a")
@@ -29,18 +28,13 @@ _VECTOR_PASSES = {_FULL: 6, _FULL_SYMMETRIC: 12}
 _UNFUSED_DOT = 2  # more for H = A on several threads, where vᵀAv takes a pass of its own
 
 
-def sections(run: RunView) -> Iterator[Section]:
-    rows = answered(run.available).copy()
-    rows["identity"] = [run.styles[label].identity for label in rows["solver"]]
-    rows["per_product"] = rows["seconds"] / rows["products"].where(rows["products"] > 0)
-    alone, collection = rows[rows["threads"] == 1], rows[rows["series"] == "collection"]
-    large = rows[(rows["series"] == "large") & rows["size"].notna()]
+def sections(run: RunView, rows: pd.DataFrame) -> Iterator[Section]:
+    rows, _ = run.by_products(answered(rows))
+    rows = rows.assign(per_product=rows["seconds"] / rows["products"].where(rows["products"] > 0))
+    alone = rows[rows["threads"] == 1]
     yield Section("Time per product", (_speed_ups(alone), *_per_product(run, rows)))
-    if (collection["identity"] == SOLVE.name).any():
-        part = next(parts(run.available[run.available["series"] == "collection"]))
-        yield Section("Time to solution", (_to_solution(run, collection), claims_table(run, part)))
-    if len(large):
-        yield Section("Large problems", (_bandwidth(large), _growth(large)))
+    if len(large := rows[(rows["series"] == "large") & rows["size"].notna()]):
+        yield Section("Threads, bandwidth and growth", (_bandwidth(large), _growth(large)))
 
 
 def _by_problem(rows: pd.DataFrame, identity: str, column: str) -> "pd.Series[float]":
@@ -54,7 +48,7 @@ def _mean_ratio(theirs: "pd.Series[float]", ours: "pd.Series[float]") -> Cell:
 
 def _speed_ups(rows: pd.DataFrame) -> Table:
     rows = rows[rows["products"] >= _ENOUGH_PRODUCTS]
-    generated = rows[rows["series"] != "collection"]
+    generated = rows[rows["size"].notna()]
     classes = {
         f"{series}, n = {size:,.0f}": part
         for (series, size), part in generated.groupby(["series", "size"], sort=False)
@@ -89,7 +83,7 @@ def _speed_ups(rows: pd.DataFrame) -> Table:
 
 def _per_product(run: RunView, rows: pd.DataFrame) -> Iterator[Table]:
     microseconds = single(lambda row: cells.significant(1e6 * row["per_product"]))
-    generated = rows[(rows["series"] != "collection") & (rows["identity"] != _TRIAD)]
+    generated = rows[rows["size"].notna() & (rows["identity"] != _TRIAD)]
     for part in parts(generated, ("series",)):
         by_problem = part.rows.groupby("problem", sort=False)
         yield solver_table(
@@ -99,31 +93,6 @@ def _per_product(run: RunView, rows: pd.DataFrame) -> Iterator[Table]:
             title=f"Microseconds per product ({part.series})",
             method=f"{TIMING} Divided by the products, so that set-up is included.",
         )
-
-
-def _to_solution(run: RunView, rows: pd.DataFrame) -> Table:
-    solved = rows[rows["status"] == "solved"]
-    ours = _by_problem(solved, SOLVE.name, "seconds")
-
-    def line(label: str, among: "pd.Series[bool]") -> Line:
-        theirs = solved[among[solved.index]].groupby("problem")["seconds"].min()
-        share = cells.share(len(theirs), rows.loc[among, "problem"].nunique())
-        return Line(label, (share, _mean_ratio(theirs, ours)))
-
-    lines = [line(label, rows["solver"] == label) for label in run.solvers(rows)]
-    best = line("The best of SciPy's iterative methods", rows["method"].str.startswith("scipy-"))
-    return Table(
-        name="time to solution",
-        title="Matrices solved, and time to solution against solve",
-        method=(
-            "Verified successes, as a share of the matrices that the method applies to. Then its "
-            "time over that of solve, set-up included: the geometric mean, with the number of "
-            "matrices, over those where both succeed. The best method is chosen for each matrix."
-        ),
-        columns=("Solved", "Time / time of solve"),
-        lines=(*lines, best),
-        notes=(coverage(run),),
-    )
 
 
 def _bandwidth(rows: pd.DataFrame) -> Table:

@@ -1,0 +1,36 @@
+"""The benchmark. Each series of its config has a module here, which knows it by name."""
+
+from collections.abc import Iterator
+
+from ...model import Section
+from ...tables.error import with_determined_errors
+from ...view import RunView, succeeded
+from . import columns, grids, min_norm, products, real_matrices
+
+_SERIES = {
+    "collection": real_matrices.sections,
+    "grids": grids.sections,
+    "min-norm": min_norm.sections,
+    "columns": columns.sections,
+}
+
+
+def sections(run: RunView) -> Iterator[Section]:
+    """The modules get rows with more columns.
+
+    `spent` is the time that a run took, and `charged` counts a failure as the whole `limit`.
+    `error` is kept only where a problem determines x, and `any_error` wherever it was measured.
+    """
+    rows = run.available
+    limit = rows["series"].map({name: run.time_limit(name) for name in rows["series"].unique()})
+    rows = with_determined_errors(rows).assign(
+        identity=[run.styles[label].identity for label in rows["solver"]],
+        limit=limit,
+        any_error=rows["error"],
+        spent=rows["seconds"].mask(rows["status"] == "killed", limit),
+        charged=rows["seconds"].where(succeeded(rows), limit),
+    )
+    for name, sections_of in _SERIES.items():
+        if len(own := rows[rows["series"] == name]):
+            yield from sections_of(run, own)
+    yield from products.sections(run, rows)
