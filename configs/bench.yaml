@@ -9,6 +9,7 @@ problems:
   - &collection
     suitesparse: &real {field: real, max_nnz: 1500000}
     series: collection
+    repeat_failures: false
     solvers: [solve, SuperLU]
   - &multigrid
     <<: *collection
@@ -155,7 +156,6 @@ distance_from: lsqminnorm
 rtol: 1e-10
 limits: {products: 1000000000, seconds: 20, memory_gb: 8}
 repeats: 3
-repeat_failures: false
 history: false
 
 report:

@@ -97,6 +97,7 @@ class ProblemEntry(BaseModel):
     rhs: RightHandSides | None = None
     rtol: Tolerances | None = None
     limits: Limits = Limits()
+    repeat_failures: bool | None = None
     history: bool | None = None
     solvers: Labels | None = None
 

@@ -158,12 +158,16 @@ def _problems(
             seconds=seconds,
             memory_gb=memory_gb,
             repeats=config.repeats,
-            repeat_failures=config.repeat_failures,
-            history=config.history if entry.history is None else entry.history,
+            repeat_failures=_either(entry.repeat_failures, config.repeat_failures),
+            history=_either(entry.history, config.history),
             solvers=chosen,
             match=config.match if config.match in chosen else None,
             distance_from=config.distance_from if config.distance_from in chosen else None,
         )
+
+
+def _either(own: bool | None, usual: bool) -> bool:
+    return usual if own is None else own
 
 
 def _named_uniquely(problems: Iterator[Problem]) -> Iterator[Problem]:

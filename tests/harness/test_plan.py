@@ -65,6 +65,7 @@ def changed(before, after):
         ("problems.1.transpose=true", "..xx"),
         ("problems.1.bounds=nonnegative", "..xx"),
         ("problems.1.history=false", "..xx"),
+        ("problems.1.repeat_failures=false", "..xx"),
         ("problems.1.limits.products=7", "..xx"),
         *(
             (setting, "xxxx")
