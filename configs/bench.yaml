@@ -56,12 +56,12 @@ problems:
   - &nonsymmetric
     <<: *definite
     generator: convection-diffusion
-    n: 500000
+    n: 250000
     solvers:
       [solve, "solve, no preconditioner", SuperLU, PyAMG classical, PyAMG aggregation,
        PETSc BiCGSTAB + ILU, PETSc GMRES(30) + GAMG, "SciPy BiCGSTAB, equilibrated"]
-  - {<<: *nonsymmetric, dim: 3}
-  - {<<: *nonsymmetric, generator: mvmmcd, n: 250000, p1: 25, p2: 50}
+  - {<<: *nonsymmetric, n: 500000, dim: 3}
+  - {<<: *nonsymmetric, generator: mvmmcd, p1: 25, p2: 50}
 
   # lsqminnorm is the reference, so it gets the time that it needs.
   - suitesparse: {group: LPnetlib}

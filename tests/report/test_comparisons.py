@@ -86,8 +86,19 @@ def test_pyamg_is_its_quickest_success_on_each_large_problem(tmp_path):
         "Geometric mean": ["2.00", "6.00", "8.00", "0.559"],
         "Total": ["5.00", "13.0", "23.2", ""],
         "Worst": ["4.00", "9.00", "20.0", "1.25"],
+        "Solved": ["2 (100.0%)", "2 (100.0%)", "1 (50.0%)", ""],
     }
     assert shown(found["time-to-solution-grids"])["PyAMG"][:2] == ["2 (100.0%)", "3.00 (2)"]
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "ratio"),
+    [("stagnated", "solved", "2.00 unsolved"), ("solved", "stagnated", "0.250 at most")],
+)
+def test_a_ratio_to_the_time_limit_is_marked(tmp_path, ours, theirs, ratio):
+    rivals = (("a", label, 10.0, theirs) for label in ("PyAMG classical", "SuperLU"))
+    found = bench(tmp_path, "grids", ("a", "solve", 5.0, ours), *rivals)
+    assert shown(found["against-pyamg-and-superlu"])["a"][4] == ratio
 
 
 def test_a_matrix_without_a_reference_counts_as_not_matched(tmp_path):

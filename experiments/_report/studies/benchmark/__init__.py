@@ -33,4 +33,4 @@ def sections(run: RunView) -> Iterator[Section]:
     for name, sections_of in _SERIES.items():
         if len(own := rows[rows["series"] == name]):
             yield from sections_of(run, own)
-    yield from products.sections(run, rows)
+    yield from products.sections(run, rows[rows["series"] != "grids"])

@@ -9,7 +9,7 @@ import pandas as pd
 from ...._config.registry import PYAMG, SOLVE, SUPERLU
 from ... import cells
 from ...model import Cell, Line, Section, Table
-from ...tables.grid import problem_table
+from ...tables.grid import problem_table, successes
 from ...tables.quantities import quantities, unless_solved
 from ...view import Part, RunView, succeeded, tried
 from .standings import ALL_SIZES, Sizes, best_of, standings
@@ -19,6 +19,7 @@ _SIZES: Sizes = {
     "up to 400,000": (0, 400_000),
     "over 400,000": (400_001, math.inf),
 }
+_OVER_ALL = "Over all of them"
 _SUMMARIES: dict[str, Callable[["pd.Series[float]"], float]] = {
     "Geometric mean": lambda values: float(np.exp(values.apply(math.log).mean())),
     "Total": lambda values: values.sum(min_count=1),
@@ -54,13 +55,18 @@ def _against_the_better(rows: pd.DataFrame) -> Table:
         status = own["status"][problem]
         return cells.significant(own["charged"][problem], "" if status == "solved" else status)
 
+    def bound(problem: str) -> str:
+        if not succeeded(ours)[problem]:
+            return "unsolved"
+        return "" if any(succeeded(own)[problem] for own in rivals) else "at most"
+
     lines = [
         Line(
             problem,
             (
                 cells.count(ours["rows"][problem]),
                 *(seconds(own, problem) for own in runs),
-                cells.significant(ratios[problem]),
+                cells.significant(ratios[problem], bound(problem)),
                 *(cells.scientific(own["any_error"][problem]) for own in runs),
             ),
             "Problems",
@@ -72,7 +78,10 @@ def _against_the_better(rows: pd.DataFrame) -> Table:
         ratio = Cell() if label == "Total" else cells.significant(summary(ratios))
         errors = (cells.scientific(own["any_error"][succeeded(own)].max()) for own in runs)
         last = tuple(errors) if label == "Worst" else (Cell(),) * len(runs)
-        lines.append(Line(label, (Cell(), *times, ratio, *last), "Over all of them"))
+        lines.append(Line(label, (Cell(), *times, ratio, *last), _OVER_ALL))
+    if problems:
+        solved = (successes(own) for own in runs)
+        lines.append(Line("Solved", (Cell(), *solved, *(Cell(),) * (1 + len(runs))), _OVER_ALL))
     return Table(
         name="against pyamg and superlu",
         title="solve against the better of PyAMG and SuperLU",

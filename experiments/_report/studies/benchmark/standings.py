@@ -11,7 +11,7 @@ from ...model import Cell, Line, Table
 from ...tables.error import WHERE_DETERMINED, error_measures
 from ...tables.grid import successes
 from ...tables.outcomes import coverage
-from ...tables.pairs import Pair, total
+from ...tables.pairs import Pair, named, total
 from ...view import CASE, RunView, succeeded, tried
 
 Sizes = Mapping[str, tuple[float, float]]  # for each class, the range of the shorter side of A
@@ -61,14 +61,15 @@ def standings(
             Line(label, (*_times(own, ours), *(cell(own) for cell in errors.values())), group)
             for group, label, own in _contestants(run, among)
         ]
-        notes = (_limits(run, rows), WHERE_DETERMINED if errors else "", coverage(run))
+        notes = [_limits(run, rows), *_cut_short(run, among), coverage(run)]
+        notes += [WHERE_DETERMINED] if errors else []
         yield Table(
             name=name if is_all else f"{name} {size}",
             title=f"{title} ({size})",
             method=f"{_METHOD} {BY_SHORTER_SIDE}",
             columns=("solved", "mean ratio", "total ratio", "total s", "worst s", *errors),
             lines=tuple(lines) if len(ours) else (),
-            notes=tuple(filter(None, notes)),
+            notes=tuple(notes),
         )
 
 
@@ -91,6 +92,13 @@ def _times(own: pd.DataFrame, ours: pd.DataFrame) -> tuple[Cell, ...]:
         total(own["spent"]),
         cells.significant(own["spent"].max()),
     )
+
+
+def _cut_short(run: RunView, rows: pd.DataFrame) -> Iterator[str]:
+    rows = rows[rows["status"].isin(("time_limit", "killed", "error"))]
+    for label in run.solvers(rows):
+        what = f"{label} ran out of time or memory, or crashed, on"
+        yield named(what, rows["problem"][rows["solver"] == label])
 
 
 def _limits(run: RunView, rows: pd.DataFrame) -> str:
