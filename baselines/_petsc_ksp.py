@@ -65,6 +65,8 @@ class Ksp:
     def set_own(self, matrix: Any, pc: str, is_symmetric: bool) -> bool:
         """Set up one of PETSc's preconditioners. Returns whether that has worked."""
         library, ksp = self._library, self._ksp
+        if not abs(matrix).sum():  # GAMG crashes on it
+            return False
         self.set_plain(_with_whole_diagonal(matrix))
         self._step_seconds *= _PC_SLOWDOWN
         option = (

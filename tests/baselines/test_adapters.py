@@ -156,6 +156,12 @@ def test_petscs_multigrid_takes_a_few_products(family, method):
 
 
 @needs_petsc
+def test_petscs_multigrid_is_spared_a_zero_matrix():
+    result = baselines.petsc(np.zeros((2, 2)), [1, 1], method="cg", pc="gamg")
+    assert result.status == Status.LEAST_SQUARES
+
+
+@needs_petsc
 def test_petscs_ilu_is_given_a_whole_diagonal():
     result = baselines.petsc([[2, 1], [1, 0]], [3, 1], method="gmres", pc="ilu")
     assert result.status == Status.SOLVED
