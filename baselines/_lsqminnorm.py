@@ -22,9 +22,9 @@ from ..solvers._toolkit import (
     Vector,
     check_number,
     check_options,
+    interruptible,
     times_power_of_two,
 )
-from ._interruptible import interruptible
 from ._requirements import require_entries
 
 DENSE_LIMIT = 50_000_000  # the most entries, 400 MB, that a sparse A is expanded to

@@ -18,9 +18,9 @@ from ..solvers._toolkit import (
     StoredMatrix,
     check_options,
     complex_matrix,
+    interruptible,
     refine_with,
 )
-from ._interruptible import interruptible
 from ._requirements import require_entries, require_square
 
 _ADVICE = "try solve, which needs no factors"

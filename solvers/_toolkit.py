@@ -3,6 +3,7 @@
 from ._certificates.farkas import FarkasCertificate, certify_infeasible
 from ._driver.budget import Budget
 from ._driver.driver import TRY_SOLVE, Claim, Driver
+from ._driver.interruptible import interruptible
 from ._driver.monitor import Monitor, StopError, refine_with
 from ._driver.options import Options, check_count, check_flag, check_number, check_options
 from ._driver.refinement import arnoldi_rounds, refine
@@ -62,6 +63,7 @@ __all__ = [
     "elementwise",
     "entries_of",
     "gmres_rounds",
+    "interruptible",
     "make_definite",
     "make_preconditioner",
     "norm",

@@ -130,19 +130,3 @@ def _choose_largest(work: _Elimination, count: int, most: int, least: float, hea
     for place in range(size):  # a push writes only to places that have been read
         push(heap, place, float(heap.items[place]), heap.items[place])
     return size
-
-
-@kernel
-def solve_in_place(factors: CholeskyFactors, x: NDArray[Any]) -> None:
-    """x ← (UᴴDU)⁻¹x."""
-    U, pivots = factors
-    for i in range(U.rows):
-        known = x[i]
-        for k in row_of(U, i):
-            x[column_at(U, k)] -= U.values[k].conjugate() * known
-        x[i] = known / pivots[i]
-    for i in range(U.rows - 1, -1, -1):
-        value = x[i]
-        for k in row_of(U, i):
-            value -= U.values[k] * x[column_at(U, k)]
-        x[i] = value

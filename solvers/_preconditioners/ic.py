@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from .._kernels.csr import make_csr
-from .._kernels.incomplete_cholesky import CholeskyFactors, incomplete_cholesky, solve_in_place
+from .._kernels.incomplete_cholesky import CholeskyFactors, incomplete_cholesky
+from .._kernels.triangular import UPPER, substitute, substitute_adjoint
 from .._kernels.types import Vector
 from .._problem.stored import StoredMatrix
 from .jacobi import jacobi, usable_diagonal
@@ -36,7 +37,9 @@ def ic(
 
     def solve(r: NDArray[Any]) -> NDArray[Any]:
         x: NDArray[Any] = scale * r
-        solve_in_place(factors, x)
+        substitute_adjoint(factors.upper, UPPER, x)
+        x /= factors.pivots
+        substitute(factors.upper, UPPER, x)
         x *= scale
         return x
 

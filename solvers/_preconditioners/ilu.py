@@ -1,13 +1,17 @@
 """SuperLU's threshold ILU, after a matching that puts large entries on the diagonal."""
 
 import math
+import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
-from .._kernels.csr import make_csr
+from .._kernels.csr import Csr, make_csr
+from .._kernels.triangular import LOWER, UPPER, substitute, substitute_adjoint
+from .._kernels.types import Indices
 from .._kernels.vectors import norm
 from .._kernels.weighted_matching import Matching, large_diagonal
 from .._problem.scaling import equilibrate
@@ -24,33 +28,65 @@ _PIVOT_THRESHOLD = 0.01  # low, since the matching has chosen the pivots
 _UNSTABLE = 100.0  # a relative residual of one solve with the factors
 
 
+class _IncompleteLdu(NamedTuple):
+    """SuperLU's factors as plain arrays, which unlike its own can leave a forked process."""
+
+    lower: Csr
+    pivots: NDArray[Any]
+    upper: Csr
+    place_of_row: Indices
+    place_of_column: Indices
+
+    @classmethod
+    def of(cls, factors: Any) -> "_IncompleteLdu":
+        pivots = factors.U.diagonal()
+        upper = sparse.triu(factors.U, 1, format="coo")
+        upper.data /= pivots[upper.row]
+        lower = sparse.tril(factors.L, -1, format="csr")
+        return cls(make_csr(lower), pivots, make_csr(upper.tocsr()), factors.perm_r, factors.perm_c)
+
+
 def ilu(
     A: StoredMatrix,
     may_continue: Callable[[], bool],
     *,
     is_complex: bool = False,
     most_bytes: float = math.inf,
+    run: Callable[[Callable[[], Any]], Any] = operator.call,
 ) -> Preconditioner:
     """The factors take about `most_bytes` at most, but are allowed as many entries as A.
 
-    `may_continue` is asked between factorisations. Without a stable one, the result is `jacobi`.
+    `may_continue` is asked between factorisations, and `run` may cut one short and return None.
+    Without stable factors, the result is `jacobi`.
     """
     matrix = entries_of(A, is_complex)
     matching = large_diagonal(make_csr(abs(matrix) if is_complex else matrix), may_continue)
     order, rows, columns = matching or _without_matching(A, matrix.shape[0])
     scaled = sparse.csc_array(sparse.diags_array(rows) @ matrix @ sparse.diags_array(columns))
     fill = most_bytes / ((matrix.dtype.itemsize + _INDEX_BYTES) * max(matrix.nnz, 1))
-    factors = _stable_factors(scaled[:, order], min(max(fill, 1.0), _MOST_FILL), may_continue)
+    fill = min(max(fill, 1.0), _MOST_FILL)
+    factors = run(lambda: _stable_factors(scaled[:, order], fill, may_continue))
     if factors is None:
         return jacobi(A, may_continue, is_complex=is_complex)
-    inverse_order = np.argsort(order)
-    return from_solves(
-        "ilu",
-        A,
-        lambda r: columns * factors.solve(rows * r)[inverse_order],
-        lambda v: rows * factors.solve((columns * v)[order], "H"),
-        is_complex=is_complex,
-    )
+    lower, pivots, upper, place_of_row, place_of_matched = factors
+    row_at, place_of_column = np.argsort(place_of_row), place_of_matched[np.argsort(order)]
+    column_at = np.argsort(place_of_column)
+
+    def solve(r: NDArray[Any]) -> Any:
+        x = (rows * r)[row_at]
+        substitute(lower, LOWER, x)
+        x /= pivots
+        substitute(upper, UPPER, x)
+        return columns * x[place_of_column]
+
+    def solve_adjoint(v: NDArray[Any]) -> Any:
+        y = (columns * v)[column_at]
+        substitute_adjoint(upper, UPPER, y)
+        y /= pivots.conj()
+        substitute_adjoint(lower, LOWER, y)
+        return rows * y[place_of_row]
+
+    return from_solves("ilu", A, solve, solve_adjoint, is_complex=is_complex)
 
 
 def _without_matching(A: StoredMatrix, n: int) -> Matching:
@@ -59,7 +95,8 @@ def _without_matching(A: StoredMatrix, n: int) -> Matching:
     return Matching(np.arange(n), (rows * balanced.unit_row_scale)[:n], columns[:n])
 
 
-def _stable_factors(A: Any, fill: float, may_continue: Callable[[], bool]) -> Any:
+@np.errstate(all="ignore")
+def _stable_factors(A: Any, fill: float, may_continue: Callable[[], bool]) -> _IncompleteLdu | None:
     from scipy.sparse.linalg import spilu
 
     diagonal, ordering = A.diagonal(), _ordering(A)
@@ -82,7 +119,7 @@ def _stable_factors(A: Any, fill: float, may_continue: Callable[[], bool]) -> An
         except RuntimeError:  # how SciPy reports a zero pivot
             continue
         if norm(abs(probe - A @ factors.solve(probe))) <= _UNSTABLE * norm(abs(probe)):
-            return factors
+            return _IncompleteLdu.of(factors)
     return None
 
 

@@ -1,5 +1,6 @@
 """From a method's `preconditioner` argument to a `Preconditioner`."""
 
+import functools
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from ..._common.spelling import suggestion
 from .._driver.driver import Driver
+from .._driver.interruptible import within_time_limit
 from .._driver.result import NotApplicableError
 from .._problem.inputs import MatrixLike
 from .._problem.stored import StoredMatrix
@@ -23,12 +25,13 @@ class Kind(NamedTuple):
     make: Callable[..., Preconditioner]  # (A, may_continue, *, is_complex)
     needs_symmetry: bool = False
     keeps_symmetry: bool = True
+    takes_run: bool = False  # an argument through which it makes calls that cannot be interrupted
 
 
 KINDS = {
     "jacobi": Kind(jacobi),
     "ic": Kind(ic, needs_symmetry=True),
-    "ilu": Kind(ilu, keeps_symmetry=False),
+    "ilu": Kind(ilu, keeps_symmetry=False, takes_run=True),
     "amg": Kind(amg),
 }
 PRECONDITIONERS = ("none", *KINDS)
@@ -65,8 +68,10 @@ def build(choice: Choice, driver: Driver) -> Preconditioner:
     if not isinstance(choice, str):
         return choice
     system, budget = driver.system, driver.budget
+    kind = KINDS[choice]
+    own = {"run": functools.partial(within_time_limit, driver)} if kind.takes_run else {}
     with budget.setting_up():
-        return KINDS[choice].make(system.A, lambda: budget.affords(0), is_complex=system.is_complex)
+        return kind.make(system.A, lambda: budget.affords(0), is_complex=system.is_complex, **own)
 
 
 def make_preconditioner(choice: Choice, driver: Driver) -> Preconditioner:

@@ -10,8 +10,9 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from support.problems import laplacian
-from tribench.baselines import _interruptible, _lsqminnorm, _superlu, lsqminnorm, superlu
+from tribench.baselines import _lsqminnorm, _superlu, lsqminnorm, superlu
 from tribench.solvers import Status
+from tribench.solvers._driver import interruptible
 
 pytestmark = [
     pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks"),
@@ -25,7 +26,7 @@ A, B = laplacian(30).toarray(), np.cos(np.arange(30))
 
 @pytest.fixture(autouse=True)
 def _as_if_the_matrix_were_huge(monkeypatch):
-    monkeypatch.setattr(_interruptible, "_FLOPS_PER_SECOND", 1.0)
+    monkeypatch.setattr(interruptible, "_FLOPS_PER_SECOND", 1.0)
     children = psutil.Process().children()
     yield
     assert psutil.Process().children() == children

@@ -2,6 +2,8 @@
 
 import functools
 import importlib.util
+import signal
+import sys
 
 import numpy as np
 import pytest
@@ -177,3 +179,17 @@ def test_equilibrated_makes_it_once_and_for_the_matrix_as_given(monkeypatch):
     result = equilibrated(baselines.gmres)(rows @ A, B, preconditioner="jacobi", history=True)
     assert len(result.history) > 2  # so the solver was called more than once
     assert made == [1]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+class TestIluUnderATimeLimit:
+    matrix, b = generate("mvmmcd", 10_000), np.ones(10_000)
+
+    def test_a_factorisation_that_never_ends_is_cut_short(self, monkeypatch):
+        monkeypatch.setattr(linalg, "spilu", lambda *_, **__: signal.pause())
+        result = baselines.gmres(self.matrix, self.b, preconditioner="ilu", time_limit=0.2)
+        assert result.status == Status.TIME_LIMIT
+
+    def test_one_that_ends_gives_the_same_x(self):
+        run = functools.partial(baselines.gmres, self.matrix, self.b, preconditioner="ilu")
+        assert_array_equal(run(time_limit=600).x, run().x)

@@ -10,19 +10,17 @@ from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from typing import Any, NoReturn
 
-from numpy.typing import NDArray
+from .driver import Driver
 
-from ..solvers._toolkit import Driver
-
-Solve = Callable[[NDArray[Any]], NDArray[Any] | None]
+Work = Callable[[Any], Any]  # whose argument and result can be pickled
 
 _FLOPS_PER_SECOND = 1e9  # a slow factorisation's
 _LONGEST_WAIT = 3600.0  # seconds that one call of `poll` is asked for
 
 
 @contextmanager
-def interruptible(solve: Solve, driver: Driver) -> Iterator[Solve]:
-    """A form of `solve` that gives None when the time is up.
+def interruptible(work: Work, driver: Driver) -> Iterator[Work]:
+    """A form of `work` that gives None when the time is up.
 
     Forking takes milliseconds, so it is done only if a dense factorisation of this shape could
     outlast the limit. Only on Linux may a forked process use BLAS.
@@ -30,7 +28,7 @@ def interruptible(solve: Solve, driver: Driver) -> Iterator[Solve]:
     shorter, longer = sorted(driver.system.A.shape)
     seconds = driver.budget.seconds_left()
     if sys.platform != "linux" or not 0 < seconds < shorter**2 * longer / _FLOPS_PER_SECOND:
-        yield solve
+        yield work
         return
     ours, theirs = Pipe()
     # Python warns of forking beside threads, which here are BLAS's own and are ready for it.
@@ -38,10 +36,10 @@ def interruptible(solve: Solve, driver: Driver) -> Iterator[Solve]:
         child = os.fork()
     if child == 0:
         ours.close()
-        _serve(solve, theirs)
+        _serve(work, theirs)
     try:
         theirs.close()
-        yield lambda b: _ask(ours, b, driver)
+        yield lambda argument: _ask(ours, argument, driver)
     finally:
         with suppress(ProcessLookupError, ChildProcessError):  # where the caller reaps children
             os.kill(child, signal.SIGKILL)
@@ -49,26 +47,32 @@ def interruptible(solve: Solve, driver: Driver) -> Iterator[Solve]:
         ours.close()
 
 
-def _serve(solve: Solve, connection: Connection) -> NoReturn:
+def within_time_limit(driver: Driver, work: Callable[[], Any]) -> Any:
+    """The result of one such piece of work."""
+    with interruptible(lambda _: work(), driver) as run:
+        return run(None)
+
+
+def _serve(work: Work, connection: Connection) -> NoReturn:
     try:
         while True:
-            b = connection.recv()
+            argument = connection.recv()
             try:
-                connection.send(solve(b))
+                connection.send(work(argument))
             except Exception as error:
                 connection.send(error)
     finally:
         os._exit(0)
 
 
-def _ask(connection: Connection, b: NDArray[Any], driver: Driver) -> NDArray[Any] | None:
+def _ask(connection: Connection, argument: Any, driver: Driver) -> Any:
     try:
-        connection.send(b)
+        connection.send(argument)
         while not connection.poll(min(driver.budget.seconds_left(), _LONGEST_WAIT)):
             driver.budget.look_at_clock()
             if driver.budget.timed_out:
                 return None
-        answer: NDArray[Any] | Exception | None = connection.recv()
+        answer = connection.recv()
     except (EOFError, ConnectionError):
         raise MemoryError(
             "the factorisation's process died, most likely for want of memory"
