@@ -5,7 +5,7 @@ import functools
 import os
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any, Literal, Unpack
 
@@ -19,17 +19,20 @@ from ..solvers._toolkit import (
     MatrixLike,
     Options,
     ScaledSystem,
+    StopError,
     check_options,
     entries_of,
+    interruptible,
     refine_with,
 )
-from ._products import products_of
+from ._products import Map, products_of
 from ._requirements import require_choice, require_entries, require_square
 from ._scipy_calls import call_bicgstab, call_cg
 
 _ADVICE = "try solve, since multigrid is for matrices like those of elliptic equations"
 # If coarsening stalls, PyAMG takes the dense pseudoinverse of whatever is left, however large.
 _LARGEST_PSEUDOINVERSE = 2000
+_HUB = 10  # times the mean length of a row
 _STANDARD_OUTPUT = 1
 
 
@@ -44,7 +47,8 @@ def pyamg(
     """Solve the square system Ax = b by PyAMG's V-cycles, as the preconditioner of a Krylov method.
 
     That is CG if A is symmetric, and BiCGSTAB if not. `Result.products` counts their products,
-    and `Result.applications` the cycles. Building the levels cannot be interrupted.
+    and `Result.applications` the cycles. Building the levels cannot be interrupted, except on
+    Linux, under a `time_limit`, and where some rows or columns are far longer than the rest.
 
     Args:
         A: A square array or sparse matrix.
@@ -72,20 +76,39 @@ def pyamg(
     with Driver(system, settings) as driver:
         if driver.is_answered() or not driver.budget.allows_iteration(2):
             return driver.finish(route=route, advice=_ADVICE)
-        with driver.budget.setting_up():
-            cycle = _cycle(entries_of(matrix, is_complex), method, is_symmetric)
-        if cycle is None:
-            cause = "PyAMG's set-up broke down on this A"
-            return driver.finish(route=route, advice=_ADVICE, cause=cause)
-
-        def precondition(r: NDArray[Any]) -> Any:
-            driver.budget.applications += 1
-            return cycle.matvec(r)
-
-        products = products_of(system, is_complex)._replace(precondition=precondition)
-        call = functools.partial(call_cg if is_symmetric else call_bicgstab, products)
-        refine_with(driver, call, cost=2, is_complex=is_complex)
+        with _cycles(driver, entries_of(matrix, is_complex), method, is_symmetric) as cycle:
+            if cycle is None:
+                cause = "" if driver.budget.timed_out else "PyAMG's set-up broke down on this A"
+                return driver.finish(route=route, advice=_ADVICE, cause=cause)
+            products = products_of(system, is_complex)._replace(precondition=cycle)
+            call = functools.partial(call_cg if is_symmetric else call_bicgstab, products)
+            refine_with(driver, call, cost=2, is_complex=is_complex)
         return driver.finish(route=route, advice=_ADVICE)
+
+
+@contextmanager
+def _cycles(driver: Driver, entries: Any, method: str, is_symmetric: bool) -> Iterator[Map | None]:
+    """The counted V-cycle. None if the set-up fails or outlasts the time limit."""
+    operator = functools.cache(lambda: _cycle(entries, method, is_symmetric))
+
+    def work(r: NDArray[Any] | None) -> Any:
+        return operator() is not None if r is None else operator().matvec(r)
+
+    # Hubs make the coarse levels dense, and the set-up can take many minutes. A mesh is spared the
+    # forked process, since sending it each vector would slow PyAMG where it is at its best.
+    longest = max(np.diff(entries.indptr).max(), np.bincount(entries.indices).max(initial=0))
+    has_hubs = longest * entries.shape[0] > _HUB * entries.nnz
+    with interruptible(work, driver) if has_hubs else nullcontext(work) as run:
+
+        def cycle(r: NDArray[Any]) -> Any:
+            driver.budget.applications += 1
+            if (image := run(r)) is None:
+                raise StopError
+            return image
+
+        with driver.budget.setting_up():
+            is_ready = run(None)
+        yield cycle if is_ready else None
 
 
 def _cycle(entries: Any, method: str, is_symmetric: bool) -> Any:

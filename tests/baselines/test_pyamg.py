@@ -1,4 +1,6 @@
 import os
+import signal
+import sys
 
 import numpy as np
 import pyamg
@@ -50,6 +52,15 @@ def test_its_complaints_are_not_printed(capfd):
     baselines.pyamg(sparse.eye_array(150, k=1), np.ones(150), max_products=10)
     os.write(1, b"still open")
     assert capfd.readouterr().out == "still open"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+def test_with_hubs_the_set_up_is_held_to_the_time_limit(monkeypatch):
+    arrow, b = sparse.lil_array(generate("poisson-dirichlet", 10_000)), np.ones(10_000)
+    arrow[0, 1:100] = -0.01
+    assert_array_equal(baselines.pyamg(arrow, b, time_limit=600).x, baselines.pyamg(arrow, b).x)
+    monkeypatch.setattr(pyamg, "ruge_stuben_solver", lambda _: signal.pause())
+    assert baselines.pyamg(arrow, b, time_limit=0.2).status == Status.TIME_LIMIT
 
 
 def test_bad_input_is_named():
