@@ -49,9 +49,13 @@ def histories(folder):
     return [json.loads(line) for line in (folder / "histories.jsonl").read_text().splitlines()]
 
 
+# Defaults that now allow more, so that a call without them does all that it did.
+WIDENED = {"solvers.solve: workspace_mb defaults to 256.0"}
+
+
 def test_the_public_interface_is_kept(release):
     released = (release / "interface.txt").read_text("utf-8").splitlines()
-    assert broken(released, list(promises())) == []
+    assert set(broken(released, list(promises()))) <= WIDENED
 
 
 @pytest.mark.parametrize(

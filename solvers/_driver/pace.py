@@ -7,7 +7,6 @@ from typing import NamedTuple
 from .run import Run
 
 _NO_PROGRESS = 1e-10  # a relative decrease over half of a run's products
-_LEVEL = 0.99  # what is left after them of a residual that has levelled off
 _STATIONARY = 0.1  # the share of the target's `watch` at which Aᵀr has all but vanished
 _HORIZON = 10  # doublings of the products, past which nothing is predicted
 
@@ -15,7 +14,7 @@ _HORIZON = 10  # doublings of the products, past which nothing is predicted
 class Progress(NamedTuple):
     products: int  # of this run so far
     products_to_go: float
-    looks_inconsistent: bool  # the residual has levelled off, and Aᵀr is vanishing
+    looks_inconsistent: bool  # Aᵀr is vanishing, and r is not
 
 
 Judge = Callable[[Progress], bool]
@@ -45,8 +44,7 @@ class Pace:
             _doublings(self._normals, run.lowest_normal, target.normal),
         )
         is_stationary = run.lowest_normal < _STATIONARY * target.watch
-        is_level = self._keeps(self._minimised, _LEVEL)
-        return Progress(products, products * (2**doublings - 1), is_stationary and is_level)
+        return Progress(products, products * (2**doublings - 1), is_stationary)
 
     @staticmethod
     def _keeps(values: list[float], share: float) -> bool:

@@ -106,7 +106,7 @@ def refine(
         watch: For a loop that can spoil a least-squares solution by going on. Its iterate is
             inspected each time that ‖Aᵀr‖/(‖A‖‖r‖) falls by another factor of ten below this.
         seeks_fit: False for a loop that weights the rows, and so minimises another residual.
-        judge: Asked at each checkpoint whether to give up.
+        judge: Asked at each checkpoint, and each such fall, whether to give up.
     """
     point, tolerance = driver.best, driver.check.tolerance
     target, fruitless = max(tolerance, EPS * point.residual), 0
@@ -159,8 +159,9 @@ class _Attempt:
         for event in run:
             if event is Event.CHECKPOINT:
                 pace.add(self._round.minimised() if self._round.minimised else run.residual)
-                if judge is not None and judge(pace.progress(run.products)):
-                    return _Ending.TOO_SLOW
+            if judge and event is not Event.RESIDUAL_REACHED and judge(pace.progress(run.products)):
+                return _Ending.TOO_SLOW
+            if event is Event.CHECKPOINT:
                 has_stalled = run.products >= 2 * FIRST_CHECKPOINT and pace.has_stalled()
                 if has_stalled or self._has_blown_up(run):
                     return _Ending.STALLED

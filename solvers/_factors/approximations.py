@@ -29,7 +29,7 @@ def multigrid_plans(A: StoredMatrix, may_continue: Callable[[], bool]) -> list[P
     sums = abs(A.plain) @ np.ones(len(diagonal))
     is_dominant = np.median(sums / abs(diagonal)) <= _DOMINANT
     if is_dominant and is_like_diffusion(A.plain if diagonal[0] > 0 else -A.plain):
-        work, each, applications = 400 * entries, 30 * entries, 12
+        work, each, applications = 400.0 * entries, 30.0 * entries, 12
     elif is_dominant or A.is_symmetric():
         work, each, applications = 200 * entries, 12 * entries, 60
     else:

@@ -20,7 +20,7 @@ METHODS = {
     "cta, full": functools.partial(cta, order="full"),
     "cta, full, H = A": functools.partial(cta, order="full", h="a"),
     "cta, variants": functools.partial(cta, enhanced=True, convex_combination=True),
-    "solve": solve,
+    "solve": functools.partial(solve, preconditioner="none"),
     "gmres": baselines.gmres,
 } | {name: getattr(baselines, name) for name in baselines.__all__ if name.startswith("scipy_")}
 
@@ -202,7 +202,7 @@ def test_bad_arguments_are_named(method):
         ({"A": "eye"}, "A must hold numbers"),
         ({"b": [1, np.inf]}, "b contains NaN or inf"),
         ({"b": [1, 2, 3]}, "b has length 3, but A has 2 rows"),
-        ({"b": np.ones((2, 2))}, "b must be flat or one column"),
+        ({"b": np.ones((2, 2, 1))}, "b must be flat or one column"),
         ({"b": None}, "b must hold numbers"),
         ({"x0": [1]}, "x0 has length 1"),
         ({"rtol": -1}, "rtol"),

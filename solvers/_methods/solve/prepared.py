@@ -10,7 +10,7 @@ from ..._driver.options import Options
 from ..._driver.result import Result
 from ..._preconditioners.named import PreconditionerLike
 from ..._problem.inputs import MatrixLike, as_matrix
-from .solver import Request, Solver
+from .solver import MatrixSolver, Request
 
 
 class Prepared:
@@ -43,7 +43,7 @@ class Prepared:
         preconditioner: PreconditionerLike = None,
         workspace_mb: float | None = None,
     ) -> None:
-        self._solver = Solver(_copied(as_matrix(A)), _copied(preconditioner), workspace_mb)
+        self._solver = MatrixSolver(_copied(as_matrix(A)), _copied(preconditioner), workspace_mb)
         self._solver.check()
         self._lock = threading.Lock()
 

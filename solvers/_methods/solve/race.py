@@ -13,7 +13,7 @@ from ..._factors.plan import Gives, Plan
 from ..._preconditioners.preconditioner import Preconditioner
 from ..._problem.matrix import Matrix
 from . import stages
-from .deflation import fit_by_deflation
+from .deflation import Deflation
 from .planner import Planner
 from .stages import Stage
 from .strategy import Strategy
@@ -40,7 +40,7 @@ class Race:
         self._strategy, self._stage, self._planner = strategy, stage, planner
         self._A, self._keeps_dual = strategy.setup.A, keeps_dual
         self._to_go = math.inf  # the predicted work of the rest of the iteration
-        self._may_iterate = True
+        self._may_iterate, self._is_inconsistent = True, False
         self._may_deflate = self._A.shape[0] == self._A.shape[1] and not keeps_dual
         # What even a short iteration would take, with its scaling and storage.
         product = strategy.setup.work_of_product
@@ -48,7 +48,7 @@ class Race:
 
     def run(self) -> None:
         strategy = self._strategy
-        while strategy.is_open:
+        while strategy.is_open and not (self._is_inconsistent and not self._stage().seeks_fit):
             earned = max(_TRUST * strategy.work, self._least) if self._may_iterate else math.inf
             if plan := self._planner.choose(min(self._to_go, earned)):
                 if not self._follow(plan):
@@ -102,7 +102,7 @@ class Race:
         strategy.work += (strategy.driver.budget.applications - before) * plan.work_of_application
         if judge.looks_inconsistent or not is_slow:
             self._deflate(stage_on, judge)
-            if is_slow:  # it only looked so
+            if is_slow and not self._is_inconsistent:  # it only looked so
                 strategy.follow(stage_on(self._A), judge=self._judge(judge.step, rival=restarted))
 
     def _judge(self, step: float, rival: float = math.inf) -> "_Judge":
@@ -111,7 +111,9 @@ class Race:
     def _deflate(self, stage_on: Callable[[Matrix], Stage], judge: "_Judge | None" = None) -> None:
         if self._may_deflate and self._strategy.is_open:
             self._may_deflate = False
-            fit_by_deflation(self._strategy, stage_on, judge.products if judge else 0)
+            if Deflation(self._strategy, stage_on, judge.products if judge else 0).fit():
+                self._is_inconsistent = True
+                self._strategy.forget_rounding()
 
     def _for(self, A: Matrix, M: Preconditioner) -> Preconditioner:
         return M if A is self._A else M.transposed()
@@ -131,7 +133,7 @@ class _Judge:
         self.to_go, self.products = self.step * progress.products_to_go, progress.products
         self.looks_inconsistent = self._may_deflate and progress.looks_inconsistent
         if progress.products < _TOO_EARLY:
-            return False
+            return self.looks_inconsistent
         allowance = min(self.to_go, _TRUST * (self._spent + self.step * progress.products))
         is_beaten = self._rival < allowance or self._planner.choose(allowance) is not None
         return self.looks_inconsistent or is_beaten

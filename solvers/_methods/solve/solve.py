@@ -9,7 +9,7 @@ from ..._driver.options import Options
 from ..._driver.result import Result
 from ..._preconditioners.named import PreconditionerLike
 from ..._problem.inputs import MatrixLike
-from .solver import Request, Solver
+from .solver import MatrixSolver, Request
 
 
 def solve(
@@ -67,4 +67,4 @@ def solve(
         R. J. Vanderbei, Symmetric quasidefinite matrices, SIAM J. Optim. 5(1), 1995.
     """
     request = Request.of(min_norm, gap_rtol, options)
-    return Solver(A, preconditioner, workspace_mb).solve(b, x0, request)
+    return MatrixSolver(A, preconditioner, workspace_mb).solve(b, x0, request)

@@ -45,7 +45,7 @@ class Request(NamedTuple):
         return cls(*checked, has_limit(options))
 
 
-class Solver:
+class MatrixSolver:
     def __init__(
         self, A: MatrixLike, preconditioner: PreconditionerLike, workspace_mb: float | None
     ) -> None:

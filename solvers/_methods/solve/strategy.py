@@ -107,6 +107,11 @@ class Strategy:
         if self.is_open:
             self._move_to(self.driver.start)
 
+    def forget_rounding(self) -> None:
+        """The residual was at noise only because x had blown up, so there is all to play for."""
+        self._last_product, self.most_work = UNLIMITED, math.inf
+        self.start_over()
+
     def start_from(self, x: Vector, dual: Vector) -> None:
         """Reopen the strategy at x = Aᵀ·dual, even if the best point is an answer."""
         self.is_done, self._last_product, self.most_work = False, UNLIMITED, math.inf
