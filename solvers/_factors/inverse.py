@@ -80,7 +80,8 @@ class _Pattern:
         # Where all entries are alike, as in a graph, the matching is arbitrary and pivots cancel.
         must_pivot = is_moved and float(np.mean(abs(B.values) > _ALIKE)) > _MOST
         factorise = functools.partial(_factorise, B, matching, pivot_rows, must_pivot)
-        if entries <= _FEW_ENTRIES and worst_bytes(n) <= self._most_bytes and not has_hubs(csr):
+        is_few = entries <= (_FEW_ENTRIES // 6 if must_pivot else _FEW_ENTRIES)
+        if is_few and worst_bytes(n) <= self._most_bytes and not has_hubs(csr):
             work = _USUAL_FILL * least_work(n, entries)
             return [Plan(Gives.INVERSE, work, 40 * n + 6 * entries, worst_bytes(n), factorise)]
         if must_pivot and (graph := _column_graph(csr)) is not None:

@@ -1,6 +1,7 @@
 """Scalings of the rows and columns, applied to a copy of A."""
 
 import functools
+from collections.abc import Callable
 
 import numpy as np
 
@@ -29,6 +30,13 @@ def equilibration(A: Matrix) -> Preconditioning:
     if not isinstance(A, StoredMatrix):
         return unscaled(A)
     return scaled(A, "equilibrated", balancing_scales(A, A.is_symmetric()))
+
+
+def thorough_equilibration(A: Matrix, may_continue: Callable[[], bool]) -> Preconditioning | None:
+    """None if no permutation gives A a nonzero diagonal, since the scales would then diverge."""
+    if not (isinstance(A, StoredMatrix) and A.has_full_structural_rank(may_continue)):
+        return None
+    return scaled(A, "thoroughly equilibrated", balancing_scales(A, A.is_symmetric(), may_continue))
 
 
 def rows_scaled(A: Matrix) -> Preconditioning:

@@ -6,7 +6,7 @@ from ..._driver.pace import Progress
 from ..._factors.approximations import incomplete_plans, multigrid_plans
 from ..._factors.inverse import inverse_prospects
 from ..._factors.plan import Analysis, Gives, Prospect
-from ..._preconditioners.diagonal import columns_scaled, equilibration
+from ..._preconditioners.diagonal import columns_scaled, equilibration, thorough_equilibration
 from ..._preconditioners.preconditioner import Preconditioner
 from ..._preconditioners.preconditioning import preconditioned, unscaled
 from ..._problem.implicit import ImplicitMatrix
@@ -15,10 +15,11 @@ from ..._problem.stored import StoredMatrix
 from . import stages
 from .persist import has_room_for_basis, persist, pseudoinverses
 from .planner import Planner
-from .race import LONGEST_CYCLE, Race, cycle_that_fits
+from .race import Race
 from .setup import Setup
 from .strategy import Strategy
 
+_FIRST_TRY = 5000  # products, before it is worth equilibrating thoroughly
 _PATIENCE, _FAIR_TRIAL = 4, 1024  # a multiple of the products so far, once they are this many
 
 
@@ -58,31 +59,35 @@ def assume_consistent(strategy: Strategy) -> None:
     setup, A = strategy.setup, strategy.setup.A
     is_symmetric, is_square = A.is_symmetric(), A.shape[0] == A.shape[1]
     if is_square and not is_symmetric and not has_transpose(A):
-        restart, is_complex = _longest_cycle(strategy), strategy.driver.system.is_complex
+        restart, is_complex = strategy.setup.cycle_that_fits(), strategy.driver.system.is_complex
         strategy.follow(stages.by_arnoldi(unscaled(A), restart, is_complex))
         return
 
-    def stage() -> stages.Stage:
-        return (stages.symmetric if is_symmetric else stages.normal)(setup.scaling(equilibration))
+    stage_in = stages.symmetric if is_symmetric else stages.normal
 
     if is_square and setup.may_factorise:
         planner = Planner(strategy, *setup.kept(_prospects, lambda: _prospects(setup)))
-        Race(strategy, stage, planner).run()
-    else:
-        persist(strategy, stage())
+        Race(strategy, lambda: stage_in(setup.scaling(equilibration)), planner).run()
+        return
+    preconditioning = setup.scaling(equilibration)
+    if is_square and preconditioning.scales and not preconditioning.scales.is_settled:
+        if not strategy.follow(stage_in(preconditioning), most=_FIRST_TRY, judge=_is_slow):
+            return
+        preconditioning = thorough_equilibration(A, setup.may_continue) or preconditioning
+    persist(strategy, stage_in(preconditioning))
 
 
 def follow_preconditioned(strategy: Strategy, M: Preconditioner) -> None:
     A, is_complex = strategy.setup.A, strategy.driver.system.is_complex
     if M.shape == A.shape[::-1]:
-        strategy.follow(stages.under(A, M, _longest_cycle(strategy), is_complex))
+        strategy.follow(stages.under(A, M, strategy.setup.cycle_that_fits(), is_complex))
     else:
         persist(strategy, stages.normal(preconditioned(A, M)))
 
 
 def follow_factors(strategy: Strategy, M: Preconditioner) -> None:
     """With the factors of a related system."""
-    strategy.follow(stages.by_factors(strategy.setup.A, M, _longest_cycle(strategy)))
+    strategy.follow(stages.by_factors(strategy.setup.A, M, strategy.setup.cycle_that_fits()))
 
 
 def has_transpose(A: Matrix) -> bool:
@@ -103,9 +108,6 @@ def _prospects(setup: Setup) -> tuple[list[Prospect], Prospect]:
     return [*exact, *multigrid, *incomplete_plans(A, may_continue)], if_singular
 
 
-def _longest_cycle(strategy: Strategy) -> int:
-    return cycle_that_fits(strategy, LONGEST_CYCLE)
-
-
 def _is_slow(progress: Progress) -> bool:
-    return _FAIR_TRIAL <= progress.products < progress.products_to_go / _PATIENCE
+    is_far = _FAIR_TRIAL <= progress.products < progress.products_to_go / _PATIENCE
+    return is_far or progress.looks_inconsistent

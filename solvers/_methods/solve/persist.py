@@ -21,7 +21,7 @@ def persist(strategy: Strategy, stage: Stage, *, keeps_dual: bool = False) -> No
         planner = Planner(strategy, pseudoinverses(strategy.setup, stage.preconditioning))
         Race(strategy, lambda: stage, planner, keeps_dual=keeps_dual).run()
     else:
-        _persist_by_basis(strategy, stage)
+        _persist_by_basis(strategy, stage, keeps_dual)
 
 
 def pseudoinverses(setup: Setup, P: Preconditioning) -> list[Prospect]:
@@ -37,18 +37,17 @@ def has_room_for_basis(strategy: Strategy, stage: Stage) -> bool:
     return 8 * doubles * (2 if stage.is_symmetric else 1) <= strategy.setup.free_bytes
 
 
-def _persist_by_basis(strategy: Strategy, stage: Stage) -> None:
-    """In floating point a short recurrence can take many times the steps that bound it in exact
-    arithmetic. With a whole orthogonal basis it keeps to that bound, but each step costs far more.
+def _persist_by_basis(strategy: Strategy, stage: Stage, keeps_dual: bool) -> None:
+    """Go on with a whole orthogonal basis, if one fits.
+
+    In floating point a short recurrence can take many times the steps that bound it in exact
+    arithmetic. With the basis it keeps to that bound, but each step costs far more.
     """
-    P, steps = stage.preconditioning, min(stage.preconditioning.shape)
-    most = UNLIMITED
+    P, steps, most = stage.preconditioning, min(stage.preconditioning.shape), UNLIMITED
     if has_room_for_basis(strategy, stage):
         most = _products_before_basis(strategy, steps * (1 if stage.is_symmetric else 2), P)
-    last = min(strategy.driver.budget.products + most, UNLIMITED)
-    with strategy.driver.budget.at_most(most):
-        Race(strategy, lambda: stage, Planner(strategy, [])).run()
-    if last - strategy.driver.budget.products >= 2 * stage.cost + 2:
+    alone = Race(strategy, lambda: stage, Planner(strategy, []), keeps_dual=keeps_dual)
+    if not alone.run(most) or most == UNLIMITED:
         return
     if stage.is_symmetric:
         strategy.follow(stages.by_arnoldi(P, steps, is_complex=False))

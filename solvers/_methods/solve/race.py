@@ -10,6 +10,7 @@ from collections.abc import Callable
 
 from ..._driver.pace import Progress
 from ..._factors.plan import Gives, Plan
+from ..._kernels.types import UNLIMITED
 from ..._preconditioners.preconditioner import Preconditioner
 from ..._problem.matrix import Matrix
 from . import stages
@@ -20,10 +21,28 @@ from .strategy import Strategy
 
 _TRUST = 8  # the multiple of the work so far that a plan may cost
 _TOO_EARLY = 32  # products, before which a residual says nothing of the rest
-_SHORTEST_SOLVE = 40  # products
+_SHORTEST_SOLVE = 80  # the products that a short iteration costs, with its scaling and storage
 _NO_TIME = 5e6  # work so small that factors, which give more digits, are taken without a trial
 _CYCLE = 30  # Arnoldi steps, under a preconditioner that is meant to need few
-LONGEST_CYCLE = 200  # steps, each of which costs more than the last
+
+
+class _Judge:
+    """Leaves a run, whose steps cost `step` each, for a cheaper plan or a `rival` of known cost."""
+
+    def __init__(self, planner: Planner, spent: float, step: float, rival: float) -> None:
+        self._planner, self._spent, self._step, self._rival = planner, spent, step, rival
+        self.watches_consistency, self.looks_inconsistent, self.has_left = False, False, False
+        self.to_go, self.products = math.inf, 0
+
+    def __call__(self, progress: Progress) -> bool:
+        self.to_go, self.products = self._step * progress.products_to_go, progress.products
+        self.has_left = self.looks_inconsistent = (
+            self.watches_consistency and progress.looks_inconsistent
+        )
+        if not self.has_left and progress.products >= _TOO_EARLY:
+            allowance = min(self.to_go, _TRUST * (self._spent + self._step * progress.products))
+            self.has_left = self._rival < allowance or self._planner.choose(allowance) is not None
+        return self.has_left
 
 
 class Race:
@@ -40,106 +59,93 @@ class Race:
         self._strategy, self._stage, self._planner = strategy, stage, planner
         self._A, self._keeps_dual = strategy.setup.A, keeps_dual
         self._to_go = math.inf  # the predicted work of the rest of the iteration
-        self._may_iterate, self._is_inconsistent = True, False
+        self._may_iterate, self._is_over, self._is_cut_short = True, False, False
         self._may_deflate = self._A.shape[0] == self._A.shape[1] and not keeps_dual
-        # What even a short iteration would take, with its scaling and storage.
-        product = strategy.setup.work_of_product
-        self._least = _NO_TIME + 200 * sum(self._A.shape) + 2 * _SHORTEST_SOLVE * product
 
-    def run(self) -> None:
-        strategy = self._strategy
-        while strategy.is_open and not (self._is_inconsistent and not self._stage().seeks_fit):
-            earned = max(_TRUST * strategy.work, self._least) if self._may_iterate else math.inf
+    def run(self, most: int = UNLIMITED) -> bool:
+        """Returns whether the iteration was still under way after `most` products."""
+        strategy, budget = self._strategy, self._strategy.driver.budget
+        least = (
+            _NO_TIME + 200 * sum(self._A.shape) + _SHORTEST_SOLVE * strategy.setup.work_of_product
+        )
+        last = budget.products + most
+        while strategy.is_open and not self._is_over:
+            earned = max(_TRUST * strategy.work, least) if self._may_iterate else math.inf
             if plan := self._planner.choose(min(self._to_go, earned)):
-                if not self._follow(plan):
-                    return
-            elif not (self._may_iterate and self._iterate()):
-                return
+                self._follow(plan)
+            elif self._may_iterate:
+                self._iterate(last - budget.products)
+            else:
+                break
+        return self._is_cut_short
 
-    def _iterate(self) -> bool:
-        """Returns whether a plan could do better."""
-        strategy, stage = self._strategy, self._stage()
-        judge = self._judge(strategy.setup.work_of_product)
-        self._may_iterate = strategy.follow(stage, judge=judge)
+    def _iterate(self, most: int) -> None:
+        stage, judge = self._stage(), self._judge(self._strategy.setup.work_of_product)
+        self._may_iterate = self._strategy.follow(stage, most=most, judge=judge)
         self._to_go = judge.to_go if self._may_iterate else math.inf
+        if most < stage.cost or (self._may_iterate and not judge.has_left):
+            self._is_over = self._is_cut_short = True
+            return
         if stage.is_symmetric and (judge.looks_inconsistent or not self._may_iterate):
-            self._deflate(lambda _: stage, judge)
-        # With weighted rows, an iteration that ends by itself has found that there is no solution.
-        return self._may_iterate or stage.seeks_fit or strategy.is_nearly_solved
+            self._deflate(lambda _: stage, judge.products)
+        if not self._may_iterate:
+            self._give_up_unless_rounding_is_to_blame()
 
-    def _follow(self, plan: Plan) -> bool:
-        """Returns whether another plan could do better."""
-        strategy, M = self._strategy, self._planner.take(plan)
-        if M is None:
-            return True
-        if plan.gives is Gives.APPROXIMATION:
+    def _follow(self, plan: Plan) -> None:
+        M = self._planner.take(plan)
+        if M is not None and plan.gives is Gives.APPROXIMATION:
             self._follow_approximation(M, plan)
-            return True
+        elif M is not None:
+            self._follow_factors(M, is_inverse=plan.gives is not Gives.PSEUDOINVERSE)
+
+    def _follow_factors(self, M: Preconditioner, *, is_inverse: bool) -> None:
+        strategy = self._strategy
         strategy.factors = M
-        if plan.gives is not Gives.PSEUDOINVERSE:
+        if is_inverse:
             strategy.step_directly(M)
         if not strategy.is_open:
-            return False
-        steps = cycle_that_fits(strategy, LONGEST_CYCLE)
+            return
+        steps = strategy.setup.cycle_that_fits()
         strategy.follow(stages.by_factors(self._A, M, steps, keeps_dual=self._keeps_dual))
-        if plan.gives is Gives.PSEUDOINVERSE:
-            return self._stage().seeks_fit or strategy.is_nearly_solved
-        self._may_deflate = True
-        self._deflate(lambda A: stages.by_factors(A, self._for(A, M), steps))
-        return True
+        if is_inverse:
+            self._may_deflate = True
+            self._deflate(lambda A: stages.by_factors(A, self._for(A, M), steps), 0)
+        else:
+            self._give_up_unless_rounding_is_to_blame()
 
     def _follow_approximation(self, M: Preconditioner, plan: Plan) -> None:
-        strategy = self._strategy
-        restart, is_complex = cycle_that_fits(strategy, _CYCLE), strategy.driver.system.is_complex
+        strategy, budget = self._strategy, self._strategy.driver.budget
+        restart = strategy.setup.cycle_that_fits(_CYCLE)
 
         def stage_on(A: Matrix) -> Stage:
-            return stages.under(A, self._for(A, M), restart, is_complex)
+            return stages.under(A, self._for(A, M), restart, strategy.driver.system.is_complex)
 
         restarted = self._to_go + strategy.work if self._may_iterate else math.inf
-        judge = self._judge(plan.work_of_application, rival=restarted)
-        before = strategy.driver.budget.applications
-        is_slow = strategy.follow(stage_on(self._A), judge=judge)
-        strategy.work += (strategy.driver.budget.applications - before) * plan.work_of_application
-        if judge.looks_inconsistent or not is_slow:
-            self._deflate(stage_on, judge)
-            if is_slow and not self._is_inconsistent:  # it only looked so
-                strategy.follow(stage_on(self._A), judge=self._judge(judge.step, rival=restarted))
+        while not self._is_over:
+            judge, before = self._judge(plan.work_of_application, restarted), budget.applications
+            is_slow = strategy.follow(stage_on(self._A), judge=judge)
+            strategy.work += (budget.applications - before) * plan.work_of_application
+            if judge.looks_inconsistent or not is_slow:
+                self._deflate(stage_on, judge.products)
+            if not judge.looks_inconsistent:  # or else it may only have looked so
+                break
 
-    def _judge(self, step: float, rival: float = math.inf) -> "_Judge":
-        return _Judge(self._planner, self._strategy.work, step, rival, self._may_deflate)
+    def _judge(self, step: float, rival: float = math.inf) -> _Judge:
+        judge = _Judge(self._planner, self._strategy.work, step, rival)
+        judge.watches_consistency = self._may_deflate
+        return judge
 
-    def _deflate(self, stage_on: Callable[[Matrix], Stage], judge: "_Judge | None" = None) -> None:
-        if self._may_deflate and self._strategy.is_open:
-            self._may_deflate = False
-            if Deflation(self._strategy, stage_on, judge.products if judge else 0).fit():
-                self._is_inconsistent = True
-                self._strategy.forget_rounding()
+    def _deflate(self, stage_on: Callable[[Matrix], Stage], products_so_far: int) -> None:
+        may_deflate, self._may_deflate = self._may_deflate and self._strategy.is_open, False
+        if may_deflate and Deflation(self._strategy, stage_on, products_so_far).fit():
+            self._strategy.forget_rounding()
+            self._is_over = not self._strategy.is_open or not self._stage().seeks_fit
+
+    def _give_up_unless_rounding_is_to_blame(self) -> None:
+        """With weighted rows, a method that ends far from a solution has shown there is none."""
+        strategy = self._strategy
+        if strategy.is_open and not (self._stage().seeks_fit or strategy.is_nearly_solved):
+            self._is_over = True
 
     def _for(self, A: Matrix, M: Preconditioner) -> Preconditioner:
         return M if A is self._A else M.transposed()
-
-
-class _Judge:
-    """Leaves a run for a cheaper plan, or for a `rival` of known cost."""
-
-    def __init__(
-        self, planner: Planner, spent: float, step: float, rival: float, may_deflate: bool
-    ) -> None:
-        self._planner, self._spent, self.step, self._rival = planner, spent, step, rival
-        self._may_deflate = may_deflate
-        self.to_go, self.products, self.looks_inconsistent = math.inf, 0, False
-
-    def __call__(self, progress: Progress) -> bool:
-        self.to_go, self.products = self.step * progress.products_to_go, progress.products
-        self.looks_inconsistent = self._may_deflate and progress.looks_inconsistent
-        if progress.products < _TOO_EARLY:
-            return self.looks_inconsistent
-        allowance = min(self.to_go, _TRUST * (self._spent + self.step * progress.products))
-        is_beaten = self._rival < allowance or self._planner.choose(allowance) is not None
-        return self.looks_inconsistent or is_beaten
-
-
-def cycle_that_fits(strategy: Strategy, longest: int) -> int:
-    """The steps for which there is room beside the factors, at two vectors of each length."""
-    shape = strategy.setup.A.shape
-    return max(int(min(longest, strategy.setup.free_bytes / (8 * (2 * shape[0] + shape[1])))), 1)

@@ -12,13 +12,15 @@ from ..._problem.stored import DenseMatrix, StoredMatrix
 
 T = TypeVar("T")
 
+_LONGEST_CYCLE = 200  # steps, each of which costs more than the last
 _MB = 2**20
+_BASIS_WORKSPACE = 256 * _MB  # which takes minutes to fill
 _LEAST_WORKSPACE, _LARGE_WORKSPACE = 1024 * _MB, 4096 * _MB
 _BYTES_PER_ENTRY = 1000  # enough to factorise a mesh in the plane, until that passes the large size
 _LEAST_BYTES_PER_ENTRY = 200  # enough for multigrid, at any size
 
 
-def default_workspace(A: Matrix) -> float:
+def _default_workspace(A: Matrix) -> float:
     """In bytes. It depends on A alone, so that a solve takes the same route on every machine."""
     usual = min(max(_BYTES_PER_ENTRY * A.entries, _LEAST_WORKSPACE), _LARGE_WORKSPACE)
     per_entry = 16 if isinstance(A, DenseMatrix) else _LEAST_BYTES_PER_ENTRY
@@ -28,9 +30,10 @@ def default_workspace(A: Matrix) -> float:
 class Setup:
     """Scalings, analyses and factors of one matrix, within one allowance of memory."""
 
-    def __init__(self, A: Matrix, workspace_bytes: float, *, may_factorise: bool) -> None:
-        self.A, self.workspace_bytes = A, workspace_bytes
-        self.may_factorise = may_factorise and isinstance(A, StoredMatrix)
+    def __init__(self, A: Matrix, workspace_bytes: float | None, *, may_factorise: bool) -> None:
+        self.A, self.may_factorise = A, may_factorise and isinstance(A, StoredMatrix)
+        default = _default_workspace(A) if self.may_factorise else _BASIS_WORKSPACE
+        self.workspace_bytes = default if workspace_bytes is None else workspace_bytes
         self.solves = 1  # over which the work of a plan is spread
         self._may_continue: Callable[[], bool] = lambda: True
         per_entry = 0.5 if isinstance(A, DenseMatrix) else 0.9
@@ -74,6 +77,11 @@ class Setup:
     @property
     def free_bytes(self) -> float:
         return self.workspace_bytes - sum(plan.bytes for plan, M in self._made.items() if M)
+
+    def cycle_that_fits(self, longest: int = _LONGEST_CYCLE) -> int:
+        """The steps whose directions and images there is room for, beside the factors."""
+        rows, columns = self.A.shape
+        return max(int(min(longest, self.free_bytes / (8 * (2 * rows + columns)))), 1)
 
     def has(self, prospect: Prospect) -> bool:
         return prospect in self._kept or prospect in self._made

@@ -23,7 +23,7 @@ from ..._problem.system import ScaledSystem
 from .any_solution import find_solution
 from .columns import joined, share_of_limits, starts_of
 from .light_rows import solve_light_rows, warning_of_light_rows
-from .setup import Setup, default_workspace
+from .setup import Setup
 from .shortest import find_shortest
 from .strategy import Strategy
 
@@ -101,7 +101,7 @@ class _Form:
         self, system: ScaledSystem, preconditioner: PreconditionerLike, workspace_mb: float | None
     ) -> None:
         self.system, self._choice = system, check_preconditioner(preconditioner, system)
-        workspace = default_workspace(system.A) if workspace_mb is None else 2**20 * workspace_mb
+        workspace = None if workspace_mb is None else 2**20 * workspace_mb
         is_none = self._choice is None and preconditioner is not None
         self._setup, self._solved = Setup(system.A, workspace, may_factorise=not is_none), 0
 
