@@ -13,7 +13,7 @@ from .standings import BY_SHORTER_SIDE, by_size
 
 _MANY = "tribench.experiments._columns:solve_columns"
 _CHEAP = 4
-_APPROXIMATE = r"(?i)amg|multigrid|incomplete|\bilu\b|\bic\b"  # in a route: these are no factors
+_FACTORS = r"\b(?:LU|Cholesky)\b"  # in a route, which calls the incomplete ones ilu and ic
 
 
 def sections(run: RunView, rows: pd.DataFrame) -> Iterator[Section]:
@@ -28,7 +28,7 @@ def sections(run: RunView, rows: pd.DataFrame) -> Iterator[Section]:
         by_size(pair),
         _figures,
         name="right-hand sides",
-        title=f"Many right-hand sides against one: {label}",
+        title=f"The cost of {label}, against one",
         method=(
             "Ratios are the time of solve(A, B) over that of solve(A, b). The columns of B are "
             "random, and their mean is b, so the harness checks the mean of the columns of x. A "
@@ -43,8 +43,7 @@ def sections(run: RunView, rows: pd.DataFrame) -> Iterator[Section]:
 
 
 def _has_factorised(rows: pd.DataFrame) -> "pd.Series[bool]":
-    is_applied = (rows["setup_seconds"] > 0) & (rows["applications"] > 0)
-    return is_applied & ~rows["route"].str.contains(_APPROXIMATE)
+    return (rows["setup_seconds"] > 0) & rows["route"].str.contains(_FACTORS)
 
 
 def _is_solved(rows: pd.DataFrame) -> "pd.Series[bool]":
@@ -66,7 +65,7 @@ def _costs(pair: Pair) -> dict[str, Cell]:
         "Every column solved": share_of(_is_solved(many)),
         "Ratio, geometric mean": cells.significant(pair.mean_ratio("charged")),
         "Ratio, worst": cells.significant(ratios.max()),
-        f"Ratio of at most {_CHEAP}": share_of(ratios <= _CHEAP),
+        f"At most {_CHEAP} times as dear": share_of(ratios <= _CHEAP),
         "Total seconds for many": total(many["charged"]),
         "Total seconds for one": total(pair.theirs["charged"]),
         "Worst seconds for many": cells.significant(many["charged"].max()),
