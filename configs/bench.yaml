@@ -14,27 +14,31 @@ problems:
   - &multigrid
     <<: *collection
     limits: {products: 200}
-    solvers: [PyAMG classical, PyAMG aggregation, PETSc GMRES(30) + GAMG]
-  - &incomplete
-    <<: *collection
-    limits: {products: 1000}
-    solvers: [PETSc GMRES(30) + ILU]
+    solvers: [PyAMG classical, PyAMG aggregation]
   - &scaled
     <<: *collection
     limits: {products: 3000}
     solvers: ["solve, no preconditioner"]
   # These run where a user would pick them, by what the collection's index says of the matrix.
+  - <<: *multigrid
+    suitesparse: &spd {<<: *real, positive_definite: true}
+    solvers: [PETSc CG + GAMG]
+  - <<: *multigrid
+    suitesparse: &not-spd {<<: *real, positive_definite: false, shape: square}
+    solvers: [PETSc GMRES(30) + GAMG]
+  - &incomplete
+    <<: *collection
+    suitesparse: *spd
+    limits: {products: 1000}
+    solvers: [PETSc CG + ICC]
+  - {<<: *incomplete, suitesparse: *not-spd, solvers: [PETSc GMRES(30) + ILU]}
+  - {<<: *scaled, suitesparse: *spd, solvers: ["SciPy CG, equilibrated"]}
+  - <<: *scaled
+    suitesparse: {<<: *not-spd, symmetric: true}
+    solvers: ["SciPy MINRES, equilibrated"]
   - <<: *scaled
     suitesparse: {<<: *real, symmetric: false}
     solvers: ["SciPy LSQR, equilibrated", "SciPy BiCGSTAB, equilibrated"]
-  - <<: *scaled
-    suitesparse: {<<: *real, symmetric: true}
-    solvers: ["SciPy MINRES, equilibrated"]
-  - <<: *scaled
-    suitesparse: &spd {<<: *real, positive_definite: true}
-    solvers: ["SciPy CG, equilibrated"]
-  - {<<: *incomplete, suitesparse: *spd, solvers: [PETSc CG + ICC]}
-  - {<<: *multigrid, suitesparse: *spd, solvers: [PETSc CG + GAMG]}
 
   # Each kind of problem in each dimension. Only the time and the memory limit any solver here.
   - &definite
