@@ -18,8 +18,7 @@ class Budget:
     def __init__(self, state: StateFields, settings: Settings, reserve: int) -> None:
         self._state = state
         self._max_products = math.inf if settings.max_products is None else settings.max_products
-        seconds = math.inf if settings.time_limit is None else settings.time_limit
-        self._deadline = settings.called_at + seconds
+        self._deadline = settings.deadline
         self.timed_out = False
         self.applications, self.setup_seconds = 0, 0.0  # of preconditioners; neither has a limit
         if settings.max_products is not None:

@@ -14,7 +14,7 @@ from .options import Settings
 from .status import Status
 
 # In units of the rounding error of the residual:
-_AT_NOISE = 10.0  # a residual that rounding can explain
+AT_NOISE = 10.0  # a residual that rounding can explain
 _ABOVE_NOISE = 100.0  # a residual that rounding cannot explain
 _FAR_ABOVE_NOISE = 1e4  # one that it hardly affects
 _NEGLIGIBLE = 8.0  # an Aᵀr/‖A‖ that it can explain
@@ -103,7 +103,7 @@ class ExitCheck:
 
     def is_at_noise(self, point: Point) -> bool:
         """Whether rounding can explain all of the residual."""
-        return point.residual <= _AT_NOISE * self.noise(point)
+        return point.residual <= AT_NOISE * self.noise(point)
 
     def is_better(self, point: Point, other: Point) -> bool:
         """Whether `point` has the smaller residual, or within rounding, the smaller Aᵀr."""

@@ -57,6 +57,13 @@ class Settings:
     threads: int = 1
     called_at: float = field(default_factory=solving_clock)  # from which `time_limit` runs
 
+    @property
+    def deadline(self) -> float:
+        return self.called_at + (math.inf if self.time_limit is None else self.time_limit)
+
+    def has_time_left(self) -> bool:
+        return solving_clock() < self.deadline
+
 
 def _is_real(value: Any) -> bool:
     # The built-in types go first, since the test for an abstract one is slow beside a small solve.

@@ -91,7 +91,7 @@ def _dense_lu(A: StoredMatrix) -> Preconditioner | None:
         else Preconditioner(
             "dense LU",
             A.shape,
-            lambda r: scale * lapack.dgetrs(lu, pivots, r, trans=1)[0],
+            lambda r: scale * lapack.dgetrs(lu, pivots, r.T, trans=1)[0].T,
             lambda v: lapack.dgetrs(lu, pivots, scale * v)[0],
         )
     )
@@ -103,7 +103,7 @@ def _dense_cholesky(A: StoredMatrix) -> Preconditioner | None:
     factor, info = lapack.dpotrf(array, lower=True, clean=False, overwrite_a=True)
 
     def solve(r: Vector) -> Any:
-        return lapack.dpotrs(factor, sign * r, lower=True)[0]
+        return lapack.dpotrs(factor, sign * r.T, lower=True)[0].T
 
     return None if info else Preconditioner("dense Cholesky", A.shape, solve, solve)
 
@@ -116,9 +116,9 @@ def _band(A: StoredMatrix, places: Indices, row_scale: Vector, main: int, height
 
 
 def _in_places(places: Indices, solve: Callable[[Vector], Any], r: Vector) -> Any:
-    moved = np.empty(len(r))
-    moved[places] = r
-    return solve(moved)[0][places]
+    moved = np.empty(r.shape)
+    moved[..., places] = r
+    return solve(moved.T)[0].T.take(places, axis=-1)
 
 
 def _band_lu(A: StoredMatrix, places: Indices, lower: int, upper: int) -> Preconditioner | None:

@@ -18,8 +18,8 @@ from .._problem.stored import StoredMatrix
 from .plan import Analysis, Gives, Plan, Prospect
 from .sparse_lu import Pivoting, least_work, lu_solves, ordering_analysis
 
-# Elimination without pivoting perturbs [δI, Bᵀ; B, −δI] by eps/δ, which must stay below δ.
-_DELTA = 1e-7
+# Elimination without pivoting perturbs [δI, Bᵀ; B, −δI] by eps/δ, which must stay well below δ.
+_DELTA = 3e-7
 _WEAKEST = 100 * EPS  # a singular value, over the largest, along which a step is all rounding error
 
 
@@ -90,18 +90,24 @@ def _quasi_definite(B: StoredMatrix, delta: float) -> Csr:
 def _regularised(B: StoredMatrix, solve: Map, delta: float) -> tuple[Map, Map, Map]:
     """M = (BᵀB + δ²I)⁻¹Bᵀ, its transpose, and the map from r to a w with Bᵀw ≈ Mr.
 
-    Bᵀ comes first, since the part of r that it removes would be magnified by 1/δ².
+    Bᵀ comes first, since the part of r that it removes would be magnified by 1/δ². But a wide B
+    seldom leaves such a part, and has a null space in which errors are magnified likewise.
     """
     m, n = B.shape
 
     def on_columns(s: Vector) -> Any:
-        return solve(np.concatenate([s / delta, np.zeros(m)]))[:n]
+        return solve(np.concatenate([s / delta, np.zeros((*s.shape[:-1], m))], axis=-1))[..., :n]
 
     def on_rows(r: Vector) -> Any:
         return solve(np.concatenate([np.zeros(n), r / -delta]))[n:]
 
+    def apply(r: Vector) -> Any:
+        if m >= n:
+            return on_columns(B.apply_transposed(r.T).T)
+        return solve(np.concatenate([np.zeros((*r.shape[:-1], n)), r], axis=-1))[..., :n]
+
     return (
-        lambda r: on_columns(B.apply_transposed(r)),
+        apply,
         lambda v: on_rows(B.apply(v)),
         lambda r: on_rows(B.apply(on_columns(B.apply_transposed(r)))),
     )

@@ -121,8 +121,8 @@ def lu_solves(
         return None
 
     def solve(r: Vector, given: Indices, wanted: Indices, trans: str) -> Any:
-        x = np.empty(len(r))
-        x[wanted] = lu.solve(r[given], trans)
+        x = np.empty(r.shape)
+        x[..., wanted] = lu.solve(r.take(given, axis=-1).T, trans).T
         return x
 
     return lambda r: solve(r, rows, columns, "N"), lambda v: solve(v, columns, rows, "T")

@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
-from ..._factors.plan import Analysis, Plan, Prospect
+from ..._factors.plan import Analysis, Gives, Plan, Prospect
 from ..._preconditioners.preconditioner import Preconditioner
 from ..._preconditioners.preconditioning import Preconditioning
 from ..._problem.matrix import Matrix
@@ -82,6 +82,12 @@ class Setup:
         """The steps whose directions and images there is room for, beside the factors."""
         rows, columns = self.A.shape
         return max(int(min(longest, self.free_bytes / (8 * (2 * rows + columns)))), 1)
+
+    @property
+    def last_factors(self) -> Preconditioner | None:
+        """The latest to have been made, of those that are exact."""
+        exact = (M for plan, M in self._made.items() if plan.gives is not Gives.APPROXIMATION)
+        return next((M for M in reversed([*exact]) if M), None)
 
     def has(self, prospect: Prospect) -> bool:
         return prospect in self._kept or prospect in self._made

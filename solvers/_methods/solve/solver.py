@@ -1,6 +1,7 @@
 """One matrix, solved for one right-hand side after another on the same set-up."""
 
 import dataclasses
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -21,6 +22,7 @@ from ..._preconditioners.named import (
 from ..._problem.inputs import MatrixLike, as_columns, as_matrix, is_complex
 from ..._problem.system import ScaledSystem
 from .any_solution import find_solution
+from .block import MOST_STEPS, solve_block
 from .columns import joined, share_of_limits, starts_of
 from .light_rows import solve_light_rows, warning_of_light_rows
 from .setup import Setup
@@ -29,6 +31,7 @@ from .strategy import Strategy
 
 _MOSTLY_ZEROS = 0.1  # the share of nonzeros below which a dense array is compressed
 _SMALL_ARRAY = 10_000
+_BLOCK_ENTRIES, _NARROWEST_BLOCK = 2**20, 4
 
 
 class Request(NamedTuple):
@@ -61,27 +64,41 @@ class MatrixSolver:
         start = None if x0 is None else as_columns("x0", x0, columns, "columns")
         starts = starts_of(rhs, start)
         if rhs.ndim == 1:
-            return self._solve_one(rhs, starts[0], request, 1)
-        results: list[Result] = []
-        for column, start in zip(rhs.T, starts, strict=True):
-            settings = request.settings
-            if request.has_limit:
-                settings = share_of_limits(settings, results, len(starts))
-            to_come = len(starts) - len(results)
-            results.append(
-                self._solve_one(column, start, request._replace(settings=settings), to_come)
-            )
-        return joined(results, columns)
+            form, system = self._posed(rhs, starts[0], request.settings.rtol)
+            return form.solve(system, request, 1)
+        results: dict[int, Result] = {}
+        tried_together = 0  # the columns before this one
+        for j, start in enumerate(starts):
+            if j >= tried_together and x0 is None:
+                together = self._solve_together(rhs[:, j:], _shared(request, results, len(starts)))
+                results |= {j + k: one for k, one in enumerate(together) if one is not None}
+                tried_together = j + len(together)
+            if j not in results:
+                shared, to_come = _shared(request, results, len(starts)), len(starts) - len(results)
+                form, system = self._posed(rhs[:, j], start, request.settings.rtol)
+                results[j] = form.solve(system, shared, to_come)
+        return joined([results[j] for j in range(len(starts))], columns)
 
     def check(self) -> None:
         """Raise now whatever is wrong with A or the preconditioner."""
         self._posed(np.zeros(self._A.shape[0]), None, rtol=0.0)
 
-    def _solve_one(
-        self, b: NDArray[Any], x0: NDArray[Any] | None, request: Request, to_come: int
-    ) -> Result:
-        form, system = self._posed(b, x0, request.settings.rtol)
-        return form.solve(system, request, to_come)
+    def _solve_together(self, columns: NDArray[Any], request: Request) -> list[Result | None]:
+        """Of as many of these columns as make a block, if there are factors to solve them with."""
+        form, settings = self._forms.get(is_complex(self._A, columns)), request.settings
+        limits = [limit for limit in (settings.max_products, settings.maxiter) if limit is not None]
+        is_observed = settings.history or settings.callback is not None
+        if (
+            form is None
+            or request.min_norm
+            or is_observed
+            or min(limits, default=math.inf) <= MOST_STEPS
+        ):
+            return []
+        if (M := form.setup.last_factors) is None or not settings.has_time_left():
+            return []
+        width = max(_BLOCK_ENTRIES // max(self._A.shape), _NARROWEST_BLOCK)
+        return solve_block(form.system, M, columns[:, :width], settings)
 
     def _posed(
         self, b: NDArray[Any], x0: NDArray[Any] | None, rtol: float
@@ -103,7 +120,7 @@ class _Form:
         self.system, self._choice = system, check_preconditioner(preconditioner, system)
         workspace = None if workspace_mb is None else 2**20 * workspace_mb
         is_none = self._choice is None and preconditioner is not None
-        self._setup, self._solved = Setup(system.A, workspace, may_factorise=not is_none), 0
+        self.setup, self._solved = Setup(system.A, workspace, may_factorise=not is_none), 0
 
     def solve(self, system: ScaledSystem, request: Request, to_come: int) -> Result:
         min_norm, gap_rtol, settings, _ = request
@@ -111,12 +128,12 @@ class _Form:
             budget, M = driver.budget, None
             self._solved += 1
             # As many solves again are expected as there have been, unless more are known to come.
-            self._setup.expect(max(to_come, self._solved), lambda: budget.affords(0))
+            self.setup.expect(max(to_come, self._solved), lambda: budget.affords(0))
             if self._choice is not None:
                 built = build(self._choice, driver)
                 self._choice = built if budget.affords(0) else self._choice  # or it was cut short
                 M = make_preconditioner(built, driver)
-            strategy, certificate, warning = Strategy(driver, self._setup), None, ""
+            strategy, certificate, warning = Strategy(driver, self.setup), None, ""
             if min_norm:
                 if 0 not in system.A.shape:
                     find_shortest(strategy, M, gap_rtol)
@@ -136,6 +153,13 @@ class _Form:
             )
         is_warned = warning and not result.message
         return dataclasses.replace(result, message=warning) if is_warned else result
+
+
+def _shared(request: Request, done: dict[int, Result], count: int) -> Request:
+    """With no limit given, each right-hand side has the default one to itself."""
+    if not request.has_limit:
+        return request
+    return request._replace(settings=share_of_limits(request.settings, list(done.values()), count))
 
 
 def _advice(strategy: Strategy, min_norm: bool) -> str:
