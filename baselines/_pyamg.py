@@ -31,7 +31,7 @@ from ._scipy_calls import call_bicgstab, call_cg
 
 _ADVICE = "try solve, since multigrid is for matrices like those of elliptic equations"
 # If coarsening stalls, PyAMG takes the dense pseudoinverse of whatever is left, however large.
-_LARGEST_PSEUDOINVERSE = 2000
+_LARGEST_PSEUDOINVERSE = 500
 _HUB = 10  # times the mean length of a row
 _STANDARD_OUTPUT = 1
 
@@ -91,6 +91,7 @@ def _cycles(driver: Driver, entries: Any, method: str, is_symmetric: bool) -> It
     """The counted V-cycle. None if the set-up fails or outlasts the time limit."""
     operator = functools.cache(lambda: _cycle(entries, method, is_symmetric))
 
+    @np.errstate(all="ignore")  # a cycle that overflows is for the exit check to judge
     def work(r: NDArray[Any] | None) -> Any:
         return operator() is not None if r is None else operator().matvec(r)
 
