@@ -6,7 +6,7 @@ import numpy as np
 
 from .._kernels.csr import Csr
 from .._preconditioners.amg import amg
-from .._preconditioners.coarsening import is_like_diffusion
+from .._preconditioners.coarsening import block_size, is_like_diffusion
 from .._preconditioners.ilu import ilu
 from .._preconditioners.preconditioner import Preconditioner
 from .._problem.stored import StoredMatrix
@@ -31,7 +31,9 @@ def multigrid_plans(A: StoredMatrix, may_continue: Callable[[], bool]) -> list[P
     if is_dominant and is_like_diffusion(A.plain if diagonal[0] > 0 else -A.plain):
         work, each, applications = 400.0 * entries, 30.0 * entries, 12
     elif is_dominant or A.is_symmetric():
-        work, each, applications = 200 * entries, 12 * entries, 60
+        # Without the unknowns of a node to go by, aggregation knows little of the slow modes.
+        work, each = 200 * entries, 12 * entries
+        applications = 50 if block_size(A.plain) > 1 else 150
     else:
         return []
 

@@ -22,6 +22,7 @@ from .sparse_lu import Pivoting, least_work, lu_solves, mesh_work, ordering_anal
 
 _MESH = 100  # a bound on bandwidth²/n, which is about 1 for a mesh in the plane and n^⅓ in space
 _FEW_ENTRIES = 30_000  # whose factors cost little more than an analysis, and a second at worst
+_FEW_ROWS = 2000  # among which even a full one costs little
 _USUAL_FILL = 2  # their work, over that of factors without fill
 _ALIKE, _MOST = 0.99, 0.9  # a modulus beside the pivots' 1, and a share of the entries
 _MOST_GROWTH = 30  # of the entries, from A to AᵀA
@@ -53,7 +54,7 @@ def inverse_prospects(
             band_work(A, 0.7 * math.sqrt(n)),
             pattern.narrowed_band,
         ),
-        Analysis(Gives.INVERSE, 1e5 + 30 * entries, least, pattern.sparse_factors),
+        Analysis(Gives.INVERSE, 4e5 + 30 * entries, least, pattern.sparse_factors),
     ]
 
 
@@ -81,8 +82,8 @@ class _Pattern:
         must_pivot = is_moved and float(np.mean(abs(B.values) > _ALIKE)) > _MOST
         factorise = functools.partial(_factorise, B, matching, pivot_rows, must_pivot)
         is_few = entries <= (_FEW_ENTRIES // 6 if must_pivot else _FEW_ENTRIES)
-        if is_few and worst_bytes(n) <= self._most_bytes and not has_hubs(csr):
-            work = _USUAL_FILL * least_work(n, entries)
+        if is_few and worst_bytes(n) <= self._most_bytes and (n <= _FEW_ROWS or not has_hubs(csr)):
+            work = 5e5 + _USUAL_FILL * least_work(n, entries)
             return [Plan(Gives.INVERSE, work, 40 * n + 6 * entries, worst_bytes(n), factorise)]
         if must_pivot and (graph := _column_graph(csr)) is not None:
             return [ordering_analysis(graph, Gives.INVERSE, factorise, self._most_bytes)]

@@ -40,19 +40,32 @@ def cuthill_mckee(graph: Graph) -> Indices | None:
 
 
 def minimum_degree(graph: Graph) -> Indices:
-    """Liu's multiple minimum degree. On a large graph that is no mesh it can take minutes.
+    """Liu's multiple minimum degree. On a large graph that is no mesh it can take minutes."""
+    return _by_superlu(graph, "MMD_AT_PLUS_A", np.arange(len(graph.starts) - 1))
 
-    SciPy gives SuperLU's ordering only with a factorisation, so it is asked for the incomplete one
-    of a triangular matrix with this graph, all of which it drops.
+
+def approximate_minimum_degree(graph: Graph) -> Indices:
+    """COLAMD, which is never slow, and on irregular graphs nearly as good.
+
+    It takes each row for a clique. So an edge is put in the row of its end of lower degree, whose
+    neighbours are likely to become a clique anyway, when it is eliminated.
+    """
+    return _by_superlu(graph, "COLAMD", places_in(np.argsort(np.diff(graph.starts), kind="stable")))
+
+
+def _by_superlu(graph: Graph, method: str, ranks: Indices) -> Indices:
+    """SciPy gives SuperLU's orderings only with a factorisation, so it is asked for a trivial one.
+
+    That is an ILU of the identity, with a stored zero for each edge in the row of its lower rank.
     """
     from scipy.sparse.linalg import spilu
 
     n, degrees = len(graph.starts) - 1, np.diff(graph.starts)
     is_hub = degrees > _HUB * math.sqrt(n)  # each would cost the square of its degree, so goes last
-    columns, rows = np.repeat(np.arange(n, dtype=np.int32), degrees), graph.neighbours
-    is_kept = rows < columns
+    rows = graph.neighbours
+    is_kept = ranks[rows] < np.repeat(np.where(is_hub, -1, ranks), degrees)
     if is_hub.any():
-        is_kept &= ~(is_hub[rows] | is_hub[columns])
+        is_kept &= ~is_hub[rows]
     ends = np.concatenate([[0], np.cumsum(is_kept)])[graph.starts]
     starts = (ends + np.arange(n + 1)).astype(np.int32)
     indices = np.insert(rows[is_kept], ends[1:], np.arange(n))
@@ -62,7 +75,7 @@ def minimum_degree(graph: Graph) -> Indices:
         sparse.csc_array((values, indices, starts), (n, n)),
         drop_tol=1.0,
         fill_factor=1,
-        permc_spec="MMD_AT_PLUS_A",
+        permc_spec=method,
         diag_pivot_thresh=0.0,
         relax=1,
         panel_size=1,
@@ -73,7 +86,7 @@ def minimum_degree(graph: Graph) -> Indices:
 
 
 def nested_dissection(graph: Graph) -> Indices:
-    """Several times slower than minimum degree at its best, but never much slower than that."""
+    """Several times slower than minimum degree, and far better on a large mesh in space."""
     import pymetis
 
     if not len(graph.neighbours):

@@ -13,14 +13,20 @@ from .._kernels.graph import Fill, Graph, fill_of
 from .._kernels.permute import permuted
 from .._kernels.types import Indices, Vector
 from .._preconditioners.preconditioner import Map, Preconditioner
-from .orderings import has_even_degrees, minimum_degree, nested_dissection
+from .orderings import (
+    approximate_minimum_degree,
+    has_even_degrees,
+    minimum_degree,
+    nested_dissection,
+)
 from .plan import Analysis, Gives, Plan, Prospect
 
 # An entry of L and its twin in U take 20 bytes, and SuperLU grows its arrays by copying them.
 _BYTES_PER_ENTRY, _BYTES_PER_UNKNOWN = 30, 300
 _PER_MULTIPLICATION = 0.45
 _MOST_ENTRIES = 2**30  # SuperLU counts in 32 bits
-_FEW_EDGES = 30_000  # too few for minimum degree to take long
+_DISSECTION_GAIN = 3  # in the work of the factors, at best
+_FEW_EDGES = 10_000  # too few for minimum degree to take long
 _WIDE_COLUMNS = 100  # entries in a typical column, from which panels pay
 
 
@@ -43,30 +49,29 @@ def ordering_analysis(
     most_bytes: float,
     is_mesh: Callable[[], bool] = lambda: False,
 ) -> Analysis:
-    """Order by minimum degree where that is safe, and by dissection where its factor is dear."""
+    """Order by minimum degree, and then by dissection if those factors would be dear."""
     n, edges = len(graph.starts) - 1, len(graph.neighbours)
+    most_entries = int(min(most_bytes / _BYTES_PER_ENTRY, _MOST_ENTRIES))
 
     def plans_in(order: Indices) -> list[Plan]:
-        fill = fill_of(graph, order, int(min(most_bytes / _BYTES_PER_ENTRY, _MOST_ENTRIES)))
+        fill = fill_of(graph, order, most_entries)
         if fill is None:
             return []
         work = _work(n, fill.entries) + _PER_MULTIPLICATION * fill.multiplications
         size = _BYTES_PER_ENTRY * fill.entries + _BYTES_PER_UNKNOWN * n
         return [Plan(gives, work, 40 * n + 3 * fill.entries, size, lambda: factorise(fill))]
 
-    def dissection(least_after: float) -> Analysis:
+    def by_degree(order: Callable[[Graph], Indices]) -> list[Prospect]:
+        plans = plans_in(order(graph))
+        hope = (plans[0].work if plans else _work(n, most_entries)) / _DISSECTION_GAIN
         work = 6000 * n + 450 * edges
-        return Analysis(gives, work, least_after, lambda: [*plans_in(nested_dissection(graph))])
+        return [*plans, Analysis(gives, work, hope, lambda: [*plans_in(nested_dissection(graph))])]
 
-    def by_minimum_degree() -> list[Prospect]:
-        plans = plans_in(minimum_degree(graph))
-        # At best, dissection leaves a third of the work.
-        return [*plans, dissection(plans[0].work / 3 if plans else most_bytes)]
-
-    least = _work(n, n + edges)
     if edges <= _FEW_EDGES or (has_even_degrees(graph) and is_mesh()):
-        return Analysis(gives, 3e5 + 500 * n + 80 * edges, least, by_minimum_degree)
-    return dissection(least)
+        work, order = 3e5 + 500 * n + 80 * edges, minimum_degree
+    else:
+        work, order = 1500 * n + 300 * edges, approximate_minimum_degree
+    return Analysis(gives, work, _work(n, n + edges), lambda: by_degree(order))
 
 
 def least_work(n: int, entries: int) -> float:
@@ -79,9 +84,7 @@ def mesh_work(n: int, entries: int) -> float:
     density = entries / (5 * n)  # beside a five-point stencil's
     fill = 0.4 * entries * math.log2(n)
     return (
-        least_work(n, entries)
-        + 60 * fill
-        + _PER_MULTIPLICATION * 10 * density**2 * n * math.sqrt(n)
+        least_work(n, entries) + 60 * fill + _PER_MULTIPLICATION * 10 * math.pow(density * n, 1.5)
     )
 
 

@@ -12,7 +12,7 @@ P = TypeVar("P", Plan, Analysis)
 T = TypeVar("T")
 
 _SECONDS_PER_WORK = 1e-9
-_RISK = 2  # an analysis may find nothing, so its work counts double
+_RISK = 1.5  # an analysis may find nothing, so its work counts for more
 
 
 class Planner:

@@ -20,7 +20,7 @@ from .stages import Stage
 from .strategy import Strategy
 
 _TRUST = 8  # the multiple of the work so far that a plan may cost
-_TOO_EARLY = 32  # products, before which a residual says nothing of the rest
+_TOO_EARLY, _TOO_EARLY_PRECONDITIONED = 32, 16  # products, for a residual to say much of the rest
 _SHORTEST_SOLVE = 80  # the products that a short iteration costs, with its scaling and storage
 _NO_TIME = 5e6  # work so small that factors, which give more digits, are taken without a trial
 _CYCLE = 30  # Arnoldi steps, under a preconditioner that is meant to need few
@@ -32,14 +32,14 @@ class _Judge:
     def __init__(self, planner: Planner, spent: float, step: float, rival: float) -> None:
         self._planner, self._spent, self._step, self._rival = planner, spent, step, rival
         self.watches_consistency, self.looks_inconsistent, self.has_left = False, False, False
-        self.to_go, self.products = math.inf, 0
+        self.to_go, self.products, self.too_early = math.inf, 0, _TOO_EARLY
 
     def __call__(self, progress: Progress) -> bool:
         self.to_go, self.products = self._step * progress.products_to_go, progress.products
         self.has_left = self.looks_inconsistent = (
             self.watches_consistency and progress.looks_inconsistent
         )
-        if not self.has_left and progress.products >= _TOO_EARLY:
+        if not self.has_left and progress.products >= self.too_early:
             allowance = min(self.to_go, _TRUST * (self._spent + self._step * progress.products))
             self.has_left = self._rival < allowance or self._planner.choose(allowance) is not None
         return self.has_left
@@ -123,6 +123,7 @@ class Race:
         restarted = self._to_go + strategy.work if self._may_iterate else math.inf
         while not self._is_over:
             judge, before = self._judge(plan.work_of_application, restarted), budget.applications
+            judge.too_early = _TOO_EARLY_PRECONDITIONED
             is_slow = strategy.follow(stage_on(self._A), judge=judge)
             strategy.work += (budget.applications - before) * plan.work_of_application
             if judge.looks_inconsistent or not is_slow:
