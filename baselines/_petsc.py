@@ -82,13 +82,17 @@ def petsc(
     if choice is not None and pc != "none":
         raise ValueError("pc and preconditioner exclude each other: give only one")
     is_complex = system.is_complex and np.dtype(library.ScalarType).kind == "c"
+    matrix = complex_matrix(plain) if is_complex else plain
+    if pc == "icc" and is_complex and abs(matrix.imag).sum():
+        raise NotApplicableError(
+            "PETSc's icc takes no complex Hermitian A: use preconditioner='ic'"
+        )
     routes = ["real form"] if system.is_complex and not is_complex else []
     advice = _REAL_BUILD if routes and method in ("gmres", "bcgs") else TRY_SOLVE
     with (
         Driver(system, settings) as driver,
         Ksp(library, method, restart, driver.budget) as solver,
     ):
-        matrix = complex_matrix(plain) if is_complex else plain
         if choice is not None:
             is_definite = KSP_METHODS[method].needs is require_symmetric
             M = make_for(f"PETSc's {method}", choice, driver, is_definite=is_definite)

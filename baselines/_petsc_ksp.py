@@ -65,16 +65,16 @@ class Ksp:
     def set_own(self, matrix: Any, pc: str, is_symmetric: bool) -> bool:
         """Set up one of PETSc's preconditioners. Returns whether that has worked."""
         library, ksp = self._library, self._ksp
-        if not abs(matrix).sum():  # GAMG crashes on it
-            return False
-        self.set_plain(_with_whole_diagonal(matrix))
+        matrix = _with_whole_diagonal(matrix)
+        if (
+            pc == "gamg"
+            and matrix.count_nonzero() == np.count_nonzero(matrix.diagonal()) < matrix.shape[0]
+        ):
+            return False  # GAMG crashes on a singular diagonal matrix
+        self.set_plain(matrix)
         self._step_seconds *= _PC_SLOWDOWN
-        option = (
-            library.Mat.Option.HERMITIAN
-            if np.iscomplexobj(matrix)
-            else library.Mat.Option.SYMMETRIC
-        )
-        ksp.getOperators()[0].setOption(option, is_symmetric)
+        flag = "HERMITIAN" if matrix.data.imag.any() else "SYMMETRIC"
+        ksp.getOperators()[0].setOption(getattr(library.Mat.Option, flag), is_symmetric)
         self._has_own_pc = True
         self._set_pc(pc)
         if pc == "ilu":  # as PETSc advises for zero pivots; its icc shifts unasked

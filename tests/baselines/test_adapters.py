@@ -156,9 +156,14 @@ def test_petscs_multigrid_takes_a_few_products(family, method):
 
 
 @needs_petsc
-def test_petscs_multigrid_is_spared_a_zero_matrix():
-    result = baselines.petsc(np.zeros((2, 2)), [1, 1], method="cg", pc="gamg")
-    assert result.status == Status.LEAST_SQUARES
+def test_petscs_multigrid_is_spared_a_singular_diagonal():
+    result = baselines.petsc(np.diag([1, 0, 2]), [1, 0, 1], method="cg", pc="gamg")
+    assert "gamg broke down" in result.message
+
+
+@needs_petsc
+def test_petscs_icc_takes_a_complex_b():
+    assert baselines.petsc(A, 1j * B, method="cg", pc="icc").status == Status.SOLVED
 
 
 @needs_petsc
