@@ -13,3 +13,14 @@ def _no_real_collections(tmp_path_factory):
         patch.delenv("TRIBENCH_CACHE_GB", raising=False)
         patch.delenv("TRIBENCH_DEBUG", raising=False)
         yield
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    """Figures keep their numbers and files, but not their pictures, which take most of the time."""
+    from PIL import Image
+
+    def save_a_pixel(_, file, **__):
+        Image.new("RGB", (1, 1)).save(file, "png")
+
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", save_a_pixel)

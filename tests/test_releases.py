@@ -94,7 +94,7 @@ def test_a_run_opens_whole(release):
         assert (list(products), list(residuals)) == (history["products"], history["residuals"])
 
 
-def test_a_run_is_redrawn_with_the_same_numbers(release):
+def test_a_run_is_redrawn_with_the_same_numbers(release, undrawn):
     run = release / "run"
     tables = {path: records(path) for path in run.glob("tables/*.csv")}
     files = (run / ".report-files").read_text().splitlines()
@@ -104,7 +104,7 @@ def test_a_run_is_redrawn_with_the_same_numbers(release):
     assert {path: records(path) for path in tables} == tables != {}
 
 
-def test_a_run_is_resumed_from_its_cache_and_loses_no_row(release, source):
+def test_a_run_is_resumed_from_its_cache_and_loses_no_row(release, source, undrawn):
     run = release / "run"
     before, old_histories = records(run / "runs.csv"), histories(run)
     tribench("run", release / "study/study.yaml", "--out", run)

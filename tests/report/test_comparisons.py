@@ -1,15 +1,14 @@
 """The benchmark and the study of preconditioners, against values worked out by hand."""
 
-import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from support.stored_runs import read_table, row, shown, store, tables
+from support.stored_runs import row, shown, store, tables
 from tribench.experiments import _columns
 from tribench.experiments._config.load import load_experiment
-from tribench.experiments._report.writer import write_report
+from tribench.experiments._report.formats.as_text import comma_separated
 from tribench.generators import generate
 from tribench.solvers import Result
 
@@ -150,19 +149,14 @@ def test_the_harness_sees_a_fault_in_any_of_many_right_hand_sides(monkeypatch):
     assert mean_solution(3) == pytest.approx(x + np.eye(4)[0], abs=1e-9)
 
 
-def test_the_released_benchmark_is_redrawn_with_its_speeds(tmp_path):
-    released = Path(__file__).resolve().parents[2] / "results/reference/bench"
-    for name in ("run.json", "runs.csv"):
-        shutil.copyfile(released / name, tmp_path / name)
-    write_report(tmp_path)
+def test_the_stored_benchmark_is_redrawn_with_its_speeds():
+    stored = Path(__file__).resolve().parents[2] / "results/reference/bench"
+    found = tables(stored)
     for name in ("speed-up-per-product", "bandwidth", "growth", "claimed"):
-        assert read_table(tmp_path, name) == read_table(released, name)
+        assert comma_separated(found[name]) == (stored / f"tables/{name}.csv").read_text("utf-8")
 
 
-def test_the_standing_of_cta_is_given_for_each_preconditioner(tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        "tribench.experiments._report.studies.preconditioned._profiles", lambda *_: ()
-    )
+def test_the_standing_of_cta_is_given_for_each_preconditioner(tmp_path, undrawn):
     solvers = {
         f"{use} {name}": {"use": use, "preconditioner": name}
         for use in ("cta", "gmres")

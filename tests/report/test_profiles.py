@@ -7,6 +7,8 @@ from tribench.experiments._report.figures.profiles import performance_ratios
 from tribench.experiments._report.report import load_report
 from tribench.experiments._store.reading import read_run
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 
 def profiles(folder):
     figures = (figure for section in load_report(folder).sections for figure in section.figures)

@@ -224,7 +224,7 @@ def test_products_are_compared_only_where_they_are_all_the_work(
 
 
 @pytest.mark.parametrize("study", ["square", "general", "precision"])
-def test_error_set_up_and_applications_have_tables_of_their_own(tmp_path, study):
+def test_error_set_up_and_applications_have_tables_of_their_own(tmp_path, study, undrawn):
     rows = [
         row("a", "C", error=2e-3, applications=0, setup_seconds=0.0, size=5),
         row("a", "C+ilu", error=1e-9, applications=8, setup_seconds=0.25, size=5),
