@@ -1,10 +1,12 @@
 """The preconditioners that are worth a trial where exact factors are dear."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from .._kernels.csr import Csr
+from .._kernels.permute import bandwidths
 from .._preconditioners.amg import amg
 from .._preconditioners.coarsening import block_size, is_like_diffusion
 from .._preconditioners.ilu import ilu
@@ -15,6 +17,7 @@ from .plan import Gives, Plan
 
 _FEW_UNKNOWNS = 5000  # for which exact factors are never much dearer
 _DOMINANT = 2.5  # a row's absolute sum over its diagonal entry, which is 2 for a Laplacian
+_PLANE = 16  # a bound on bandwidth²/n for a grid in the plane
 _OVERHEAD = 1e7  # of a few levels, whatever their size
 _BYTES_PER_ENTRY = 150  # of A
 
@@ -29,7 +32,10 @@ def multigrid_plans(A: StoredMatrix, may_continue: Callable[[], bool]) -> list[P
     sums = abs(A.plain) @ np.ones(len(diagonal))
     is_dominant = np.median(sums / abs(diagonal)) <= _DOMINANT
     if is_dominant and is_like_diffusion(A.plain if diagonal[0] > 0 else -A.plain):
-        work, each, applications = 400.0 * entries, 30.0 * entries, 12
+        # Its coarse levels fill in on a mesh in space, and a wide band is a sign of one.
+        width = max(bandwidths(A.stored, np.arange(len(diagonal), dtype=np.int32)))
+        growth = 1.0 if width**2 <= _PLANE * len(diagonal) else 1.6
+        work, each, applications = growth * 400 * entries, growth * 30 * entries, 12
     elif is_dominant or A.is_symmetric():
         # Without the unknowns of a node to go by, aggregation knows little of the slow modes.
         work, each = 200 * entries, 12 * entries
@@ -44,13 +50,15 @@ def multigrid_plans(A: StoredMatrix, may_continue: Callable[[], bool]) -> list[P
     return [Plan(Gives.APPROXIMATION, work, each, size, make, applications)]
 
 
-def incomplete_plans(A: StoredMatrix, may_continue: Callable[[], bool]) -> list[Plan]:
+def incomplete_plans(
+    A: StoredMatrix, may_continue: Callable[[], bool], run: Callable[[Callable[[], Any]], Any]
+) -> list[Plan]:
     """ILU often fails, so it is costed as a slow success. With no diagonal it seldom does else."""
     if A.shape[0] <= _FEW_UNKNOWNS or not isinstance(A.stored, Csr) or not A.diagonal.any():
         return []
     size = _BYTES_PER_ENTRY * A.entries
 
     def make() -> Preconditioner:
-        return ilu(A, may_continue, most_bytes=size)
+        return ilu(A, may_continue, most_bytes=size, run=run)
 
     return [Plan(Gives.APPROXIMATION, 6000 * A.entries, 40 * A.entries, size, make, 300)]

@@ -114,6 +114,7 @@ def _galerkin_product(matrix: Any, transfer: Transfer, most_entries: float) -> A
     return product if product.nnz <= most_entries and np.isfinite(product.data).all() else None
 
 
+@np.errstate(all="ignore")
 def _inverse(matrix: NDArray[Any], is_symmetric: bool) -> Any:
     """The pseudoinverse at a unit diagonal, and for a symmetric matrix, without its signs."""
     sizes = abs(matrix.diagonal())

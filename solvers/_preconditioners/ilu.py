@@ -25,6 +25,7 @@ _INDEX_BYTES = 4
 # Dropping more avoids the zero pivots that the limit on fill causes, and a shift avoids the rest.
 _ATTEMPTS = ((1e-4, 0.0), (1e-3, 1e-6), (1e-2, 1e-2), (1e-2, 1e-1), (1e-1, 1.0))
 _PIVOT_THRESHOLD = 0.01  # low, since the matching has chosen the pivots
+_FEW_ENTRIES = 30_000  # for which no ordering takes long
 _UNSTABLE = 100.0  # a relative residual of one solve with the factors
 
 
@@ -124,6 +125,9 @@ def _stable_factors(A: Any, fill: float, may_continue: Callable[[], bool]) -> _I
 
 
 def _ordering(A: Any) -> str:
-    """Minimum degree suits pivots on the diagonal, but takes quadratic time on a dense line."""
-    longest = max(np.diff(A.indptr).max(initial=0), np.bincount(A.indices).max(initial=0))
-    return "COLAMD" if longest > 10 * math.sqrt(A.shape[0]) else "MMD_AT_PLUS_A"
+    """Minimum degree suits pivots on the diagonal, but is slow where lines differ in length."""
+    n = A.shape[0]
+    lengths = (np.diff(A.indptr) + np.bincount(A.indices, minlength=n)) / 2
+    has_dense_line = lengths.max(initial=0) > 5 * math.sqrt(n)
+    is_uneven = A.nnz > _FEW_ENTRIES and lengths.std() > lengths.mean()
+    return "COLAMD" if has_dense_line or is_uneven else "MMD_AT_PLUS_A"

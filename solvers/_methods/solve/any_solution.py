@@ -1,5 +1,6 @@
 """Which stages to take, in which order. Every choice rests on a property of the matrix."""
 
+import functools
 import weakref
 
 from ..._driver.pace import Progress
@@ -99,13 +100,16 @@ def _prospects(setup: Setup) -> tuple[list[Prospect], Prospect]:
     assert isinstance(setup.A, StoredMatrix)
     # The set-up keeps these closures, and a cycle would hold its factors past the solve.
     A, setup = setup.A, weakref.proxy(setup)
-    may_continue = lambda: setup.may_continue()  # noqa: E731
+    may_continue = functools.partial(Setup.may_continue, setup)
+    incomplete = incomplete_plans(
+        A, may_continue, functools.partial(Setup.within_time_limit, setup)
+    )
     multigrid = multigrid_plans(A, may_continue)
     exact = inverse_prospects(A, setup.workspace_bytes, may_continue, is_elliptic=bool(multigrid))
     if_singular = Analysis(
         Gives.PSEUDOINVERSE, 0.0, 0.0, lambda: pseudoinverses(setup, setup.scaling(equilibration))
     )
-    return [*exact, *multigrid, *incomplete_plans(A, may_continue)], if_singular
+    return [*exact, *multigrid, *incomplete], if_singular
 
 
 def _is_slow(progress: Progress) -> bool:

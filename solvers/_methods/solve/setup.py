@@ -4,6 +4,8 @@ import functools
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
+from ..._driver.driver import Driver
+from ..._driver.interruptible import within_time_limit
 from ..._factors.plan import Analysis, Gives, Plan, Prospect
 from ..._preconditioners.preconditioner import Preconditioner
 from ..._preconditioners.preconditioning import Preconditioning
@@ -35,26 +37,29 @@ class Setup:
         default = _default_workspace(A) if self.may_factorise else _BASIS_WORKSPACE
         self.workspace_bytes = default if workspace_bytes is None else workspace_bytes
         self.solves = 1  # over which the work of a plan is spread
-        self._may_continue: Callable[[], bool] = lambda: True
         per_entry = 0.5 if isinstance(A, DenseMatrix) else 0.9
         self.work_of_product = 2000 + per_entry * A.entries + 2 * sum(A.shape)
         self._kept: dict[Hashable, Any] = {}
         self._made: dict[Plan, Preconditioner | None] = {}
 
-    def expect(self, solves: int, may_continue: Callable[[], bool]) -> None:
+    def expect(self, solves: int, driver: Driver) -> None:
         """Begin a solve, which is taken to be the first of this many."""
-        self.solves, self._may_continue = solves, may_continue
+        self.solves, self._driver = solves, driver
 
     def may_continue(self) -> bool:
         """Whether the solve that is under way has time left."""
-        return self._may_continue()
+        return self._driver.budget.affords(0)
+
+    def within_time_limit(self, work: Callable[[], T]) -> T | None:
+        outcome: T | None = within_time_limit(self._driver, work)
+        return outcome
 
     def for_matrix(self, A: Matrix) -> "Setup":
         """For a related matrix, in the memory that is left."""
         if A is self.A:
             return self
         related = Setup(A, self.free_bytes, may_factorise=self.may_factorise)
-        related.expect(1, self._may_continue)
+        related.expect(1, self._driver)
         return related
 
     def kept(self, key: Hashable, make: Callable[[], T]) -> T:

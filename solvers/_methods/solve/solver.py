@@ -128,7 +128,7 @@ class _Form:
             budget, M = driver.budget, None
             self._solved += 1
             # As many solves again are expected as there have been, unless more are known to come.
-            self.setup.expect(max(to_come, self._solved), lambda: budget.affords(0))
+            self.setup.expect(max(to_come, self._solved), driver)
             if self._choice is not None:
                 built = build(self._choice, driver)
                 self._choice = built if budget.affords(0) else self._choice  # or it was cut short
