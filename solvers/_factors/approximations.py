@@ -17,6 +17,7 @@ from .plan import Gives, Plan
 
 _FEW_UNKNOWNS = 5000  # for which exact factors are never much dearer
 _DOMINANT = 2.5  # a row's absolute sum over its diagonal entry, which is 2 for a Laplacian
+_ROUNDING = 1e-12
 _PLANE = 16  # a bound on bandwidth²/n for a grid in the plane
 _OVERHEAD = 1e7  # of a few levels, whatever their size
 _BYTES_PER_ENTRY = 150  # of A
@@ -29,6 +30,10 @@ def multigrid_plans(A: StoredMatrix, may_continue: Callable[[], bool]) -> list[P
     diagonal, entries, size = A.diagonal, A.entries, _BYTES_PER_ENTRY * A.entries
     if not (diagonal.min() > 0 or diagonal.max() < 0) or has_hubs(A.stored):
         return []
+    if A.is_symmetric() and np.sign(diagonal[0]) * A.stored.values.sum() < -_ROUNDING * abs(
+        diagonal.sum()
+    ):
+        return []  # the vector of ones shows it to be indefinite, as Helmholtz's operator is
     sums = abs(A.plain) @ np.ones(len(diagonal))
     is_dominant = np.median(sums / abs(diagonal)) <= _DOMINANT
     if is_dominant and is_like_diffusion(A.plain if diagonal[0] > 0 else -A.plain):
@@ -43,8 +48,9 @@ def multigrid_plans(A: StoredMatrix, may_continue: Callable[[], bool]) -> list[P
     else:
         return []
 
-    def make() -> Preconditioner:
-        return amg(A, may_continue, most_bytes=size)
+    def make() -> Preconditioner | None:
+        M = amg(A, may_continue, most_bytes=size)
+        return M if M.is_definite or not A.is_symmetric() else None
 
     work, each = work + _OVERHEAD, each + _OVERHEAD / 20
     return [Plan(Gives.APPROXIMATION, work, each, size, make, applications)]

@@ -45,6 +45,7 @@ FOR_ANY = {
     "hybrid, cold": functools.partial(hybrid, warm_start=False),
     "solve": solve,
     "solve, shortest": functools.partial(solve, min_norm=True),
+    "solve, by products": functools.partial(solve, preconditioner="none"),
     "solve, preconditioned": preconditioned,
     "solve, preconditioned, shortest": functools.partial(preconditioned, min_norm=True),
     "scipy_lsqr": baselines.scipy_lsqr,
@@ -117,6 +118,7 @@ PROBLEMS = {
     ),
     "tall": (badly_scaled(RNG, of_rank(RNG, 50, 30, 25, 1e3), columns=4), FOR_ANY | FOR_REAL),
     "complex": (laplacian(40) + (0.2j - 0.5) * sparse.eye_array(40), FOR_ANY | FOR_SQUARE),
+    "large, singular": (generate("poisson-neumann", 10_000), {"solve": solve}),
     "operator": (aslinearoperator(laplacian(20)), ITERATIVE),
 }
 
