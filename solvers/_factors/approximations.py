@@ -30,9 +30,7 @@ def multigrid_plans(A: StoredMatrix, may_continue: Callable[[], bool]) -> list[P
     diagonal, entries, size = A.diagonal, A.entries, _BYTES_PER_ENTRY * A.entries
     if not (diagonal.min() > 0 or diagonal.max() < 0) or has_hubs(A.stored):
         return []
-    if A.is_symmetric() and np.sign(diagonal[0]) * A.stored.values.sum() < -_ROUNDING * abs(
-        diagonal.sum()
-    ):
+    if A.stored.values.sum() / diagonal.sum() < -_ROUNDING:
         return []  # the vector of ones shows it to be indefinite, as Helmholtz's operator is
     sums = abs(A.plain) @ np.ones(len(diagonal))
     is_dominant = np.median(sums / abs(diagonal)) <= _DOMINANT
