@@ -190,14 +190,16 @@ class Driver:
 
     def take_direct_step(
         self, x: Vector | None, claim: Claim, iterations: int = 1, recurred: Recurred = None
-    ) -> None:
+    ) -> Point | None:
         """Take what a direct method has found, if anything, after this many of its iterations."""
         self.budget.charge(iterations=iterations)
         self._claimed = claim is not Claim.NOTHING
-        if x is not None:
-            point = self.inspect_fit(x, None, claim, recurred)
-            if self.recorder is not None and iterations:
-                self.recorder.iteration(point.residual, lambda: point.x)
+        if x is None:
+            return None
+        point = self.inspect_fit(x, None, claim, recurred)
+        if self.recorder is not None and iterations:
+            self.recorder.iteration(point.residual, lambda: point.x)
+        return point
 
     def finish(
         self,

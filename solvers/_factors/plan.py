@@ -16,7 +16,12 @@ class Gives(Enum):
     INVERSE = auto()
     DEFINITE_INVERSE = auto()  # whose breakdown shows only that A is not definite
     PSEUDOINVERSE = auto()
+    REGULARISED_PSEUDOINVERSE = auto()  # which misses the smallest singular values
     APPROXIMATION = auto()  # whose worth is known only when it is tried
+
+    @property
+    def is_inverse(self) -> bool:
+        return self in (Gives.INVERSE, Gives.DEFINITE_INVERSE)
 
 
 @dataclass(frozen=True, eq=False)

@@ -55,10 +55,12 @@ def pseudoinverse_prospects(A: StoredMatrix, scales: Scales, most_bytes: float) 
             solves = lu_solves(K, np.arange(m + n), fill, Pivoting.NEVER)
             return solves and for_A("quasi-definite LU", *_regularised(B, solves[0], delta))
 
-        return [ordering_analysis(graph_of(K), Gives.PSEUDOINVERSE, factorise, most_bytes)]
+        return [
+            ordering_analysis(graph_of(K), Gives.REGULARISED_PSEUDOINVERSE, factorise, most_bytes)
+        ]
 
     least = least_work(m + n, 2 * A.entries)
-    return [svd, Analysis(Gives.PSEUDOINVERSE, 5e5 + 100 * A.entries, least, order)]
+    return [svd, Analysis(Gives.REGULARISED_PSEUDOINVERSE, 5e5 + 100 * A.entries, least, order)]
 
 
 def _by_svd(B: StoredMatrix, for_A: Callable[..., Preconditioner]) -> Preconditioner | None:

@@ -15,6 +15,7 @@ from .._kernels.vectors import axpy, dot, norm
 
 _NEARLY_EXACT = 1e-3  # what a plain step x ← x + Mr leaves of r, if it is not worth improving
 _TRUSTED = 10.0  # the multiple of its rounding error from which a quantity is used
+_BLOWN_UP = 1e-3  # the rounding error of a step, over the residual that it is to remove
 _PROGRESS = 0.9
 _PATIENCE = 5  # steps in a row without progress
 
@@ -41,7 +42,8 @@ def gcr(
         fittable = norm(direction.image)
         if note(state, residual, A.norm * fittable / residual):
             return
-        if not _TRUSTED * direction.noise < fittable < math.inf:
+        is_trusted = _TRUSTED * direction.noise < fittable < math.inf
+        if not (is_trusted and direction.noise < _BLOWN_UP * residual):
             return  # M has blown up along a null vector of A
 
         # Near a best fit, the rounding error of rᵀAz swamps the length that it would give the step.

@@ -15,6 +15,7 @@ from support.mirror import Mirror
 from support.shared import MIRROR, needs_mirror
 from tribench import solvers
 from tribench.experiments._cli import main
+from tribench.generators import generate
 
 LP = "MM/G/lp.tar.gz"
 
@@ -25,7 +26,6 @@ def _files(tmp_path, monkeypatch):
     mmwrite("square.mtx", sparse.coo_array([[4, 1], [2, 3]]))
     mmwrite("wide.mtx", sparse.coo_array([[1, 2]]))
     mmwrite("tall.mtx", sparse.coo_array([[1], [1]]))
-    mmwrite("hard.mtx", sparse.coo_array(np.random.default_rng(0).standard_normal((40, 40))))
     for name, values in {"pair": [6, 8], "five": [5], "minus": [-1], "nan": [1, np.nan]}.items():
         mmwrite(f"{name}.mtx", np.c_[values])
     mmwrite("imaginary.mtx", np.c_[[1j]])
@@ -59,9 +59,9 @@ def test_solve(arguments, status, rhs, expected):
     assert_allclose(x, expected, rtol=1e-9)
 
 
-def test_the_error_is_shown_where_only_one_x_is_known_to_make_b():
+def test_the_error_is_shown_where_only_one_x_is_known_to_make_b(hard):
     facts, x = answer("solve hard.mtx --rtol 1e-3")
-    assert facts["error"] == pytest.approx(np.linalg.norm(x - 1) / np.sqrt(40))
+    assert facts["error"] == pytest.approx(np.linalg.norm(x - 1) / np.sqrt(hard))
     assert "error" not in answer("solve square.mtx pair.mtx")[0] | answer("solve wide.mtx")[0]
 
 
@@ -91,14 +91,22 @@ def test_the_saved_certificate_proves_the_minimum_norm():
     assert 5 * y / np.hypot(y, 2 * y) == pytest.approx(5**0.5)
 
 
+@pytest.fixture
+def hard():
+    """The order of a matrix that is too large to be factorised without a trial of iterating."""
+    A = generate("poisson-dirichlet", 4096, dim=3)
+    mmwrite("hard.mtx", A)
+    return A.shape[0]
+
+
 @pytest.mark.parametrize(
     ("limit", "status"),
     [("--max-products 1e1", "iteration_limit"), ("--time-limit 0", "time_limit")],
 )
-def test_stopping_short_has_exit_status_one_and_still_saves_x(limit, status):
+def test_stopping_short_has_exit_status_one_and_still_saves_x(limit, status, hard):
     result = run(f"solve hard.mtx {limit} --json --out x.mtx")
     assert (result.exit_code, json.loads(result.stdout)["status"]) == (1, status)
-    assert mmread("x.mtx").shape == (40, 1)
+    assert mmread("x.mtx").shape == (hard, 1)
     assert "raise" in json.loads(result.stdout)["message"]
 
 
@@ -125,7 +133,7 @@ def test_a_fault_of_ours_is_not_blamed_on_the_input(monkeypatch, command):
     assert "TRIBENCH_DEBUG" in result.stderr
 
 
-def test_a_looser_tolerance_is_passed_on():
+def test_a_looser_tolerance_is_passed_on(hard):
     assert 1e-6 < answer("solve hard.mtx --rtol 0.3")[0]["residual"] <= 0.3
 
 

@@ -11,7 +11,7 @@ import pytest
 from numpy.testing import assert_array_equal
 from scipy import sparse
 
-from support.problems import distance, laplacian, relative_residual
+from support.problems import distance, laplacian, of_rank, relative_residual
 from tribench.generators import generate
 from tribench.solvers import Status, solve
 from tribench.solvers._methods.solve.setup import Setup
@@ -156,3 +156,30 @@ def test_the_shortest_solution_and_its_proof_come_from_the_factors():
     assert result.products < 1000
     assert distance(result.x, A.T @ y) < 1e-6
     assert result.certificate.check(A, A @ (A.T @ y))
+
+
+@pytest.mark.parametrize("condition", [1e9, 1e11])
+def test_the_shortest_solution_is_found_where_its_dual_is_lost_to_rounding(condition):
+    rng = np.random.default_rng(0)
+    A, b = of_rank(rng, 100, 200, 100, condition), rng.standard_normal(100)
+    result = solve(A, b, min_norm=True)
+    assert distance(result.x, np.linalg.pinv(A) @ b) < 1e-14 * condition
+    assert result.products < 5000
+
+
+@pytest.mark.parametrize("options", [{"rtol": 0.05}, {"max_products": 12}, {"maxiter": 2}], ids=str)
+def test_the_lu_factors_of_a_singular_matrix_leave_no_huge_x(options):
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        C = rng.standard_normal((20, 40))
+        C[0] = C[-1]
+        A = np.block([[np.eye(40), C.T], [C, np.zeros((20, 20))]])
+        assert abs(solve(A, A @ rng.standard_normal(60), **options).x).max() < 1e6
+
+
+def test_a_history_ends_at_a_fit_by_deflation():
+    seen = []
+    result = solve(neumann(40), np.arange(1600.0), history=True, callback=seen.append)
+    assert "deflation" in result.route
+    assert result.history.residuals[-1] == result.residual
+    assert_array_equal(seen[-1], result.x)

@@ -59,7 +59,9 @@ def test_the_columns_share_the_limits(preconditioner, most):
 def test_no_column_is_solved_after_the_time_limit():
     prepared = Prepared(A)
     prepared.solve(B)
-    assert {one.status for one in prepared.solve(B, time_limit=0).columns} == {Status.TIME_LIMIT}
+    result = prepared.solve(B * [1, 1, 1, 1, 1, 1, 0], time_limit=0)
+    assert [one.status for one in result.columns] == [Status.TIME_LIMIT] * 6 + [Status.SOLVED]
+    assert result.products <= 1
 
 
 def test_a_heavy_row_hides_nothing_in_a_later_column():
@@ -130,6 +132,12 @@ class TestPrepared:
         results = [prepared.solve(b) for _ in range(40)]
         assert results[0].applications == 0
         assert results[-1].products < results[0].products / 4
+
+    def test_its_own_callback_cannot_use_it(self):
+        prepared = Prepared(A)
+        with pytest.raises(RuntimeError, match="callback"):
+            prepared.solve(B[:, 0], callback=prepared.solve)
+        assert prepared.solve(B[:, 0]).status == Status.SOLVED
 
     def test_an_operator(self):
         counting = Counting(laplacian(30))

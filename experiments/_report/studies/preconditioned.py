@@ -127,7 +127,9 @@ def _answer(form: str, pairs: dict[str, Pair]) -> str:
 
 
 def _conditions(rows: pd.DataFrame) -> str:
-    largest = rows.groupby("budget")["nnz"].max().sort_values()
+    largest = rows.groupby("budget")["nnz"].max().dropna().sort_values()
+    if largest.empty:
+        return ""
     budgets = (
         f"{most:,.0f} products for up to {nnz:,.0f} nonzeros" for most, nnz in largest.items()
     )

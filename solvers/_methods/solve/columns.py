@@ -1,6 +1,7 @@
 """Several right-hand sides in one call: sharing out its limits, and joining their results."""
 
 import dataclasses
+import math
 from collections import Counter
 from typing import Any
 
@@ -30,18 +31,48 @@ def starts_of(b: NDArray[Any], x0: NDArray[Any] | None) -> list[NDArray[Any] | N
     return list(x0.T)
 
 
-def share_of_limits(settings: Settings, done: list[Result], count: int) -> Settings:
-    """An equal share of the products and iterations that are left. Time runs on."""
+class Tally:
+    """The results so far, by column, and what they have left of the call's limits."""
 
-    def share(limit: int | None, spent: int) -> int | None:
-        return None if limit is None else max(limit - spent, 0) // (count - len(done))
+    def __init__(self, count: int) -> None:
+        self.results: dict[int, Result] = {}
+        self._count, self._products, self._iterations = count, 0, 0
 
-    if settings.max_products is None and settings.maxiter is None:
-        return settings
-    return dataclasses.replace(
-        settings,
-        max_products=share(settings.max_products, sum(one.products or 0 for one in done)),
-        maxiter=share(settings.maxiter, sum(one.iterations for one in done)),
+    @property
+    def to_come(self) -> int:
+        return self._count - len(self.results)
+
+    def add(self, column: int, result: Result | None) -> None:
+        if result is not None:
+            self.results[column] = result
+            self._products += result.products or 0
+            self._iterations += result.iterations
+
+    def share_of(self, settings: Settings) -> Settings:
+        """An equal share of the products and iterations that are left. Time runs on."""
+
+        def share(limit: int | None, spent: int) -> int | None:
+            return None if limit is None else max(limit - spent, 0) // self.to_come
+
+        return dataclasses.replace(
+            settings,
+            max_products=share(settings.max_products, self._products),
+            maxiter=share(settings.maxiter, self._iterations),
+        )
+
+
+def unstarted(b: NDArray[Any], x: NDArray[Any], settings: Settings) -> Result | None:
+    """For x = 0 once time is up, which takes no product. None if that x may be a solution."""
+    if settings.rtol >= 1 or abs(b).max(initial=0) <= settings.atol:
+        return None
+    return Result(
+        x=x,
+        status=Status.TIME_LIMIT,
+        residual=1.0,
+        normal_residual=math.nan,
+        iterations=0,
+        products=0,
+        message=f"Not begun within time_limit={settings.time_limit:g}: raise time_limit.",
     )
 
 

@@ -83,11 +83,13 @@ class Deflation:
             correction, is_solved = self._solve(self._A, point.r - unfittable, enough)
             if not is_solved:
                 return correction.r
-            if not driver.budget.affords(0):
+            if not driver.budget.allows_iteration(0):
                 break
             # The claim lets Aᵀr be put down to rounding, and so waits until the solves are done.
             claim = Claim.NOTHING if point is driver.start else Claim.BEST_FIT
-            point = driver.inspect_fit(point.x + correction.x, None, claim, unfittable.copy)
+            point = (
+                driver.take_direct_step(point.x + correction.x, claim, 1, unfittable.copy) or point
+            )
             if driver.is_answered() or not driver.budget.allows_iteration(_CHECKS):
                 break
         return None

@@ -54,9 +54,11 @@ class Planner:
         M = self._counted(plan, self._setup.made)
         if plan.gives is Gives.DEFINITE_INVERSE and M is None:
             self._rule_out(Gives.DEFINITE_INVERSE)
-        elif plan.gives in (Gives.INVERSE, Gives.DEFINITE_INVERSE):
+        elif plan.gives.is_inverse:
             self._rule_out(Gives.INVERSE, Gives.DEFINITE_INVERSE)
             self._prospects += [self._if_singular] if self._if_singular else []
+        elif plan.gives is not Gives.APPROXIMATION:
+            self._rule_out(Gives.REGULARISED_PSEUDOINVERSE)
         return M and make_preconditioner(M, self._strategy.driver)
 
     def cost(self, prospect: Prospect) -> float:

@@ -22,7 +22,8 @@ class Prepared:
 
     Args:
         A: As for `solve`. Its entries are copied, so later changes to them have no effect.
-        preconditioner, workspace_mb: As for `solve`.
+        preconditioner, workspace_mb: As for `solve`. A real A that gets both real and complex
+            right-hand sides is prepared for each kind, with a workspace for each.
 
     Examples:
         >>> prepared = Prepared([[4, 1], [2, 3]])
@@ -45,7 +46,7 @@ class Prepared:
     ) -> None:
         self._solver = MatrixSolver(_copied(as_matrix(A)), _copied(preconditioner), workspace_mb)
         self._solver.check()
-        self._lock = threading.Lock()
+        self._lock, self._is_solving = threading.RLock(), False
 
     def solve(
         self,
@@ -59,7 +60,13 @@ class Prepared:
         """As `solve`, for one right-hand side or several."""
         request = Request.of(min_norm, gap_rtol, options)
         with self._lock:
-            return self._solver.solve(b, x0, request)
+            if self._is_solving:
+                raise RuntimeError("a callback cannot solve with the Prepared that is calling it")
+            self._is_solving = True
+            try:
+                return self._solver.solve(b, x0, request)
+            finally:
+                self._is_solving = False
 
 
 def _copied(matrix: Any) -> Any:

@@ -23,6 +23,7 @@ _TRUST = 8  # the multiple of the work so far that a plan may cost
 _TOO_EARLY, _TOO_EARLY_PRECONDITIONED = 32, 16  # products, for a residual to say much of the rest
 _SHORTEST_SOLVE = 80  # the products that a short iteration costs, with its scaling and storage
 _NO_TIME = 5e6  # work so small that factors, which give more digits, are taken without a trial
+_MOST_UNDER_FACTORS = 600  # products, after which they are plainly not near enough to exact
 _CYCLE = 30  # Arnoldi steps, under a preconditioner that is meant to need few
 
 
@@ -96,7 +97,7 @@ class Race:
         if M is not None and plan.gives is Gives.APPROXIMATION:
             self._follow_approximation(M, plan)
         elif M is not None:
-            self._follow_factors(M, is_inverse=plan.gives is not Gives.PSEUDOINVERSE)
+            self._follow_factors(M, is_inverse=plan.gives.is_inverse)
 
     def _follow_factors(self, M: Preconditioner, *, is_inverse: bool) -> None:
         strategy = self._strategy
@@ -105,13 +106,22 @@ class Race:
             strategy.step_directly(M)
         if not strategy.is_open:
             return
-        steps = strategy.setup.cycle_that_fits()
-        strategy.follow(stages.by_factors(self._A, M, steps, keeps_dual=self._keeps_dual))
+        steps, most = strategy.setup.cycle_that_fits(), _MOST_UNDER_FACTORS
+        strategy.follow(
+            stages.by_factors(self._A, M, steps, keeps_dual=self._keeps_dual), most=most
+        )
         if is_inverse:
-            self._may_deflate = True
+            # Deflation is for where a pseudoinverse would be dear.
+            self._may_deflate = self._planner.choose(_NO_TIME) is None
             self._deflate(lambda A: stages.by_factors(A, self._for(A, M), steps), 0)
-        else:
-            self._give_up_unless_rounding_is_to_blame()
+            if strategy.has_blown_up:
+                strategy.start_over()
+            return
+        if self._keeps_dual and strategy.is_open:
+            # A step through the dual loses κ², so the dual is left to be found afterwards.
+            strategy.start_over()
+            strategy.follow(stages.by_factors(self._A, M, steps), most=most)
+        self._give_up_unless_rounding_is_to_blame()
 
     def _follow_approximation(self, M: Preconditioner, plan: Plan) -> None:
         strategy, budget = self._strategy, self._strategy.driver.budget

@@ -28,7 +28,8 @@ def solve(
     It runs full-order CTA on the equilibrated A, with H = A if A is symmetric and H = AAᵀ if not,
     for as long as that is predicted to cost less than factorising A or building a multigrid
     cycle. Then it minimises the residual over the directions that those give. A small or narrowly
-    banded A is factorised at once. Costs are counted and not timed, so the route always repeats.
+    banded A is factorised at once. Costs are counted and not timed, so the route repeats, unless
+    a `time_limit` rules something out.
 
     It stops when ‖r‖ ≤ max(atol, rtol·‖b‖), or at a confirmed best fit, on the system as it was
     given. Where a few heavy rows dominate ‖b‖, it goes on until the others are solved too.
@@ -42,8 +43,9 @@ def solve(
             "ic", "ilu", "amg", or a matrix or LinearOperator M. Like SciPy's M it approximates the
             inverse, or the pseudoinverse, and then needs no transpose. For a rectangular A it may
             instead be square, such that AM or MA is well conditioned.
-        workspace_mb: The most memory for factors and Krylov bases. All else is linear in the size
-            of A. The default is 1,024, and more for over a million nonzeros.
+        workspace_mb: The most memory for its own factors and Krylov bases. All else, a named
+            preconditioner too, is linear in the size of A. The default is 1,024, and more
+            for over a million nonzeros.
         gap_rtol: With `min_norm`, the relative gap to close between ‖x‖ and its lower bound.
         x0: The start, by default 0. For several right-hand sides, one for all or one for each.
         options: As for `cta`.

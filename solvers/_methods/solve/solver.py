@@ -23,7 +23,7 @@ from ..._problem.inputs import MatrixLike, as_columns, as_matrix, is_complex
 from ..._problem.system import ScaledSystem
 from .any_solution import find_solution
 from .block import MOST_STEPS, solve_block
-from .columns import joined, share_of_limits, starts_of
+from .columns import Tally, joined, starts_of, unstarted
 from .light_rows import solve_light_rows, warning_of_light_rows
 from .setup import Setup
 from .shortest import find_shortest
@@ -66,18 +66,36 @@ class MatrixSolver:
         if rhs.ndim == 1:
             form, system = self._posed(rhs, starts[0], request.settings.rtol)
             return form.solve(system, request, 1)
-        results: dict[int, Result] = {}
+        return self._solve_columns(rhs, starts, request)
+
+    def _solve_columns(
+        self, rhs: NDArray[Any], starts: list[NDArray[Any] | None], request: Request
+    ) -> Result:
+        columns = self._A.shape[1]
+        tally, settings = Tally(len(starts)), request.settings
         tried_together = 0  # the columns before this one
+        dtype = complex if is_complex(self._A, rhs) else float
+
+        def shared() -> Request:
+            """With no limit given, each right-hand side has the default one to itself."""
+            return (
+                request._replace(settings=tally.share_of(settings))
+                if request.has_limit
+                else request
+            )
+
         for j, start in enumerate(starts):
-            if j >= tried_together and x0 is None:
-                together = self._solve_together(rhs[:, j:], _shared(request, results, len(starts)))
-                results |= {j + k: one for k, one in enumerate(together) if one is not None}
+            if j >= tried_together and start is None:
+                together = self._solve_together(rhs[:, j:], shared())
+                for column, result in enumerate(together, j):
+                    tally.add(column, result)
                 tried_together = j + len(together)
-            if j not in results:
-                shared, to_come = _shared(request, results, len(starts)), len(starts) - len(results)
-                form, system = self._posed(rhs[:, j], start, request.settings.rtol)
-                results[j] = form.solve(system, shared, to_come)
-        return joined([results[j] for j in range(len(starts))], columns)
+            if j and j not in tally.results and start is None and not settings.has_time_left():
+                tally.add(j, unstarted(rhs[:, j], np.zeros(columns, dtype), settings))
+            if j not in tally.results:
+                form, system = self._posed(rhs[:, j], start, settings.rtol)
+                tally.add(j, form.solve(system, shared(), tally.to_come))
+        return joined([tally.results[j] for j in range(len(starts))], columns)
 
     def check(self) -> None:
         """Raise now whatever is wrong with A or the preconditioner."""
@@ -153,13 +171,6 @@ class _Form:
             )
         is_warned = warning and not result.message
         return dataclasses.replace(result, message=warning) if is_warned else result
-
-
-def _shared(request: Request, done: dict[int, Result], count: int) -> Request:
-    """With no limit given, each right-hand side has the default one to itself."""
-    if not request.has_limit:
-        return request
-    return request._replace(settings=share_of_limits(request.settings, list(done.values()), count))
 
 
 def _advice(strategy: Strategy, min_norm: bool) -> str:

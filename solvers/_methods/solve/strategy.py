@@ -30,12 +30,11 @@ class Strategy:
         self.driver, self.setup = driver, setup
         self.factors: Preconditioner | None = None  # the last that were used, for related systems
         self.work = 0.0  # counted as that of a `Plan` is
-        self.most_work = math.inf
         self.lacks_memory = False  # for a plan that would have been taken
         self.stage_products: dict[str, int] = {}
         self.is_done = driver.is_answered()
         self.good_enough = 0.0  # a residual above the tolerance, to settle for at rounding level
-        self._last_product = UNLIMITED
+        self._last_product, self.most_work, self._lowest_at_noise = UNLIMITED, math.inf, math.inf
         self._set_aside: list[Point] = []
 
     @property
@@ -46,6 +45,16 @@ class Strategy:
     @property
     def is_nearly_solved(self) -> bool:
         return self.driver.best.residual <= _NEARLY_SOLVED * self.driver.start.residual
+
+    @property
+    def has_blown_up(self) -> bool:
+        """Whether x is so large that its rounding error would spoil whatever is built on it."""
+        return self.driver.check.noise(self.driver.best) > self._harmless_noise
+
+    @property
+    def _harmless_noise(self) -> float:
+        tolerance = max(self.driver.check.tolerance, self.good_enough)
+        return min(tolerance, _NEARLY_SOLVED * self.driver.start.residual)
 
     def follow(self, stage: Stage, *, most: int = UNLIMITED, judge: Judge | None = None) -> bool:
         """Take a stage from the best point. Returns whether it was left only for being slow."""
@@ -82,7 +91,7 @@ class Strategy:
             last = driver.best
             with np.errstate(all="ignore"):
                 x = last.x + M.apply(last.r)
-                if not check.noise(last._replace(x=x)) <= max(check.tolerance, self.good_enough):
+                if not check.noise(last._replace(x=x)) <= self._harmless_noise:
                     break
             driver.take_direct_step(x, Claim.NOTHING)
             if not driver.best.residual < 0.1 * last.residual or check.is_at_noise(driver.best):
@@ -109,12 +118,13 @@ class Strategy:
 
     def forget_rounding(self) -> None:
         """The residual was at noise only because x had blown up, so there is all to play for."""
-        self._last_product, self.most_work = UNLIMITED, math.inf
+        self._lift_limits()
         self.start_over()
 
     def start_from(self, x: Vector, dual: Vector) -> None:
         """Reopen the strategy at x = Aᵀ·dual, even if the best point is an answer."""
-        self.is_done, self._last_product, self.most_work = False, UNLIMITED, math.inf
+        self.is_done = False
+        self._lift_limits()
         if self.is_open:
             self._move_to(self.driver.check.measure(x, dual, with_normal=False))
 
@@ -140,3 +150,10 @@ class Strategy:
             allowed = _PAST_NOISE * self.driver.budget.products + LEAST_PRODUCTS
             self._last_product = min(self._last_product, allowed)
             self.most_work = min(self.most_work, _PAST_NOISE * self.work + _LEAST_WORK)
+            self._lowest_at_noise = min(self._lowest_at_noise, best.residual)
+        elif best.residual < self._lowest_at_noise < math.inf:  # so it could be avoided
+            self._lift_limits()
+
+    def _lift_limits(self) -> None:
+        """Those on what is spent after a residual has reached its rounding error."""
+        self._last_product, self.most_work, self._lowest_at_noise = UNLIMITED, math.inf, math.inf
