@@ -183,3 +183,13 @@ def test_a_history_ends_at_a_fit_by_deflation():
     assert "deflation" in result.route
     assert result.history.residuals[-1] == result.residual
     assert_array_equal(seen[-1], result.x)
+
+
+def test_a_basis_stands_in_for_a_pseudoinverse_that_does_not_fit():
+    rng = np.random.default_rng(0)
+    A = of_rank(rng, 2000, 100, 100, 1e7)
+    b, x = with_solution(A)
+    result = solve(A, b, workspace_mb=1, max_products=1000)
+    assert (result.status, result.applications) == (Status.SOLVED, 0)
+    assert "reorthogonalised" in result.route
+    assert distance(result.x, x) < 1e-2

@@ -65,7 +65,6 @@ def assume_consistent(strategy: Strategy) -> None:
         return
 
     stage_in = stages.symmetric if is_symmetric else stages.normal
-
     if is_square and setup.may_factorise:
         planner = Planner(strategy, *setup.kept(_prospects, lambda: _prospects(setup)))
         Race(strategy, lambda: stage_in(setup.scaling(equilibration)), planner).run()

@@ -14,14 +14,26 @@ from .strategy import LEAST_PRODUCTS, Strategy
 
 
 def persist(strategy: Strategy, stage: Stage, *, keeps_dual: bool = False) -> None:
-    """Follow a stage, and if it is slow, something stronger that answers the same question."""
+    """Follow a stage, and if it is slow, something stronger that answers the same question.
+
+    That is a pseudoinverse if one may be made, and otherwise a whole orthogonal basis. In floating
+    point a short recurrence can take many times the steps that bound it in exact arithmetic. With
+    the basis it keeps to that bound, but each step costs far more.
+    """
     if not strategy.is_open:
         return
-    if strategy.setup.may_factorise and stage.preconditioning.scales is not None:
-        planner = Planner(strategy, pseudoinverses(strategy.setup, stage.preconditioning))
-        Race(strategy, lambda: stage, planner, keeps_dual=keeps_dual).run()
+    setup, P = strategy.setup, stage.preconditioning
+    prospects = pseudoinverses(setup, P) if setup.may_factorise and P.scales is not None else []
+    steps, most = min(P.shape), UNLIMITED
+    if has_room_for_basis(strategy, stage):
+        most = _products_before_basis(strategy, steps * (1 if stage.is_symmetric else 2), P)
+    race = Race(strategy, lambda: stage, Planner(strategy, prospects), keeps_dual=keeps_dual)
+    if not race.run(most) or most == UNLIMITED:
+        return
+    if stage.is_symmetric:
+        strategy.follow(stages.by_arnoldi(P, steps, is_complex=False))
     else:
-        _persist_by_basis(strategy, stage, keeps_dual)
+        strategy.follow(stages.normal(P, remembered=steps))
 
 
 def pseudoinverses(setup: Setup, P: Preconditioning) -> list[Prospect]:
@@ -34,25 +46,7 @@ def pseudoinverses(setup: Setup, P: Preconditioning) -> list[Prospect]:
 def has_room_for_basis(strategy: Strategy, stage: Stage) -> bool:
     doubles = min(stage.preconditioning.shape) * stage.preconditioning.shape[1]
     # The Arnoldi form also keeps a triangular factor.
-    return 8 * doubles * (2 if stage.is_symmetric else 1) <= strategy.setup.free_bytes
-
-
-def _persist_by_basis(strategy: Strategy, stage: Stage, keeps_dual: bool) -> None:
-    """Go on with a whole orthogonal basis, if one fits.
-
-    In floating point a short recurrence can take many times the steps that bound it in exact
-    arithmetic. With the basis it keeps to that bound, but each step costs far more.
-    """
-    P, steps, most = stage.preconditioning, min(stage.preconditioning.shape), UNLIMITED
-    if has_room_for_basis(strategy, stage):
-        most = _products_before_basis(strategy, steps * (1 if stage.is_symmetric else 2), P)
-    alone = Race(strategy, lambda: stage, Planner(strategy, []), keeps_dual=keeps_dual)
-    if not alone.run(most) or most == UNLIMITED:
-        return
-    if stage.is_symmetric:
-        strategy.follow(stages.by_arnoldi(P, steps, is_complex=False))
-    else:
-        strategy.follow(stages.normal(P, remembered=steps))
+    return 8 * doubles * (2 if stage.is_symmetric else 1) <= strategy.setup.bytes_for_basis
 
 
 def _products_before_basis(strategy: Strategy, needed: int, P: Preconditioning) -> int:

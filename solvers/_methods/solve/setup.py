@@ -83,6 +83,11 @@ class Setup:
     def free_bytes(self) -> float:
         return self.workspace_bytes - sum(plan.bytes for plan, M in self._made.items() if M)
 
+    @property
+    def bytes_for_basis(self) -> float:
+        """Where there may be factors, a large workspace is meant for them."""
+        return min(self.free_bytes, _BASIS_WORKSPACE) if self.may_factorise else self.free_bytes
+
     def cycle_that_fits(self, longest: int = _LONGEST_CYCLE) -> int:
         """The steps whose directions and images there is room for, beside the factors."""
         rows, columns = self.A.shape
