@@ -5,18 +5,20 @@ title: Speed beside SuperLU, PyAMG, PETSc and SciPy
 
 problems:
   # Every real matrix that fits. No limit on products binds solve or SuperLU. The others spend their
-  # whole budget when they fail, so it falls as a product grows dearer.
+  # whole budget when they fail, so it falls as a product grows dearer, and they are left out of the
+  # largest matrices, where their failures would take half an hour more.
   - &collection
-    suitesparse: &real {field: real, max_nnz: 1500000}
+    suitesparse: {field: real, max_nnz: 1500000}
     series: collection
     repeat_failures: false
     solvers: [solve, SuperLU]
   - &multigrid
     <<: *collection
+    suitesparse: &real {field: real, max_nnz: 200000}
     limits: {products: 200}
     solvers: [PyAMG classical, PyAMG aggregation]
   - &scaled
-    <<: *collection
+    <<: *multigrid
     limits: {products: 3000}
     solvers: ["solve, no preconditioner"]
   # These run where a user would pick them, by what the collection's index says of the matrix.

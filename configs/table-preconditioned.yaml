@@ -49,7 +49,8 @@ solvers:
 
 # The tolerance is that of table-suitesparse.
 rtol: 1e-6
-limits: {seconds: 300, memory_gb: 8}
+# SuperLU's ILU takes minutes on some graphs, for each method in turn.
+limits: {seconds: 10, memory_gb: 8}
 # Ratios over many matrices average out the noise that repeats would.
 repeats: 1
 history: false
