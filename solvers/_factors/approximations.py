@@ -37,7 +37,7 @@ def multigrid_plans(A: StoredMatrix, may_continue: Callable[[], bool]) -> list[P
     if is_dominant and is_like_diffusion(A.plain if diagonal[0] > 0 else -A.plain):
         # Its coarse levels fill in on a mesh in space, and a wide band is a sign of one.
         width = max(bandwidths(A.stored, np.arange(len(diagonal), dtype=np.int32)))
-        growth = 1.0 if width**2 <= _PLANE * len(diagonal) else 1.6
+        growth = 1.0 if width**2 <= _PLANE * len(diagonal) else 3.0
         work, each, applications = growth * 400 * entries, growth * 30 * entries, 12
     elif is_dominant or A.is_symmetric():
         # Without the unknowns of a node to go by, aggregation knows little of the slow modes.

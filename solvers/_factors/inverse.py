@@ -1,5 +1,6 @@
 """The ways to factorise a square matrix."""
 
+import dataclasses
 import functools
 import math
 from collections.abc import Callable
@@ -18,7 +19,15 @@ from .._problem.stored import StoredMatrix
 from .lapack import band_plans, band_work, dense_plans
 from .orderings import cuthill_mckee, has_hubs
 from .plan import Analysis, Gives, Plan, Prospect
-from .sparse_lu import Pivoting, least_work, lu_solves, mesh_work, ordering_analysis, worst_bytes
+from .sparse_lu import (
+    Pivoting,
+    least_work,
+    lu_solves,
+    mesh_work,
+    ordering_analysis,
+    separator_work,
+    worst_bytes,
+)
 
 _MESH = 100  # a bound on bandwidth²/n, which is about 1 for a mesh in the plane and n^⅓ in space
 _FEW_ENTRIES = 30_000  # whose factors cost little more than an analysis, and a second at worst
@@ -30,15 +39,16 @@ _ROUNDED_ONE = 1 + 1e-8
 
 
 def inverse_prospects(
-    A: StoredMatrix, most_bytes: float, may_continue: Callable[[], bool], *, is_elliptic: bool
+    A: StoredMatrix, most_bytes: float, may_continue: Callable[[], bool], multigrid: list[Plan]
 ) -> list[Prospect]:
-    """`is_elliptic` says to hope for no less fill than on a mesh in the plane."""
+    """A matrix that suits multigrid is expected to fill in as a mesh does."""
     prospects: list[Prospect] = [*dense_plans(A)]
     if not isinstance(A.stored, Csr):
         return prospects
     n, entries = A.shape[0], A.entries
     pattern = _Pattern(A, A.stored, most_bytes, may_continue)
-    least = mesh_work(n, entries) if is_elliptic else least_work(n, entries)
+    least = mesh_work(n, entries) if multigrid else least_work(n, entries)
+    multigrid_work = sum(plan.work_of_solve for plan in multigrid)
     as_given = np.arange(n, dtype=np.int32)
     return [
         *prospects,
@@ -54,7 +64,9 @@ def inverse_prospects(
             band_work(A, 0.7 * math.sqrt(n)),
             pattern.narrowed_band,
         ),
-        Analysis(Gives.INVERSE, 4e5 + 30 * entries, least, pattern.sparse_factors),
+        Analysis(
+            Gives.INVERSE, 4e5 + 30 * entries, least, lambda: pattern.sparse_factors(multigrid_work)
+        ),
     ]
 
 
@@ -69,7 +81,7 @@ class _Pattern:
     def narrowed_band(self) -> list[Prospect]:
         return [] if self._band_places is None else [*band_plans(self._A, self._band_places)]
 
-    def sparse_factors(self) -> list[Prospect]:
+    def sparse_factors(self, multigrid_work: float) -> list[Prospect]:
         """For a structurally singular A, a plan that breaks down at once."""
         csr, n, entries = self._csr, self._A.shape[0], self._A.entries
         matching = self._unit_diagonal() or large_diagonal(csr, self._may_continue)
@@ -89,7 +101,15 @@ class _Pattern:
             return [ordering_analysis(graph, Gives.INVERSE, factorise, self._most_bytes)]
         factorise = functools.partial(_factorise, B, matching, pivot_rows, False)
         graph = graph_of(permuted(csr, pivot_rows, identity)) if is_moved else self._graph
-        return [ordering_analysis(graph, Gives.INVERSE, factorise, self._most_bytes, self._is_mesh)]
+        ordering = ordering_analysis(
+            graph, Gives.INVERSE, factorise, self._most_bytes, self._is_mesh
+        )
+        if multigrid_work and self._is_mesh():
+            # In space even the ordering is dear. But a tree has a wide band and no fill, so this
+            # guess may only put multigrid first.
+            hope = min(separator_work(self._bandwidth), multigrid_work)
+            return [dataclasses.replace(ordering, least_after=max(ordering.least_after, hope))]
+        return [ordering]
 
     @functools.cached_property
     def _graph(self) -> Graph:
@@ -100,9 +120,13 @@ class _Pattern:
         order = cuthill_mckee(self._graph)
         return None if order is None else places_in(order)
 
-    def _is_mesh(self) -> bool:
+    @functools.cached_property
+    def _bandwidth(self) -> float:
         places = self._band_places
-        return places is not None and max(bandwidths(self._csr, places)) ** 2 <= _MESH * len(places)
+        return math.inf if places is None else float(max(bandwidths(self._csr, places)))
+
+    def _is_mesh(self) -> bool:
+        return self._bandwidth**2 <= _MESH * self._A.shape[0]
 
     def _unit_diagonal(self) -> Matching | None:
         """The best matching of a definite matrix is its diagonal, which saves the search."""

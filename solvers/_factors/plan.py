@@ -33,6 +33,10 @@ class Plan:
     make: Callable[[], Preconditioner | None]  # None if it breaks down
     applications: int = 1  # that a solve is expected to take
 
+    @property
+    def work_of_solve(self) -> float:
+        return self.work + self.applications * self.work_of_application
+
 
 @dataclass(frozen=True, eq=False)
 class Analysis:

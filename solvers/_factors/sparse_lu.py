@@ -88,6 +88,11 @@ def mesh_work(n: int, entries: int) -> float:
     )
 
 
+def separator_work(bandwidth: float) -> float:
+    """Of the last dense block alone, on a mesh whose narrowed band is as wide as a separator."""
+    return _PER_MULTIPLICATION * bandwidth**3 / 3
+
+
 def worst_bytes(n: int) -> float:
     """Of factors that fill in completely."""
     return n * (_BYTES_PER_ENTRY * n / 2 + _BYTES_PER_UNKNOWN)

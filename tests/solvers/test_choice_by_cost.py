@@ -14,6 +14,7 @@ from scipy import sparse
 from support.problems import distance, laplacian, of_rank, relative_residual
 from tribench.generators import generate
 from tribench.solvers import Status, solve
+from tribench.solvers._factors import sparse_lu
 from tribench.solvers._methods.solve.setup import Setup
 
 
@@ -58,6 +59,14 @@ def test_each_kind_of_matrix_takes_its_route_in_few_products(route):
     assert (result.applications > 0) == (route != "H = A, unscaled")
 
 
+def test_a_mesh_in_space_is_not_ordered_for_factors_that_would_be_too_dear(monkeypatch):
+    ordered, order = [], sparse_lu.minimum_degree
+    monkeypatch.setattr(sparse_lu, "minimum_degree", lambda G: ordered.append(G) or order(G))
+    A = generate("rough-diffusion", 180_000, dim=3)
+    assert solve(A, with_solution(A)[0]).status == Status.SOLVED
+    assert not ordered
+
+
 def test_the_route_does_not_depend_on_the_clock(monkeypatch):
     A = helmholtz(10_000)
     b, _ = with_solution(A)
@@ -79,6 +88,7 @@ def test_factors_can_be_ruled_out(options):
 
 def test_a_factorisation_that_would_outlast_the_time_limit_is_not_begun(monkeypatch):
     A = helmholtz(22_500)
+    solve(A, with_solution(A)[0])  # time spent compiling would be added to the limit
     monkeypatch.setattr(time, "perf_counter", lambda: 0.0)
     result = solve(A, with_solution(A)[0], max_products=600, time_limit=0.02)
     assert (result.status, result.applications) == (Status.ITERATION_LIMIT, 0)

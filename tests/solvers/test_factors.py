@@ -87,9 +87,7 @@ def test_every_factorisation_solves_with_A_and_its_transpose(name, most_bytes):
     A, made = sparse.csr_array(SQUARE[name]), set()
     x = np.random.default_rng(2).standard_normal((3, 100))
     y = x / abs(A).sum(axis=1)
-    for plan in every_plan(
-        inverse_prospects(stored(A), most_bytes, lambda: True, is_elliptic=False)
-    ):
+    for plan in every_plan(inverse_prospects(stored(A), most_bytes, lambda: True, [])):
         M = plan.make()
         if M is None:
             assert (name, plan.gives) == ("indefinite", Gives.DEFINITE_INVERSE)

@@ -104,7 +104,7 @@ def _prospects(setup: Setup) -> tuple[list[Prospect], Prospect]:
         A, may_continue, functools.partial(Setup.within_time_limit, setup)
     )
     multigrid = multigrid_plans(A, may_continue)
-    exact = inverse_prospects(A, setup.workspace_bytes, may_continue, is_elliptic=bool(multigrid))
+    exact = inverse_prospects(A, setup.workspace_bytes, may_continue, multigrid)
     if_singular = Analysis(
         Gives.PSEUDOINVERSE, 0.0, 0.0, lambda: pseudoinverses(setup, setup.scaling(equilibration))
     )
