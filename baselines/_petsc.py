@@ -39,7 +39,7 @@ def petsc(
     *,
     method: Literal["cgls", "lsqr", "minres", "gmres", "cg", "bcgs"] = "cgls",
     restart: int = 5,
-    pc: Literal["none", "ilu", "icc", "gamg"] = "none",
+    pc: Literal["none", "ilu", "icc", "gamg", "gamg-unsmoothed"] = "none",
     preconditioner: PreconditionerLike = None,
     x0: ArrayLike | None = None,
     **options: Unpack[Options],
@@ -59,8 +59,9 @@ def petsc(
         method: "cgls" or "lsqr" for any A, "gmres" or "bcgs" for a square one, and "minres" or
             "cg" for a symmetric one.
         restart: The steps in a cycle of "gmres".
-        pc: One of PETSc's own preconditioners: ILU(0), ICC(0), or smoothed aggregation. They are
-            not for "cgls" and "lsqr".
+        pc: One of PETSc's own preconditioners: ILU(0), ICC(0), smoothed aggregation, or plain
+            aggregation with ILU(0) as its smoother, which withstands convection. They are not for
+            "cgls" and "lsqr".
         preconditioner: One of ours instead, as for `cta`. "minres" and "cg" need a definite one.
         x0: The start, by default 0.
         options: As for `cta`.
@@ -73,7 +74,7 @@ def petsc(
         S. Balay et al., PETSc/TAO Users Manual, Argonne National Laboratory, ANL-21/39.
     """
     require_choice("method", method, KSP_METHODS)
-    require_choice("pc", pc, ("none", "ilu", "icc", "gamg"))
+    require_choice("pc", pc, ("none", "ilu", "icc", "gamg", "gamg-unsmoothed"))
     restart = check_count("restart", restart, least=1)
     library, settings, system = _library(), check_options(options), ScaledSystem(A, b, x0)
     _require_suitable(system, method, pc)

@@ -18,6 +18,17 @@ _SECONDS_PER_STEP, _SECONDS_PER_NUMBER = 2e-6, 2e-9
 _UNWATCHED_SECONDS = 5.0
 _PC_SLOWDOWN = 20  # of a step, by a V-cycle
 
+# GAMG's smoothed prolongation and its Chebyshev smoother assume a symmetric A, and stall or diverge
+# under convection. The prefix keeps these options from any other solver in the process.
+_UNSMOOTHED_PREFIX = "tribench_unsmoothed_"
+_UNSMOOTHED_GAMG = {
+    "pc_gamg_agg_nsmooths": 0,
+    "mg_levels_ksp_type": "richardson",
+    "mg_levels_ksp_max_it": 1,
+    "mg_levels_pc_type": "ilu",
+    "mg_levels_pc_factor_shift_type": "nonzero",
+}
+
 
 class KspMethod(NamedTuple):
     needs: Callable[[str, ScaledSystem], None] | None
@@ -65,9 +76,9 @@ class Ksp:
     def set_own(self, matrix: Any, pc: str, is_symmetric: bool) -> bool:
         """Set up one of PETSc's preconditioners. Returns whether that has worked."""
         library, ksp = self._library, self._ksp
-        matrix = _with_whole_diagonal(matrix)
+        matrix, kind = _with_whole_diagonal(matrix), pc.removesuffix("-unsmoothed")
         if (
-            pc == "gamg"
+            kind == "gamg"
             and matrix.count_nonzero() == np.count_nonzero(matrix.diagonal()) < matrix.shape[0]
         ):
             return False  # GAMG crashes on a singular diagonal matrix
@@ -76,9 +87,11 @@ class Ksp:
         flag = "HERMITIAN" if matrix.data.imag.any() else "SYMMETRIC"
         ksp.getOperators()[0].setOption(getattr(library.Mat.Option, flag), is_symmetric)
         self._has_own_pc = True
-        self._set_pc(pc)
+        self._set_pc(kind)
         if pc == "ilu":  # as PETSc advises for zero pivots; its icc shifts unasked
             ksp.getPC().setFactorShift(library.Mat.FactorShiftType.NONZERO)
+        elif pc == "gamg-unsmoothed":
+            self._set_unsmoothed_gamg()
         try:
             ksp.setUp()
             ksp.setUpOnBlocks()
@@ -103,6 +116,13 @@ class Ksp:
         self._ksp.getPC().setType(kind)
         self._ksp.setPCSide(getattr(self._library.PC.Side, self._method.side))
         self._ksp.setNormType(getattr(self._library.KSP.NormType, self._method.norm))
+
+    def _set_unsmoothed_gamg(self) -> None:
+        database, pc = self._library.Options(_UNSMOOTHED_PREFIX), self._ksp.getPC()
+        for name, value in _UNSMOOTHED_GAMG.items():
+            database[name] = value
+        pc.setOptionsPrefix(_UNSMOOTHED_PREFIX)
+        pc.setFromOptions()
 
     def call(self, monitor: Monitor) -> None:
         ksp, library = self._ksp, self._library

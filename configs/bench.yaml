@@ -27,7 +27,7 @@ problems:
     solvers: [PETSc CG + GAMG]
   - <<: *multigrid
     suitesparse: &not-spd {<<: *real, positive_definite: false, shape: square}
-    solvers: [PETSc GMRES(30) + GAMG]
+    solvers: [PETSc GMRES(30) + GAMG, PETSc GMRES(30) + unsmoothed GAMG]
   - &incomplete
     <<: *collection
     suitesparse: *spd
@@ -65,7 +65,8 @@ problems:
     n: 250000
     solvers:
       [solve, "solve, no preconditioner", SuperLU, PyAMG classical, PyAMG aggregation,
-       PETSc BiCGSTAB + ILU, PETSc GMRES(30) + GAMG, "SciPy BiCGSTAB, equilibrated"]
+       PETSc BiCGSTAB + ILU, PETSc GMRES(30) + GAMG, PETSc GMRES(30) + unsmoothed GAMG,
+       "SciPy BiCGSTAB, equilibrated"]
   - {<<: *nonsymmetric, n: 500000, dim: 3}
   - {<<: *nonsymmetric, generator: mvmmcd, p1: 25, p2: 50}
 
@@ -137,6 +138,8 @@ solvers:
   - {use: petsc, label: PETSc BiCGSTAB + ILU, method: bcgs, pc: ilu}
   - {use: petsc, label: PETSc CG + ICC, method: cg, pc: icc}
   - {use: petsc, label: PETSc GMRES(30) + GAMG, method: gmres, restart: 30, pc: gamg}
+  - {use: petsc, label: PETSc GMRES(30) + unsmoothed GAMG, method: gmres, restart: 30,
+     pc: gamg-unsmoothed}
   - {use: petsc, label: PETSc CG + GAMG, method: cg, pc: gamg}
   - {use: scipy-lsqr, label: "SciPy LSQR, equilibrated", equilibrate: true}
   - {use: scipy-minres, label: "SciPy MINRES, equilibrated", equilibrate: true}

@@ -156,9 +156,20 @@ def test_petscs_multigrid_takes_a_few_products(family, method):
 
 
 @needs_petsc
-def test_petscs_multigrid_is_spared_a_singular_diagonal():
-    result = baselines.petsc(np.diag([1, 0, 2]), [1, 0, 1], method="cg", pc="gamg")
-    assert "gamg broke down" in result.message
+def test_petscs_unsmoothed_multigrid_withstands_convection_and_leaves_the_default_alone():
+    matrix = generate("convection-diffusion", 10_000)
+    b = matrix @ np.random.default_rng(0).standard_normal(10_000)
+    options = {"method": "gmres", "restart": 30, "rtol": 1e-10, "max_products": 200}
+    unsmoothed = baselines.petsc(matrix, b, pc="gamg-unsmoothed", **options)
+    assert np.linalg.norm(b - matrix @ unsmoothed.x) <= 1e-10 * np.linalg.norm(b)
+    assert baselines.petsc(matrix, b, pc="gamg", **options).status != Status.SOLVED
+
+
+@needs_petsc
+@pytest.mark.parametrize("pc", ["gamg", "gamg-unsmoothed"])
+def test_petscs_multigrid_is_spared_a_singular_diagonal(pc):
+    result = baselines.petsc(np.diag([1, 0, 2]), [1, 0, 1], method="cg", pc=pc)
+    assert f"{pc} broke down" in result.message
 
 
 @needs_petsc
