@@ -1,21 +1,28 @@
 """The folder of downloaded files, which several processes may use at once."""
 
 import hashlib
+import logging
 import math
 import os
+import time
 import uuid
-from contextlib import suppress
+from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from filelock import FileLock, Timeout
 from platformdirs import user_cache_path
 
 from ..._common.errors import InputError
+from ..._common.locks import LockedError, hold
+from .progress import Progress, blocks, unheard
 from .source import Source
 
 FORMAT_VERSION = 1
 _BULKY_SUFFIXES = (".gz", ".part")
+QUIET_WAIT_SECONDS = 3.0
+
+_log = logging.getLogger(__name__)
 
 
 def cache_root() -> Path:
@@ -39,9 +46,12 @@ def write_atomically(path: Path, text: str) -> None:
     scratch.replace(path)
 
 
-def sha256(path: Path) -> str:
+def sha256(path: Path, progress: Progress = unheard) -> str:
+    digest = hashlib.sha256()
     with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+        for block in blocks(file, progress):
+            digest.update(block)
+    return digest.hexdigest()
 
 
 @dataclass(frozen=True)
@@ -60,12 +70,12 @@ class Slot:
     def partial(self) -> Path:
         return self._beside(".part")
 
-    def lock(self) -> FileLock:
+    def lock(self, progress: Progress = unheard, wait: bool = True) -> AbstractContextManager[None]:
         """The right to write the file and its partial download."""
         if not (self.root / "format").exists():
             write_atomically(self.root / "format", f"{FORMAT_VERSION}\n")
         self.path.parent.mkdir(parents=True, exist_ok=True)
-        return FileLock(self._beside(".lock"))
+        return hold(self._beside(".lock"), wait=wait, on_wait=self._waiting(progress))
 
     def digest(self) -> str | None:
         """The recorded SHA-256, which outlives the file."""
@@ -73,16 +83,32 @@ class Slot:
             return self._beside(".sha256").read_text(errors="replace")[:64] or None
         return None
 
-    def commit(self) -> None:
+    def commit(self, progress: Progress = unheard) -> None:
         """Record the digest of the partial file, and move it into place."""
         with self.partial.open("ab") as file:
             os.fsync(file.fileno())
-        write_atomically(self._beside(".sha256"), f"{sha256(self.partial)}  {self.path.name}\n")
+        digest = sha256(self.partial, progress)
+        write_atomically(self._beside(".sha256"), f"{digest}  {self.path.name}\n")
         self.partial.replace(self.path)
 
     def mark_used(self) -> None:
         with suppress(OSError):  # a cache may be shared read-only
             os.utime(self.path)
+
+    def _waiting(self, progress: Progress) -> Callable[[str], None]:
+        """Passes on the holder's download as progress, and names a holder that takes a while."""
+        began, named = time.monotonic(), set()
+
+        def on_wait(holder: str) -> None:
+            if holder not in named and time.monotonic() - began >= QUIET_WAIT_SECONDS:
+                named.add(holder)
+                _log.warning("waiting for %s, which holds %s", holder, self._beside(".lock"))
+            done = 0
+            with suppress(OSError):
+                done = self.partial.stat().st_size
+            progress(done, None)
+
+        return on_wait
 
     def _beside(self, suffix: str) -> Path:
         return self.path.with_name(self.path.name + suffix)
@@ -97,14 +123,14 @@ def size_cap() -> float:
     raise InputError(f"TRIBENCH_CACHE_GB must be a number of gigabytes, not {given!r}")
 
 
-def evict(keep: Slot, cap: float) -> None:
+def evict(keep: Slot, cap: float, progress: Progress) -> None:
     """Delete the files used longest ago, other than `keep`, until the rest fit under `cap`."""
     if math.isinf(cap):
         return
     files = {}
     for path in keep.root.rglob("*"):
         if path.suffix in _BULKY_SUFFIXES:
-            with suppress(FileNotFoundError):
+            with suppress(OSError):  # another process has evicted it
                 files[path] = path.stat()
     excess = sum(stat.st_size for stat in files.values()) - cap
     for path in sorted(files, key=lambda path: files[path].st_mtime_ns):
@@ -112,6 +138,6 @@ def evict(keep: Slot, cap: float) -> None:
             return
         owner = Slot(keep.root, path.with_name(path.name.removesuffix(".part")))
         if owner != keep:
-            with suppress(Timeout, PermissionError), owner.lock().acquire(blocking=False):
+            with suppress(LockedError, PermissionError), owner.lock(progress, wait=False):
                 path.unlink(missing_ok=True)
                 excess -= files[path].st_size

@@ -23,7 +23,7 @@ def download(
     target: Path,
     check: Callable[[Path], object],
     max_bytes: int,
-    progress: Progress | None,
+    progress: Progress,
 ) -> None:
     """Complete `target`. What an interrupted transfer leaves in it is kept for the next."""
 
@@ -54,7 +54,7 @@ def read_start(url: str, size: int) -> bytes:
     return with_retries(_host(url), attempt)
 
 
-def _transfer(url: str, target: Path, max_bytes: int, progress: Progress | None) -> None:
+def _transfer(url: str, target: Path, max_bytes: int, progress: Progress) -> None:
     done = _size(target)
     with _get(url, {"Range": f"bytes={done}-"} if done else {}) as response:
         if response.status_code == httpx.codes.REQUESTED_RANGE_NOT_SATISFIABLE:
@@ -73,8 +73,7 @@ def _transfer(url: str, target: Path, max_bytes: int, progress: Progress | None)
                 if done > max_bytes:
                     file.truncate(0)
                     raise too_long
-                if progress:
-                    progress(done, total)
+                progress(done, total)
 
 
 @contextmanager
@@ -106,7 +105,8 @@ def _failure(response: httpx.Response) -> type[UnavailableError]:
 def _client(pid: int) -> httpx.Client:
     """One for each process, since a forked worker must not share its parent's connections."""
     return httpx.Client(
-        follow_redirects=True, headers={"Accept-Encoding": "identity", "User-Agent": "tribench"}
+        follow_redirects=True,
+        headers={"Accept-Encoding": "identity", "User-Agent": "tribench"},
     )
 
 

@@ -1,7 +1,10 @@
 """From an entry to a checked file in the cache, and to its matrix."""
 
+import gzip
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
+from typing import BinaryIO, cast
 
 import numpy as np
 import psutil
@@ -9,13 +12,13 @@ from scipy import sparse
 
 from .._errors import MatrixFileError, UnavailableError
 from .._files import read_system
-from .._formats.compression import DAMAGE, BoundedStream, open_decompressed
+from .._formats.compression import DAMAGE, BoundedStream
 from .._formats.memory import MemoryLimit, sparse_bytes
 from .._system import System
 from . import nist, ssgetpy_bridge
 from .cache import Slot, evict, sha256, size_cap
 from .entry import Entry
-from .progress import Progress
+from .progress import BLOCK_BYTES, Progress, unheard, while_busy
 from .source import Source
 
 # Archives may hold long sequences of further matrices, so this only stops an endless download.
@@ -34,34 +37,50 @@ def cached_digest(entry: Entry) -> str | None:
 def fetch(entry: Entry, progress: Progress | None = None) -> Path:
     """The entry's file in the cache, downloaded and checked first if it is not there.
 
+    `progress` is called every second or so for as long as the work is alive. In a capped cache,
+    another process may evict the file at any time; `load` allows for that.
+
     Raises:
         UnavailableError: The source has no good copy, or cannot be reached.
     """
-    slot = _slot(entry)
+    slot, progress = _slot(entry), progress or unheard
     if not slot.path.is_file():
-        with slot.lock():
+        with slot.lock(progress):
             if not slot.path.is_file():
                 _admit(entry, slot, progress)
     slot.mark_used()
     return slot.path
 
 
-def load(entry: Entry, *, max_bytes: float | None = None) -> System:
-    """Fetch and read the entry. One too large for `max_bytes` is refused before any download."""
+def load(
+    entry: Entry, *, max_bytes: float | None = None, progress: Progress | None = None
+) -> System:
+    """Fetch and read the entry, calling `progress` as `fetch` does.
+
+    Raises:
+        MatrixFileError: It is too large for `max_bytes`. If the index shows so, it is not fetched.
+        UnavailableError: It is not in the cache, and cannot be brought there.
+    """
     value_bytes = 16 if entry.field == "complex" else 8
     try:
         MemoryLimit.of(max_bytes).require_sparse((entry.rows, entry.cols), entry.nnz, value_bytes)
     except MatrixFileError as error:
         raise MatrixFileError(f"{entry.id}: {error}") from None
-    slot = _slot(entry)
-    with suppress(FileNotFoundError, MatrixFileError):
+    slot, progress = _slot(entry), progress or unheard
+    # On NFS, a file that another node evicts is not missing but "stale".
+    with suppress(OSError, MatrixFileError):
         slot.mark_used()
-        return _read_checked(entry, slot.path, max_bytes)
-    # Under the lock, no other process can evict the file between its download and its reading.
-    with slot.lock():
-        is_good = slot.path.is_file() and sha256(slot.path) == slot.digest()
-        system = None if is_good else _admit(entry, slot, None, max_bytes)
-        return system or _read_checked(entry, slot.path, max_bytes)
+        return _read_checked(entry, slot.path, progress, max_bytes)
+    try:
+        # Under the lock, no other process can evict the file between its download and its reading.
+        with slot.lock(progress):
+            is_good = slot.path.is_file() and sha256(slot.path, progress) == slot.digest()
+            system = None if is_good else _admit(entry, slot, progress, max_bytes)
+            return system or _read_checked(entry, slot.path, progress, max_bytes)
+    except UnavailableError:
+        raise
+    except OSError as error:  # such as a full disk, which a later run may not meet
+        raise UnavailableError(f"{entry.id} cannot be cached: {error}") from error
 
 
 def _slot(entry: Entry) -> Slot:
@@ -70,30 +89,31 @@ def _slot(entry: Entry) -> Slot:
 
 
 def _admit(
-    entry: Entry, slot: Slot, progress: Progress | None, max_bytes: float | None = None
+    entry: Entry, slot: Slot, progress: Progress, max_bytes: float | None = None
 ) -> System | None:
     """Put a good file in the slot. Returns its content, if checking it meant reading it."""
     cap = size_cap()
     slot.path.unlink(missing_ok=True)
     system = _obtain(entry, slot.partial, progress, max_bytes)
-    slot.commit()
-    evict(slot, cap)
+    slot.commit(progress)
+    evict(slot, cap, progress)
     return system
 
 
 def _obtain(
-    entry: Entry, target: Path, progress: Progress | None, max_bytes: float | None
+    entry: Entry, target: Path, progress: Progress, max_bytes: float | None
 ) -> System | None:
     is_suitesparse = entry.collection == "suitesparse"
     if is_suitesparse and not target.exists():
-        for _ in ssgetpy_bridge.copies(entry, target):
-            with suppress(MatrixFileError):
-                return _read_checked(entry, target, max_bytes)
-            target.unlink()
+        with while_busy(progress, 0):
+            for _ in ssgetpy_bridge.copies(entry, target):
+                with suppress(MatrixFileError):
+                    return _read_checked(entry, target, unheard, max_bytes)
+                target.unlink()
     Source.of(entry.collection).download(
         f"MM/{entry.id}.tar.gz" if is_suitesparse else nist.file_name(entry),
         target,
-        check=_require_intact,
+        check=partial(_require_intact, progress=progress),
         max_bytes=_LARGEST_DOWNLOAD_BASE + _LARGEST_DOWNLOAD_PER_NONZERO * entry.nnz,
         progress=progress,
     )
@@ -102,28 +122,36 @@ def _obtain(
     if max_bytes is None and 2 * needed > psutil.virtual_memory().available:
         return None
     try:
-        return _read_checked(entry, target, max_bytes)
+        return _read_checked(entry, target, progress, max_bytes)
+    except MemoryError:
+        return None
     except MatrixFileError as error:
+        if "over the memory limit" in str(error):  # no fault of the file's
+            return None
         target.unlink()
         cause = str(error).removeprefix(f"{target}: ")
         raise UnavailableError(f"the download of {entry.id} is refused: {cause}") from error
 
 
-def _require_intact(path: Path) -> None:
+def _require_intact(path: Path, progress: Progress) -> None:
     with path.open("rb") as file:
         start = file.read(100)
     if not start.startswith(b"\x1f\x8b"):
         is_html = start.lstrip().startswith(b"<")
         raise MatrixFileError("it is an HTML page" if is_html else "it is not a gzip file")
+    size = path.stat().st_size
     try:
-        with open_decompressed(path) as stream:
-            BoundedStream(stream, path).finish()
+        with path.open("rb") as file, gzip.open(file) as stream:
+            content = BoundedStream(cast(BinaryIO, stream), path)
+            while content.read(BLOCK_BYTES):  # the checksum is verified at the end
+                progress(file.tell(), size)
     except DAMAGE as error:
         raise MatrixFileError(f"it is damaged or cut short ({error})") from error
 
 
-def _read_checked(entry: Entry, path: Path, max_bytes: float | None) -> System:
-    system = read_system(path, max_bytes=max_bytes)
+def _read_checked(entry: Entry, path: Path, progress: Progress, max_bytes: float | None) -> System:
+    with while_busy(progress, path.stat().st_size):
+        system = read_system(path, max_bytes=max_bytes)
     if entry.collection == "suitesparse":  # NIST's listing has nothing to check against
         A = system.matrix
         found = (*A.shape, A.nnz if sparse.issparse(A) else np.count_nonzero(A))

@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -13,7 +12,7 @@ from urllib.parse import unquote, urlsplit
 from ..._common.errors import InputError
 from .._errors import AbsentError, UnavailableError
 from .entry import Collection
-from .progress import Progress
+from .progress import Progress, blocks, unheard
 
 _SITES = {"suitesparse": "https://sparse.tamu.edu", "matrixmarket": "https://math.nist.gov"}
 
@@ -51,7 +50,7 @@ class Source:
         *,
         check: Callable[[Path], object],
         max_bytes: int,
-        progress: Progress | None = None,
+        progress: Progress = unheard,
     ) -> None:
         """Complete `target`, until `check` raises no ValueError, or raise UnavailableError."""
         if isinstance(self.location, str):
@@ -60,14 +59,12 @@ class Source:
             http.download(f"{self.location}/{name}", target, check, max_bytes, progress)
             return
         with self._open_local(self.location, name) as file, target.open("wb") as copy:
-            shutil.copyfileobj(file, copy)
+            copy.writelines(blocks(file, progress))
         try:
             check(target)
         except ValueError as error:
             target.unlink()
             raise UnavailableError(f"the mirror's {name} is unusable: {error}") from error
-        if progress:
-            progress(target.stat().st_size, target.stat().st_size)
 
     def read_start(self, name: str, size: int) -> bytes:
         if isinstance(self.location, str):

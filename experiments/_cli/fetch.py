@@ -64,10 +64,16 @@ def _download(entry: Entry) -> Path:
     from ...datasets import _collections
 
     with tqdm(
-        desc=entry.id, unit="B", unit_scale=True, leave=False, delay=0.5, disable=None
+        desc=entry.id, unit="B", unit_scale=True, leave=False, delay=0.5, miniters=0, disable=None
     ) as bar:
 
         def show(done: int, total: int | None) -> None:
+            if bar.disable:
+                return
+            if done < bar.n:  # another pass over the file
+                is_whole = bar.n == bar.total
+                bar.set_description_str(f"{entry.id}, checking" if is_whole else entry.id, False)
+                bar.n = bar.last_print_n = 0
             bar.total = total
             bar.update(done - bar.n)
 
