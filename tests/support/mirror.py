@@ -26,21 +26,24 @@ from scipy.io import mmwrite
 HTML_PAGE = b"<!DOCTYPE HTML><html><body>Multiple Choices</body></html>"
 
 
-def mtx_bytes(matrix):
+def mtx_bytes(matrix, **options):
     content = io.BytesIO()
-    mmwrite(content, matrix)
+    mmwrite(content, matrix, **options)
     return content.getvalue()
 
 
 def archive_bytes(members):
     """A .tar.gz from a mapping of names to contents."""
     packed = io.BytesIO()
-    with tarfile.open(fileobj=packed, mode="w") as archive:
+    with (
+        gzip.GzipFile(fileobj=packed, mode="wb", compresslevel=1, mtime=0) as stream,
+        tarfile.open(fileobj=stream, mode="w") as archive,
+    ):
         for name, content in members.items():
             member = tarfile.TarInfo(name)
             member.size = len(content)
             archive.addfile(member, io.BytesIO(content))
-    return gzip.compress(packed.getvalue(), mtime=0)
+    return packed.getvalue()
 
 
 class Mirror:
@@ -49,17 +52,42 @@ class Mirror:
         self._index_lines = []
         self._links = []
 
-    def add(self, name, A, *, kind="test problem", positive_definite=False, present=True, **sides):
-        """List SuiteSparse's Group/Name, with any of the vectors b, lo and hi."""
+    def add(
+        self,
+        name,
+        A,
+        *,
+        kind="test problem",
+        positive_definite=False,
+        present=True,
+        symmetric=None,
+        **sides,
+    ):
+        """List SuiteSparse's Group/Name, with any of the vectors b, lo and hi.
+
+        Saying whether A is `symmetric` saves finding out, and has it stored as the site would: as
+        a triangle if it is, and as a pattern if it holds only ones.
+        """
         A = sparse.coo_array(A)
         group, stem = name.split("/")
-        (m, n), is_real = A.shape, not np.iscomplexobj(A.data)
-        symmetry = int(m == n and (A - A.conj().T).count_nonzero() == 0)
+        (m, n), is_real, is_binary = A.shape, not np.iscomplexobj(A.data), np.all(A.data == 1)
+        storage = {}
+        if symmetric is None:
+            symmetric, nonzeros = (
+                m == n and (A - A.conj().T).count_nonzero() == 0,
+                A.count_nonzero(),
+            )
+        else:
+            nonzeros = np.count_nonzero(A.data)
+            storage = {
+                "symmetry": "symmetric" if symmetric else "general",
+                "field": "pattern" if is_binary else None,
+            }
         self.add_index_line(
-            f"{group},{stem},{m},{n},{A.count_nonzero()},{is_real:d},{np.all(A.data == 1):d},0,"
-            f"{positive_definite:d},{symmetry},{symmetry},{kind},{A.nnz}"
+            f"{group},{stem},{m},{n},{nonzeros},{is_real:d},{is_binary:d},0,"
+            f"{positive_definite:d},{symmetric:d},{symmetric:d},{kind},{A.nnz}"
         )
-        members = {f"{stem}/{stem}.mtx": mtx_bytes(A)}
+        members = {f"{stem}/{stem}.mtx": mtx_bytes(A, **storage)}
         for side, values in sides.items():
             members[f"{stem}/{stem}_{side}.mtx"] = mtx_bytes(np.array(values, float)[:, None])
         if present:
