@@ -4,12 +4,14 @@ from .entry import Entry
 from .nist import without_repeats
 from .query import resolve, select, select_named
 from .retrieval import cached_digest, fetch, is_cached, load
+from .sample import draw_sample
 from .selection import Selection
 
 __all__ = [
     "Entry",
     "Selection",
     "cached_digest",
+    "draw_sample",
     "fetch",
     "is_cached",
     "load",

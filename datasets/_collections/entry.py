@@ -40,7 +40,11 @@ class Entry:
         return f"{self.group}/{self.name}"
 
     @property
+    def stored_entries(self) -> int:
+        """Roughly how many its file holds: of a symmetric matrix, one triangle."""
+        return (self.nnz + min(self.rows, self.nnz)) // 2 if self.symmetric else self.nnz
+
+    @property
     def download_bytes(self) -> int:
         """A rough estimate, since neither index gives the sizes of files."""
-        stored = (self.nnz + self.rows) // 2 if self.symmetric else self.nnz
-        return 1000 + stored * _COMPRESSED_BYTES_PER_NONZERO[self.field]
+        return 1000 + self.stored_entries * _COMPRESSED_BYTES_PER_NONZERO[self.field]

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
+from functools import cache
+from importlib import resources
 
 from ..._common.errors import InputError
 from ..._common.spelling import did_you_mean
+from .._errors import UnavailableError
 from . import nist, ssgetpy_bridge, suitesparse
 from .entry import Collection, Entry
 from .selection import Selection
@@ -15,15 +18,22 @@ def select(collection: Collection, selection: Selection) -> list[Entry]:
 
     Raises:
         ValueError: A name, group or kind matches nothing in the index, or a name is ambiguous.
-        UnavailableError: There is no index to be had.
+        UnavailableError: There is no index to be had, or it has none of the reference set.
     """
     is_nist = collection == "matrixmarket"
     if is_nist and selection.ssgetpy:
         raise InputError("ssgetpy searches SuiteSparse only")
+    if is_nist and selection.reference is not None:
+        raise InputError("the reference set is in SuiteSparse only")
     index = nist.index() if is_nist else suitesparse.index()
     chosen = set(index)
     if selection.names:
         chosen &= {entry for name in selection.names for entry in _named(name, index)}
+    chosen -= {entry for name in selection.exclude or () for entry in _named(name, index)}
+    if selection.reference:
+        chosen &= _reference_set(index)
+    elif selection.reference is False:
+        chosen -= {entry for entry in index if entry.id in reference_names()}
     if selection.group:
         chosen &= {entry for group in selection.group for entry in _in_group(group, index)}
     if selection.ssgetpy:
@@ -55,6 +65,18 @@ def resolve(name: str) -> Entry:
     if len(entries) != 1:
         raise InputError(f"{name!r} stands for {len(entries)} matrices; name one as Group/Name")
     return entries[0]
+
+
+@cache
+def reference_names() -> frozenset[str]:
+    """The matrices of SuiteSparse on which the reference run and the benchmark are made."""
+    return frozenset(resources.files(__package__).joinpath("reference_set.txt").read_text().split())
+
+
+def _reference_set(index: Iterable[Entry]) -> set[Entry]:
+    if found := {entry for entry in index if entry.id in reference_names()}:
+        return found
+    raise UnavailableError("this source's index lists no matrix of the reference set")
 
 
 def _named(name: str, index: Iterable[Entry]) -> list[Entry]:

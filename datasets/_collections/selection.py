@@ -8,6 +8,7 @@ from pydantic import (
     ConfigDict,
     Field,
     NonNegativeInt,
+    PositiveInt,
     StringConstraints,
     model_validator,
 )
@@ -44,11 +45,16 @@ class SsgetpyQuery(BaseModel):
 
 
 class Selection(BaseModel):
-    """A matrix is selected if it meets every key that is given, and any item of a list."""
+    """A matrix is selected if it meets every key that is given, and any item of a list.
+
+    `sample` is no condition: it is for `draw_sample`, once the matrices are selected.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     names: _Words | None = None
+    exclude: Annotated[tuple[_Word, ...], BeforeValidator(_one_or_many)] | None = None
+    reference: bool | None = None
     group: _Words | None = None
     kind: _Words | None = None
     shape: Literal["square", "rectangular", "wide", "tall"] | None = None
@@ -62,6 +68,7 @@ class Selection(BaseModel):
     min_nnz: NonNegativeInt | None = None
     max_nnz: NonNegativeInt | None = None
     ssgetpy: SsgetpyQuery | None = None
+    sample: PositiveInt | None = None
 
     def ranges(self) -> dict[str, tuple[int | None, int | None]]:
         return {
