@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from ..._common.errors import InputError
-from . import compare, fetch, info, paper, report, run, solve
+from . import compare, fetch, info, merge, paper, report, run, solve, status
 
 # What the system says of a path that the user chose badly.
 _BAD_PATH = (
@@ -75,6 +75,8 @@ def main() -> None:
 for _command in (
     run.list_experiments,
     run.run,
+    status.status,
+    merge.merge,
     report.report,
     paper.paper,
     compare.compare,

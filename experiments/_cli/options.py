@@ -1,6 +1,7 @@
 """Parameters that several commands share."""
 
 import math
+import re
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +36,19 @@ class NonNegative(click.FloatRange):
         return number
 
 
+class Shard(click.types.StringParamType):
+    name = "shard"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        found = re.fullmatch(r"\s*([0-9]{1,6})\s*/\s*([0-9]{1,6})\s*", value)
+        if not found:
+            self.fail(f"{value!r} is not I/N, such as 3/16 for the third of 16", param, ctx)
+        number, count = map(int, found.groups())
+        if not 1 <= number <= count:
+            self.fail(f"in {value}, I must be from 1 to N: it counts from 1", param, ctx)
+        return number, count
+
+
 jobs_option = click.option(
     "--jobs",
     type=click.IntRange(1, 1024),
@@ -42,6 +56,18 @@ jobs_option = click.option(
     help="Run N cases at once, which disturbs their timing.  [default: 1]",
 )
 force_option = click.option("--force", is_flag=True, help="Run finished cases again.")
+retry_option = click.option(
+    "--retry", is_flag=True, help="Run again the cases that ended in `error` or `killed`."
+)
+retime_option = click.option(
+    "--retime", is_flag=True, help="Run again the cases whose timing was disturbed."
+)
+dry_run_option = click.option(
+    "--dry-run", is_flag=True, help="Show what would be run and what it would cost, and stop."
+)
+no_report_option = click.option(
+    "--no-report", is_flag=True, help="Store only the rows; `tribench report` does the rest later."
+)
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else, on stdout."
 )

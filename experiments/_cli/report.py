@@ -44,20 +44,25 @@ def _show(folder: Path) -> None:
 
 
 def draw_run(folder: Path) -> str:
+    from .._report.progress import showing_progress
     from .._report.writer import write_report
 
-    return write_report(folder)
+    with showing_progress():
+        return write_report(folder)
 
 
 def show_run(folder: Path, report_text: str) -> None:
-    click.echo(report_text.rstrip())
-    click.echo(f"\nRows:   {folder / 'runs.csv'}\nReport: {folder / 'index.html'}")
+    rows = f"Rows:   {folder / 'runs.csv'}"
+    page = f"Report: {folder / 'index.html'}"
+    click.echo(f"{report_text.rstrip()}\n\n{rows}\n{page}" if report_text else rows)
 
 
 def show_paper(folder: Path, failed: Sequence[str] = ()) -> None:
     from .._paper.page import write_paper
+    from .._report.progress import showing_progress
 
-    text, unreadable = write_paper(folder)
+    with showing_progress():
+        text, unreadable = write_paper(folder)
     click.echo(text)
     if broken := dict.fromkeys([*failed, *unreadable]):
         raise click.ClickException(f"{', '.join(broken)} failed; the rest is in the report")

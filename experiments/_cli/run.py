@@ -2,11 +2,21 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import click
 
 from .._paper.catalogue import DRAWINGS
-from .options import NamedPath, force_option, jobs_option
+from .options import (
+    NamedPath,
+    Shard,
+    dry_run_option,
+    force_option,
+    jobs_option,
+    no_report_option,
+    retime_option,
+    retry_option,
+)
 from .report import draw_run, show_drawing, show_run
 
 
@@ -50,48 +60,55 @@ def list_experiments() -> None:
     metavar="NAME",
     help="Run only this series of problems, and keep the others' rows. May be repeated.",
 )
-@click.option("--dry-run", is_flag=True, help="Show the cases and the download, and stop.")
+@click.option(
+    "--shard",
+    type=Shard(),
+    metavar="I/N",
+    help="Run only part I, from 1, of N parts of like cost, into results/<name>-shard-I-of-N.",
+)
+@dry_run_option
 @force_option
+@retry_option
+@retime_option
+@no_report_option
 def run(
     config: str,
     out: Path | None,
     jobs: int | None,
     scheduler: str | None,
     settings: tuple[str, ...],
-    series: tuple[str, ...],
     dry_run: bool,
-    force: bool,
+    no_report: bool,
+    **which: Any,
 ) -> None:
     """Run an experiment, or resume it, and write its report."""
     from .._config.load import load_experiment
     from .._run.dry_run import describe_plan
     from .._run.runner import default_folder, run_experiment
+    from .._run.scope import Scope
 
+    scope = Scope(**which)
     if config in DRAWINGS:
-        if series:
-            raise click.UsageError(f"{config} has no config, and so no series")
-        _draw(config, out or Path("results", config), settings, dry_run)
+        if scope.series or scope.shard:
+            raise click.UsageError(f"{config} has no config, and so no series or shards")
+        _draw(config, out or Path("results", config), settings, dry_run, no_report)
         return
     experiment = load_experiment(config, settings)
-    out = out or default_folder(experiment)
+    out = out or default_folder(experiment, scope)
     if dry_run:
-        click.echo("\n".join(describe_plan(experiment, out, force, series)))
+        workers = None if scheduler else jobs or 1
+        click.echo("\n".join(describe_plan(experiment, out, scope, workers)))
         return
     if jobs and scheduler:
         click.echo("--jobs has no effect here: the cluster's workers decide", err=True)
+    report = None if no_report else draw_run
     text = run_experiment(
-        experiment,
-        out,
-        jobs=jobs or 1,
-        scheduler=scheduler,
-        series=series,
-        force=force,
-        report=draw_run,
+        experiment, out, scope, jobs=jobs or 1, scheduler=scheduler, report=report
     )
     show_run(out, text)
 
 
-def _draw(name: str, out: Path, settings: Sequence[str], dry_run: bool) -> None:
+def _draw(name: str, out: Path, settings: Sequence[str], dry_run: bool, no_report: bool) -> None:
     from .._paper.drawings.stored import run_drawing
 
     if settings:
@@ -100,4 +117,5 @@ def _draw(name: str, out: Path, settings: Sequence[str], dry_run: bool) -> None:
         click.echo(f"{name}: small systems in the plane, solved in seconds\nDownload: nothing")
         return
     run_drawing(name, out)
-    show_drawing(out)
+    if not no_report:
+        show_drawing(out)

@@ -46,6 +46,7 @@ class BuiltIn:
         variants: How it is drawn with other options, written as in "h=a order=full".
         published: For a method of the paper, the options in which that differs from our defaults.
         is_direct: It counts no products, and does all its work whatever the tolerance.
+        is_compiled: A baseline whose loop is compiled, as those of our own methods all are.
         takes_complex: It solves a complex system in complex arithmetic, not in its real form.
         forks_for_time_limit: It would spend time on heeding one, so it is left to the supervisor.
         chooses_setup: It may factorise or precondition, unless its preconditioner is "none".
@@ -59,6 +60,7 @@ class BuiltIn:
     variants: Mapping[str, Look] = field(default_factory=dict)
     published: Mapping[str, Any] = field(default_factory=dict)
     is_direct: bool = False
+    is_compiled: bool = False
     takes_complex: bool = False
     forks_for_time_limit: bool = False
     chooses_setup: bool = False
@@ -142,7 +144,7 @@ SOLVE = _add(
     chooses_setup=True,
 )
 FEASIBLE = _add("feasible", Group.OURS, Look("#44AA99", "P", _DASH_DOT))
-GMRES = _add("gmres", Group.BASELINE, Look("#0072B2", "s"), takes_complex=True)
+GMRES = _add("gmres", Group.BASELINE, Look("#0072B2", "s"), is_compiled=True, takes_complex=True)
 LSQMINNORM = _add(
     "lsqminnorm",
     Group.BASELINE,
@@ -176,6 +178,7 @@ PETSC = _add(
         "method=gmres pc=gamg restart=30": Look("#332288", "X", _DASH_DOT),
         "method=cg pc=gamg": Look("#332288", "p", _DASH_DOT),
     },
+    is_compiled=True,
     takes_complex=True,
     own_preconditioner="pc",
     libraries=("petsc4py",),

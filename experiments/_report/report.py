@@ -9,12 +9,14 @@ from pathlib import Path
 
 from .._store.reading import read_run
 from .model import ALL_TABLES, Report, Section
-from .tables.outcomes import failure_table, summary
+from .progress import working_on
+from .tables.outcomes import failure_table, sampling, summary
 from .view import RunView, view
 
 
 def load_report(folder: Path) -> Report:
     """Make every table and figure of a stored run, writing nothing."""
+    working_on(f"reading {folder.name}")
     stored = read_run(folder)
     run = view(stored)
     study, notes = run.settings.study, run.settings.notes
@@ -26,7 +28,7 @@ def load_report(folder: Path) -> Report:
     return Report(
         name=run.name,
         title=stored.config.title or run.name,
-        summary=(*notes, summary(run)),
+        summary=(*notes, summary(run), *filter(None, [sampling(run)])),
         sections=tuple(_with_file_names(sections)),
         provenance=stored.provenance,
         rows=run.rows,

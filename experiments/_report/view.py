@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 from .._config.model import ProblemEntry
 from .._config.registry import OWN_CHOICE, Group
 from .._config.report_settings import ReportSettings
+from .._store.origins import machine_of
 from .._store.reading import StoredRun
+from .._store.records import Share
 from .._store.statuses import ANSWERS, NO_X
 from .cells import tolerance
 from .style import Style, style_of
@@ -25,9 +27,10 @@ class RunView:
     """All that a study may use.
 
     Attributes:
-        rows: The rows stored so far, unavailable problems included.
+        rows: The rows stored so far, unavailable problems included, each with its `machine`.
         styles: The style of each label, in the config's order.
         planned: How many rows the finished run has.
+        share: Its part of the plan, if it is a shard.
         history: Products and residuals for a row's key, if they were recorded.
         time_limit: The most seconds for one solve in a series.
         match: The label whose final residual the second timed run had to reach.
@@ -39,6 +42,7 @@ class RunView:
     rows: pd.DataFrame
     styles: Mapping[str, Style]
     planned: int
+    share: Share | None
     history: Callable[[str], tuple[NDArray[Any], NDArray[Any]] | None]
     time_limit: Callable[[str], float]
     full: bool = False
@@ -96,15 +100,20 @@ def view(stored: StoredRun) -> RunView:
         entries = [entry for entry in config.problems if entry.series == series]
         return max(config.limits_of(entry)[1] for entry in entries or [ProblemEntry()])
 
+    machines = {origin: machine_of(record) for origin, record in stored.origins.items()}
+    unknown = machine_of({})
     return RunView(
         name=config.name,
         settings=config.report,
-        rows=stored.rows,
+        rows=stored.rows.assign(
+            machine=[machines.get(row.origin, unknown) for row in stored.records]
+        ),
         styles={
             entry.label: style_of(entry.method, entry.options, equilibrated=entry.equilibrate)
             for entry in config.solvers
         },
         planned=stored.planned,
+        share=stored.share,
         history=stored.history,
         time_limit=time_limit,
         full=config.full,

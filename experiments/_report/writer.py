@@ -7,6 +7,7 @@ from pathlib import Path
 from .formats import as_latex, as_text
 from .formats.as_html import run_page
 from .model import ALL_TABLES, Report
+from .progress import working_on
 from .report import load_report
 
 # The files of the last report, so that the next removes those it no longer makes, and no others.
@@ -20,6 +21,7 @@ def write_report(folder: Path) -> str:
 
 
 def write(report: Report, folder: Path) -> str:
+    working_on(f"the files of {report.name}")
     files = dict(_files(report))
     for name in _FOLDERS:
         (folder / name).mkdir(exist_ok=True)

@@ -6,32 +6,64 @@ import math
 import pickle
 import threading
 import uuid
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass
 from functools import partial
+from queue import SimpleQueue
 from typing import Any
 
-from distributed import Client, Future, KilledWorker, get_worker
+from distributed import Client, Future, KilledWorker
 
 from ..._common.errors import InputError
 from .._errors import RunError
-from .job import Finished
+from . import dask_worker
+from .job import Fetch, Finished
 from .messages import CaseError
-from .pool import Done, Events, Task
-from .provenance import describe_machine
-from .supervisor import StoppedError, Supervisor
+from .pool import Displaced, Done, Events, Task
+from .supervisor import StoppedError
 
 _CONNECT_SECONDS = 10
-_IDLE_SECONDS = 10.0  # after which a warm process is given up, in case its client has died
+_CLOSE_SECONDS = 10
+_CENSUS_SECONDS = 1.0
+_MOST_TRIES = 4  # at a task, without a row to show for them
+_GIVEN_UP = CaseError(
+    "unavailable",
+    f"{_MOST_TRIES} Dask workers in turn were lost before a case of this problem ended; give "
+    "them a longer wall time or more memory",
+)
+
+
+@dataclass
+class _Submitted:
+    task: Task
+    future: Future[Any]
+    has_rows: bool = False
+
+    @property
+    def work(self) -> Hashable:
+        """The same for every submission of the same cases."""
+        task = self.task
+        return task.source if isinstance(task, Fetch) else (task.problem.first_case, *task.keys)
 
 
 class DaskPool:
+    """Whatever waits for the scheduler does so in a daemon thread.
+
+    Dask's own callback thread is joined when Python exits, so a call that waits there for a
+    closed client would keep the process alive for ever.
+    """
+
     capacity = math.inf  # the scheduler sees the whole load, and can scale a cluster to it
 
     def __init__(self, address: str, environment: Mapping[str, str], events: Events) -> None:
         self._environment, self._events = dict(environment), events
         self._run = f"tribench-{uuid.uuid4().hex}"
-        self._futures: dict[str, Future[Any]] = {}
-        self._machines: list[dict[str, Any]] = []
+        self._submitted: dict[str, _Submitted] = {}
+        self._submitting = threading.Lock()
+        self._tries: Counter[Hashable] = Counter()
+        self._chores: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
+        self._closed = threading.Event()
         for name in ("distributed", "distributed.client"):  # they log tracebacks of what we report
             logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
@@ -40,111 +72,91 @@ class DaskPool:
             raise InputError(f"--scheduler {address}: {error}") from None
         except OSError:
             raise RunError(f"no Dask scheduler answers at {address}") from None
-        self._client.subscribe_topic(self._run, lambda event: events.put(pickle.loads(event[1])))
+        self._client.subscribe_topic(self._run, self._hear)
+        self._threads = sum(self._client.nthreads().values())
+        for target in (self._do_chores, self._count_workers):
+            threading.Thread(target=target, daemon=True).start()
 
-    def has_workers(self) -> bool:
-        return bool(self._client.nthreads())
+    def workers(self) -> int:
+        return int(self._threads)
 
     def submit(self, task: Task, rank: int) -> None:
         key = f"tribench-{uuid.uuid4().hex}"
-        work = partial(_perform, task, self._run, key, self._environment)
-        self._futures[key] = self._client.submit(work, key=key, priority=-rank)
-        self._futures[key].add_done_callback(partial(self._collect, task))
-
-    def machines(self) -> list[dict[str, Any]]:
-        return self._machines
+        work = partial(dask_worker.perform, task, self._run, key, self._environment)
+        with self._submitting:
+            future = self._client.submit(work, key=key, priority=-rank)
+            self._submitted[key] = _Submitted(task, future)
+        future.add_done_callback(lambda _: self._chores.put(partial(self._collect, key)))
 
     def close(self) -> None:
-        if self._client.status == "running":
-            with contextlib.suppress(OSError):
-                self._client.cancel(list(self._futures.values()))
-                self._client.run(_warm.end_run, self._run, on_error="ignore", callback_timeout=5)
-        self._client.close(timeout=5)
+        self._closed.set()
+        self._chores.put(None)
+        leaving = threading.Thread(target=self._leave, daemon=True)
+        leaving.start()
+        leaving.join(_CLOSE_SECONDS)
 
-    def _collect(self, task: Task, future: Future[Any]) -> None:
+    def _leave(self) -> None:
+        with contextlib.suppress(Exception):  # the scheduler may be gone
+            if self._client.status == "running":
+                self._client.cancel([one.future for one in list(self._submitted.values())])
+                self._client.run(
+                    dask_worker.end_run, self._run, on_error="ignore", callback_timeout=5
+                )
+        with contextlib.suppress(Exception):
+            self._client.close(timeout=5)
+
+    def _count_workers(self) -> None:
+        while not self._closed.wait(_CENSUS_SECONDS):
+            with contextlib.suppress(Exception):  # the tasks will tell of a lost scheduler
+                self._threads = sum(self._client.nthreads().values())
+
+    def _do_chores(self) -> None:
+        while (chore := self._chores.get()) and not self._closed.is_set():
+            chore()
+
+    def _hear(self, event: tuple[float, bytes]) -> None:
+        """A worker has finished a row, or has started on a task."""
+        key, finished = pickle.loads(event[1])
+        if finished:
+            self._events.put(finished)
+        self._chores.put(partial(self._follow, key, finished))
+
+    def _follow(self, key: str, finished: Finished | None) -> None:
+        if (one := self._find(key)) is None:
+            return
+        if finished:
+            one.has_rows = True
+            return
+        self._tries[one.work] += 1
+        # Dask starts a lost task again from its first case, and one that is longer than a
+        # worker's wall time would never end.
+        if one.has_rows or self._tries[one.work] > _MOST_TRIES:
+            self._end(key, self._after_loss(one))
+            with contextlib.suppress(Exception):
+                one.future.cancel()
+
+    def _collect(self, key: str) -> None:
+        if (one := self._find(key)) is None:
+            return
         try:
-            result, rows, machine = future.result()
-        except KilledWorker:
-            result = CaseError("unavailable", "the Dask workers that tried this problem all died")
+            result, rows = one.future.result()
+        except KilledWorker:  # which Dask says even of a task that was only waiting its turn
+            self._tries[one.work] += 1
+            result, rows = self._after_loss(one), []
         except BaseException as error:
-            lost = future.cancelled() or self._client.status != "running"
+            lost = one.future.cancelled() or self._client.status != "running"
             cause = "the connection to the scheduler was lost" if lost else repr(error)
-            result = RunError(f"the Dask cluster failed: {cause}")
-        else:
-            for finished in rows:  # their events may still be on the way
-                self._events.put(finished)
-            if machine not in self._machines:
-                self._machines.append(machine)
-        self._futures.pop(str(future.key), None)
-        self._events.put(Done(task, result))
+            result, rows = RunError(f"the Dask cluster failed: {cause}"), []
+        for finished in rows:  # their events may still be on the way
+            self._events.put(finished)
+        self._end(key, self._after_loss(one) if isinstance(result, StoppedError) else result)
 
+    def _after_loss(self, one: _Submitted) -> Displaced | CaseError:
+        return Displaced() if one.has_rows or self._tries[one.work] < _MOST_TRIES else _GIVEN_UP
 
-class _WarmProcesses:
-    """The supervisors in one Dask worker. They are never shared between runs, whose code may
-    differ."""
+    def _find(self, key: str) -> _Submitted | None:
+        with self._submitting:
+            return self._submitted.get(key)
 
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._idle: dict[Supervisor, tuple[str, threading.Timer]] = {}
-        self.ended: set[str] = set()
-
-    def __reduce__(self) -> str:
-        return "_warm"  # in another process, stands for that process's own
-
-    def take(self, run: str, environment: Mapping[str, str]) -> Supervisor:
-        with self._lock:
-            for supervisor, (owner, timer) in self._idle.items():
-                if owner == run:
-                    timer.cancel()
-                    del self._idle[supervisor]
-                    return supervisor
-        return Supervisor(environment)
-
-    def put_back(self, run: str, supervisor: Supervisor) -> None:
-        timer = threading.Timer(0 if run in self.ended else _IDLE_SECONDS, self._drop, [supervisor])
-        timer.daemon = True
-        with self._lock:
-            self._idle[supervisor] = (run, timer)
-        timer.start()
-
-    def end_run(self, run: str) -> None:
-        with self._lock:
-            self.ended.add(run)
-            ours = [supervisor for supervisor, (owner, _) in self._idle.items() if owner == run]
-        for supervisor in ours:
-            self._drop(supervisor)
-
-    def _drop(self, supervisor: Supervisor) -> None:
-        with self._lock:
-            if self._idle.pop(supervisor, None):
-                supervisor.close()
-
-
-_warm = _WarmProcesses()
-
-
-def _perform(
-    task: Task, run: str, key: str, environment: Mapping[str, str]
-) -> tuple[Any, list[Finished], dict[str, Any]]:
-    """Runs in a thread of a Dask worker."""
-    worker, rows = get_worker(), []
-
-    def emit(finished: Finished) -> None:
-        rows.append(finished)
-        worker.log_event(run, pickle.dumps(finished))
-
-    def should_stop() -> bool:
-        # Dask cannot interrupt a thread, but marks its task once no client wants the result.
-        state = worker.state.tasks.get(key)
-        return run in _warm.ended or state is None or state.state == "cancelled"
-
-    supervisor = _warm.take(run, environment)
-    supervisor.should_stop = should_stop
-    try:
-        result: Any = task.perform(supervisor, emit)
-    except (StoppedError, RunError) as error:
-        supervisor.close()
-        result = error
-    finally:
-        _warm.put_back(run, supervisor)
-    return result, rows, describe_machine()
+    def _end(self, key: str, result: Any) -> None:
+        self._events.put(Done(self._submitted.pop(key).task, result))

@@ -1,13 +1,11 @@
 """Digests of content, from which the keys of rows are made."""
 
-import hashlib
-import json
 from functools import cache
 from importlib import resources
 from pathlib import Path
-from typing import Any
 
 from ...datasets._collections.cache import sha256
+from .._store.keys import digest_of
 
 # The parts of tribench whose source a row depends on, beside its solver and its generator.
 READERS = ("datasets/_formats", "datasets/_files.py", "datasets/_system.py")
@@ -21,13 +19,8 @@ JUDGE = (
 )
 
 
-def of_values(*values: Any) -> str:
-    text = json.dumps(values, sort_keys=True, default=repr)
-    return hashlib.sha256(text.encode()).hexdigest()[:24]
-
-
 def of_files(*paths: Path) -> str:
-    return of_values(*map(sha256, paths))
+    return digest_of(*map(sha256, paths))
 
 
 @cache

@@ -1,12 +1,13 @@
 """Running the solvers of one problem: repeats, histories, matching, and the rows that result."""
 
 import statistics
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from .._store.keys import WITHOUT_REFERENCE
 from .._store.reading import history_line
-from .._store.row import Row
+from .._store.row import DISTURBED, WAITED, Row
 from .._store.statuses import ANSWERS
 from .messages import Call, CaseError, Measurement
 from .plan import Problem
@@ -24,6 +25,7 @@ _MATCH_SLACK = 1 + 1e-9
 class Finished:
     row: Row
     history: str = ""  # a line of histories.jsonl
+    machine: dict[str, Any] = field(default_factory=dict)  # if the row was made on another
 
 
 Emit = Callable[[Finished], None]
@@ -55,6 +57,13 @@ class Job:
     def perform(self, supervisor: Supervisor, emit: Emit) -> None:
         _Rounds(self, supervisor, emit).run()
 
+    def without(self, rows: Mapping[str, Row]) -> "Job | None":
+        """What remains beside these rows, which are given by label."""
+        keys = {label: key for label, key in self.keys.items() if label not in rows}
+        match = self.problem.match
+        target = rows[match].residual if match and match in rows else self.match_target
+        return replace(self, keys=keys, match_target=target) if keys else None
+
 
 @dataclass
 class _Timing:
@@ -72,12 +81,22 @@ class _Timing:
             for suffix, summary in summaries.items()
         }
 
-    def setup_seconds(self) -> float | None:
-        """Of the run that has the median time, or the mean of the two that share it."""
+    @property
+    def median_runs(self) -> list[Measurement]:
+        """The run that has the median time, or the two that share it."""
         ordered, outer = sorted(self.runs, key=lambda run: run.seconds), (len(self.runs) - 1) // 2
-        middle = [run.setup_seconds for run in ordered[outer : len(ordered) - outer]]
-        known = [seconds for seconds in middle if seconds is not None]
+        return ordered[outer : len(ordered) - outer]
+
+    def at_median(self, name: str) -> float | None:
+        values = (getattr(run, name) for run in self.median_runs)
+        known = [value for value in values if value is not None]
         return _rounded(statistics.fmean(known)) if known else None
+
+
+def _mark(timings: list[_Timing]) -> str:
+    """A disturbed repeat that does not make the median only widens the range."""
+    marks = {run.timing for timing in timings for run in timing.median_runs}
+    return next((mark for mark in (DISTURBED, WAITED) if mark in marks), "")
 
 
 def _rounded(seconds: float) -> float:
@@ -225,11 +244,12 @@ class _Rounds:
         cells = self.shape | case.cells
         if case.main:
             cells |= case.main.cells()
-            cells |= {"repeats": len(case.main.runs), "setup_seconds": case.main.setup_seconds()}
+            cells |= {name: case.main.at_median(name) for name in ("cpu_seconds", "setup_seconds")}
+            cells["repeats"] = len(case.main.runs)
+            cells["timing"] = _mark([case.main, case.match or case.main])
         if case.match:
             cells |= case.match.cells("match_")
-        # No plan asks for a marked key, so the row is redone until its reference can run.
-        key = self.keys[case.solver.label] + ("-alone" if self.lacks_reference else "")
+        key = self.keys[case.solver.label] + WITHOUT_REFERENCE * self.lacks_reference
         row = self.problem.row(case.solver.label, key=key, **cells)
         self.emit(Finished(row, history_line(key, *case.history) if case.history else ""))
         return []

@@ -1,11 +1,12 @@
 """The matrices that each problem entry stands for, and their names."""
 
 import inspect
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..._common.errors import InputError
-from ...datasets._collections import Entry, Selection, select, without_repeats
+from ...datasets._collections import Entry, Selection, draw_sample, select, without_repeats
 from ...generators._registry import FAMILIES
 from .._config.entries import matching_files
 from .._config.load import Experiment
@@ -21,6 +22,7 @@ class NamedMatrix:
     series: str
     kind: str = ""
     size: int | None = None
+    weight: float | None = None  # how many matrices it stands for, if it is one of a sample
 
 
 def matrices_of(experiment: Experiment) -> list[list[NamedMatrix]]:
@@ -36,7 +38,10 @@ def matrices_of(experiment: Experiment) -> list[list[NamedMatrix]]:
             listed.append([_from_file(path, entry.file, experiment.folder) for path in paths])
         else:
             listed.append(
-                [NamedMatrix(Collected(one), one.id, one.collection, one.kind) for one in selected]
+                [
+                    NamedMatrix(Collected(one), one.id, one.collection, one.kind, weight=weight)
+                    for one, weight in selected.items()
+                ]
             )
     return listed
 
@@ -46,8 +51,8 @@ def collection_entries(experiment: Experiment) -> list[Entry]:
     return list(dict.fromkeys(entry for entries in _selections(experiment) for entry in entries))
 
 
-def _selections(experiment: Experiment) -> list[list[Entry]]:
-    """For each problem entry, what it selects. A matrix in both collections counts once."""
+def _selections(experiment: Experiment) -> list[Mapping[Entry, float | None]]:
+    """By problem entry, matrices with their weights. One in both collections counts once."""
     selections, mistakes = [], []
     for entry, place in zip(experiment.config.problems, experiment.places, strict=True):
         try:
@@ -57,7 +62,15 @@ def _selections(experiment: Experiment) -> list[list[Entry]]:
     if mistakes:
         raise InputError("\n".join(mistakes))
     kept = set(without_repeats(entry for entries in selections for entry in entries))
-    return [[entry for entry in entries if entry in kept] for entries in selections]
+    return [
+        _sampled([one for one in selected if one in kept], entry, experiment.config.seed)
+        for entry, selected in zip(experiment.config.problems, selections, strict=True)
+    ]
+
+
+def _sampled(selected: list[Entry], entry: ProblemEntry, seed: int) -> Mapping[Entry, float | None]:
+    size = (entry.suitesparse or entry.matrixmarket or {}).get("sample")
+    return draw_sample(selected, size, seed) if size and selected else dict.fromkeys(selected)
 
 
 def _select(entry: ProblemEntry) -> list[Entry]:

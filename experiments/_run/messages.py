@@ -57,6 +57,8 @@ class Call:
 @dataclass(eq=False)
 class Measurement:
     seconds: float
+    cpu_seconds: float
+    timing: str  # as in a row
     setup_seconds: float | None = None
     cells: dict[str, Any] = field(default_factory=dict)
     heeds_rtol: bool = False

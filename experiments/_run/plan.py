@@ -1,17 +1,16 @@
 """From a config to its cases: each solver on each problem."""
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from ..._common.errors import InputError
-from ..._common.spelling import suggestion
 from .._config import user_code
 from .._config.load import Experiment
 from .._config.model import Config, ProblemEntry, SolverEntry
 from .._config.registry import BUILT_IN
+from .._store.keys import KeyParts, digest_of, key_of
 from .._store.row import Row
 from . import digests
 from .matrices import NamedMatrix, matrices_of
@@ -29,6 +28,7 @@ class Problem:
     series: str
     kind: str
     size: int | None
+    weight: float | None
     recipe: Recipe
     rtol: float
     products: int
@@ -49,17 +49,21 @@ class Problem:
 
     def keys(self, matrix_digest: str) -> dict[str, str]:
         """For each solver, a digest of all that determines its row. Names play no part."""
-        recipe = self.recipe
-        shared = digests.of_values(
-            (matrix_digest, recipe.transpose, recipe.bounds, recipe.rhs, recipe.seed),
-            digests.of_source(*digests.RIGHT_HAND_SIDES),
-            None if isinstance(recipe.source, Generated) else digests.of_source(*digests.READERS),
-            (self.rtol, self.products, self.seconds, self.memory_gb, self.history),
-            (self.repeats, self.repeat_failures),
-            [label and self.solvers[label].digest for label in (self.match, self.distance_from)],
-        )
+        recipe, references = self.recipe, (self.match, self.distance_from)
+        readers = () if isinstance(recipe.source, Generated) else digests.READERS
+        harness = digests.of_source(*digests.JUDGE, *digests.RIGHT_HAND_SIDES, *readers)
+        limits = (self.products, self.seconds, self.memory_gb)
         return {
-            label: digests.of_values(shared, solver.digest)
+            label: key_of(
+                KeyParts(
+                    tribench=(harness, solver.built_in and digests.of_source("baselines")),
+                    matrix=matrix_digest,
+                    problem=(recipe.transpose, recipe.bounds, recipe.rhs, recipe.seed, self.rtol),
+                    limits=(limits, self.history, self.repeats, self.repeat_failures),
+                    solver=solver.digest,
+                    references=[one and self.solvers[one].digest for one in references],
+                )
+            )
             for label, solver in self.solvers.items()
         }
 
@@ -71,6 +75,7 @@ class Problem:
             "series": self.series,
             "kind": self.kind,
             "size": self.size,
+            "weight": self.weight,
             "rhs": self.recipe.rhs,
             "rtol": self.rtol,
             "budget": self.products,
@@ -107,15 +112,6 @@ def plan(experiment: Experiment) -> list[Problem]:
     return problems
 
 
-def in_series(problems: list[Problem], names: Sequence[str]) -> Callable[[Problem], bool]:
-    """A test for the problems of these series, or for all if none is named."""
-    known = dict.fromkeys(problem.series for problem in problems)
-    for name in names:
-        if name not in known:
-            raise InputError(f"the config has no series {name!r}{suggestion(name, known)}")
-    return lambda problem: not names or problem.series in names
-
-
 def _solver(entry: SolverEntry, experiment: Experiment) -> Solver:
     code = None if entry.use in BUILT_IN else user_code.locate(entry.use, experiment.folder)
     source = source_digest(entry.use, code)
@@ -130,7 +126,7 @@ def _solver(entry: SolverEntry, experiment: Experiment) -> Solver:
         options=entry.options,
         equilibrate=entry.equilibrate,
         threads=threads,
-        digest=digests.of_values(source, entry.options, entry.equilibrate, threads, versions),
+        digest=digest_of(source, entry.options, entry.equilibrate, threads, versions),
     )
 
 
@@ -145,6 +141,7 @@ def _problems(
             series=entry.series or matrix.series,
             kind=matrix.kind,
             size=matrix.size,
+            weight=matrix.weight,
             recipe=Recipe(
                 source=matrix.source,
                 transpose=entry.transpose,

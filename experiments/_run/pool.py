@@ -21,7 +21,12 @@ class Done:
     result: Any
 
 
-Events = SimpleQueue[Finished | Done | KeyboardInterrupt]
+class Displaced:
+    """The result of a task that lost its worker. What remains of it is to be submitted again."""
+
+
+Event = Finished | Done | KeyboardInterrupt
+Events = SimpleQueue[Event]
 
 
 class Pool(Protocol):
@@ -29,12 +34,10 @@ class Pool(Protocol):
 
     capacity: float  # how many tasks it should hold at a time
 
-    def has_workers(self) -> bool: ...
+    def workers(self) -> int:
+        """How many tasks it can work on at once, just now."""
 
     def submit(self, task: Task, rank: int) -> None: ...
-
-    def machines(self) -> list[dict[str, Any]]:
-        """Descriptions of the other machines that did work."""
 
     def close(self) -> None:
         """Abandon what is running, and leave no process behind."""
@@ -50,14 +53,11 @@ class LocalPool:
         self._stop = threading.Event()
         self._idle: list[Supervisor] = []
 
-    def has_workers(self) -> bool:
-        return True
+    def workers(self) -> int:
+        return int(self.capacity)
 
     def submit(self, task: Task, rank: int) -> None:
         self._threads.submit(self._perform, task)
-
-    def machines(self) -> list[dict[str, Any]]:
-        return []
 
     def close(self) -> None:
         self._stop.set()

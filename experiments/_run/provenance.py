@@ -64,9 +64,12 @@ def describe_machine() -> dict[str, Any]:
 
 def _cpu() -> str:
     with contextlib.suppress(OSError):
-        for line in Path("/proc/cpuinfo").read_text().splitlines():
-            if line.startswith("model name"):
-                return line.partition(":")[2].strip()
+        lines = (line.partition(":") for line in Path("/proc/cpuinfo").read_text().splitlines())
+        facts = {name.strip(): value.strip() for name, _, value in lines}
+        # A virtual machine may give one name to several generations, and ARM gives none.
+        generation = ("cpu family", "model", "CPU implementer", "CPU part")
+        numbers = "/".join(facts[name] for name in generation if name in facts)
+        return f"{facts.get('model name', platform.machine())} ({numbers})".removesuffix(" ()")
     return _output("sysctl", "-n", "machdep.cpu.brand_string") or platform.machine()
 
 

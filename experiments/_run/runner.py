@@ -1,41 +1,54 @@
 """Running an experiment from start to end: plan, resume, solve and store."""
 
 import contextlib
+import math
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterator, Sequence
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
+from ..._common.amounts import counted
 from ..._common.errors import InputError
 from .._config.load import Experiment
+from .._store.records import Share
 from .._store.row import Row
 from .._store.writing import RunFolder, open_folder
+from .calibration import NOMINAL, measure_rates
+from .cost import describe_cost, describe_left_out, is_long, seconds_by_case
+from .forecast import Forecast
 from .job import Finished
 from .plan import plan
-from .pool import Done, Events, LocalPool, Pool
-from .progress import ProgressDisplay, tally
+from .pool import Done, Event, Events, LocalPool, Pool
+from .progress import ProgressDisplay, say, tally
 from .provenance import describe_run
+from .resuming import describe_resumption
 from .schedule import Schedule
+from .scope import Scope
+
+_OUTLOOK_SECONDS = 2.0
+_MOST_LISTED = 5
 
 
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C or SIGTERM ended a run. The message says what was kept."""
 
 
-def default_folder(experiment: Experiment) -> Path:
-    return Path("results", experiment.config.name)
+def default_folder(experiment: Experiment, scope: Scope) -> Path:
+    shard = "-shard-{}-of-{}".format(*scope.shard) if scope.shard else ""
+    return Path("results", experiment.config.name + shard)
 
 
 def run_experiment(
     experiment: Experiment,
     out: Path,
+    scope: Scope,
     *,
     jobs: int = 1,
     scheduler: str | None = None,
-    series: Sequence[str] = (),
-    force: bool = False,
     report: Callable[[Path], str] | None = None,
 ) -> str:
     """Bring the run folder `out` up to date with an experiment, and return the text to print.
@@ -43,8 +56,6 @@ def run_experiment(
     Args:
         jobs: How many cases run at once on this machine.
         scheduler: The address of a Dask scheduler to use instead.
-        series: Work only on the problems of these series, if any are named.
-        force: Run even the cases whose rows are stored.
         report: Is given the finished folder while it is still locked, and returns the text.
 
     Raises:
@@ -52,36 +63,109 @@ def run_experiment(
     """
     config, problems = experiment.config, plan(experiment)
     planned = sum(len(problem.solvers) for problem in problems)
+    local_jobs = None if scheduler else jobs
     events: Events = SimpleQueue()
     with open_folder(out) as folder:
-        schedule = Schedule(problems, folder.finished, series=series, force=force)
+        schedule = Schedule(problems, folder.finished, scope)
         # Rows that need no work stay under the provenance that they were made with.
-        keeps_provenance = schedule.is_done and bool(folder.finished)
-        provenance = describe_run(config, None if scheduler else jobs)
-        pool = _open_pool(jobs, scheduler, events)
+        if not (schedule.is_done and folder.finished):
+            folder.origins.begin_run(describe_run(config, local_jobs))
         with _signals_as_events(events), contextlib.ExitStack() as cleanup:
+            pool = _open_pool(jobs, scheduler, events)
             cleanup.callback(pool.close)
-            folder.begin(config, planned, None if keeps_provenance else provenance)
+            share = scope.shard and Share(*scope.shard, schedule.cases)
+            folder.begin(config, planned, share)
             folder.add(schedule.settled_at_start)
-            wanted = {case for problem in schedule.wanted for case in problem.cases.values()}
-            progress = ProgressDisplay(config.name, len(wanted), len(wanted & folder.rows.keys()))
-            if not pool.has_workers():
-                progress.say("waiting for the cluster's first worker")
+            name = f"{config.name}, {share}" if share else config.name
+            run = _RunUnderWay(name, schedule, pool, folder, local_jobs)
             try:
-                is_complete = _drive(schedule, pool, events, folder, progress)
+                is_complete = run.drive(events)
             finally:
                 cleanup.close()
-                late = [event for event in _drain(events) if isinstance(event, Finished)]
-                _store(late, folder, progress)
-                progress.close()
-                folder.end(pool.machines())
+                run.end(_drain(events))
         if not is_complete:
             raise Interrupted(
-                f"Interrupted: {len(folder.rows):,} of {planned:,} rows are kept in {out}. "
-                f"To resume, run the same command again{' without --force' if force else ''}."
+                f"Interrupted: {len(folder.rows):,} of {share.cases if share else planned:,} rows "
+                f"are kept in {out}. To resume, run the same command again"
+                f"{' without --force' if scope.force else ''}."
             )
-        progress.say(f"{config.name}: {tally(list(folder.rows.values()))}")
+        say(f"{name}: {tally(list(folder.rows.values()))}")
         return report(out) if report else ""
+
+
+class _RunUnderWay:
+    """Stores rows as they arrive, and tells of its progress."""
+
+    def __init__(
+        self, name: str, schedule: Schedule, pool: Pool, folder: RunFolder, jobs: int | None
+    ) -> None:
+        self._schedule, self._pool, self._folder = schedule, pool, folder
+        wanted, pending = schedule.cases, list(schedule.pending.values())
+        say(f"{name}: {counted(wanted, 'case')}, {len(pending):,} to run")
+        notices = [*describe_resumption(schedule, folder.stored)]
+        notices += describe_left_out(schedule.wanted, _MOST_LISTED)
+        rates = NOMINAL
+        if is_long(pending):
+            notices += describe_cost(pending, folder.path, jobs)
+            rates = measure_rates()
+        for line in notices:
+            say(line)
+        estimates = seconds_by_case(pending, rates)
+        self._forecast = Forecast(dict(zip(schedule.pending, estimates, strict=True)))
+        self._progress = ProgressDisplay(wanted, wanted - len(pending))
+        self._told_at = -math.inf
+
+    def drive(self, events: Events) -> bool:
+        """Returns False if interrupted."""
+        schedule = self._schedule
+        schedule.feed(self._pool)
+        while not schedule.is_done:
+            if time.monotonic() - self._told_at > _OUTLOOK_SECONDS:
+                self._look_ahead()
+            try:
+                # With a timeout, a signal that the system gave to another thread is still handled.
+                batch = [events.get(timeout=0.2), *_drain(events)]
+            except Empty:
+                continue
+            self._store(batch)
+            if any(isinstance(event, KeyboardInterrupt) for event in batch):
+                return False
+            settled: list[Row] = []
+            for done in (event for event in batch if isinstance(event, Done)):
+                settled += schedule.complete(done, self._folder.rows)
+            schedule.feed(self._pool)
+            self._store(map(Finished, settled))
+        return True
+
+    def end(self, late_events: Iterable[Event]) -> None:
+        self._store(late_events)
+        self._progress.close()
+        self._folder.end()
+        outlook = self._forecast.outlook(self._pool.workers())
+        self._folder.tell(outlook if outlook.cases_left else None)
+
+    def _look_ahead(self) -> None:
+        outlook = self._forecast.outlook(self._pool.workers())
+        self._folder.tell(outlook)
+        self._progress.foresee(outlook)
+        self._told_at = time.monotonic()
+
+    def _store(self, events: Iterable[Event]) -> None:
+        new: dict[int, Finished] = {}
+        for event in events:
+            # A cluster may deliver a row twice, or run a problem again after losing a worker.
+            if isinstance(event, Finished) and event.row.case not in self._folder.rows:
+                new.setdefault(event.row.case, event)
+        rows = [self._with_origin(finished) for finished in new.values()]
+        self._folder.add(rows, [finished.history for finished in new.values()])
+        self._forecast.advance(rows)
+        self._progress.advance(rows)
+
+    def _with_origin(self, finished: Finished) -> Row:
+        row = finished.row
+        if row.origin or not row.key:  # it is reused, or nothing was run
+            return row
+        return replace(row, origin=self._folder.origins.number_for(finished.machine))
 
 
 def _open_pool(jobs: int, scheduler: str | None, events: Events) -> Pool:
@@ -98,37 +182,7 @@ def _open_pool(jobs: int, scheduler: str | None, events: Events) -> Pool:
     return DaskPool(scheduler, environment, events)
 
 
-def _drive(
-    schedule: Schedule, pool: Pool, events: Events, folder: RunFolder, progress: ProgressDisplay
-) -> bool:
-    """Store rows as they arrive. Returns False if interrupted."""
-    schedule.feed(pool)
-    while not schedule.is_done:
-        try:
-            # With a timeout, a signal that the system gave to another thread is still handled.
-            batch = [events.get(timeout=0.2), *_drain(events)]
-        except Empty:
-            continue
-        _store([event for event in batch if isinstance(event, Finished)], folder, progress)
-        if any(isinstance(event, KeyboardInterrupt) for event in batch):
-            return False
-        settled: list[Row] = []
-        for event in batch:
-            settled += schedule.complete(event) if isinstance(event, Done) else []
-        schedule.feed(pool)
-        _store([Finished(row) for row in settled], folder, progress)
-    return True
-
-
-def _store(finished: list[Finished], folder: RunFolder, progress: ProgressDisplay) -> None:
-    # A cluster may deliver a row twice, or run a problem again after losing a worker.
-    new = {one.row.case: one for one in reversed(finished) if one.row.case not in folder.rows}
-    rows = [one.row for one in reversed(new.values())]
-    folder.add(rows, [one.history for one in new.values()])
-    progress.advance(rows)
-
-
-def _drain(events: Events) -> Iterator[Finished | Done | KeyboardInterrupt]:
+def _drain(events: Events) -> Iterator[Event]:
     for _ in range(events.qsize()):
         yield events.get()
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from .._config.registry import BUILT_IN, BuiltIn
 from .._config.user_code import UserCode
+from .._store.keys import digest_of
 from . import digests
 from .user_digest import user_digest
 
@@ -47,5 +48,5 @@ def source_digest(method: str, code: UserCode | None) -> str:
     """A digest of a solver's code, and of ours that runs and judges it."""
     judge = digests.of_source(*digests.JUDGE)
     if code is None:
-        return digests.of_values(method, digests.of_source("baselines"), judge)
-    return digests.of_values(user_digest(code), judge)
+        return digest_of(method, digests.of_source("baselines"), judge)
+    return digest_of(user_digest(code), judge)

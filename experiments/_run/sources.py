@@ -1,22 +1,44 @@
 """Where a matrix comes from. Each source can tell its size, its digest and, in a worker, load."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, get_type_hints
 
-from ...datasets import MatrixFileError, System, UnavailableError, read_system
+from scipy import sparse
+
+from ...datasets import System, UnavailableError, read_system
 from ...datasets import _collections as collections
 from ...datasets._collections.cache import sha256
+from ...datasets._collections.progress import Progress
 from ...datasets._errors import AbsentError
-from ...datasets._formats.memory import MemoryLimit
 from ...generators import generate
+from ...generators._registry import FAMILIES
 from .._config.model import RightHandSide
+from .._store.keys import digest_of
 from . import digests
 from .messages import CaseError
 
 _ENTRIES_PER_ROW = 5
 _BYTES_PER_ENTRY = 20
+# No index says how far a matrix's columns lie from its rows, but its kind gives a hint.
+_SCATTERED_KINDS = ("graph", "random", "combinatorial", "network")
+_USUAL_SCATTER = 0.25
+
+
+class MatrixSize(NamedTuple):
+    """What is known of a matrix before it is loaded. Outside a collection, these are guesses."""
+
+    rows: int
+    cols: int
+    nnz: int
+    lines: int = 0  # of its file
+    scatter: float = _USUAL_SCATTER  # the share of entries whose columns are far from their rows
+    is_complex: bool = False
+
+
+def _scatter(kind: str) -> float:
+    return 1.0 if any(word in kind.split() for word in _SCATTERED_KINDS) else _USUAL_SCATTER
 
 
 @dataclass(frozen=True)
@@ -27,15 +49,20 @@ class Generated:
 
     @property
     def entries(self) -> int:
-        """A guess at the number of nonzeros, by which to run small matrices first."""
-        return self.n * _ENTRIES_PER_ROW
+        return self.size.nnz
+
+    @cached_property
+    def size(self) -> MatrixSize:
+        given: dict[str, Any] = dict(self.parameters)
+        rows = given.get("rows") or self.n
+        is_sparse = get_type_hints(FAMILIES[self.name])["return"] is sparse.csr_array
+        nnz = given.get("nnz") or rows * (_ENTRIES_PER_ROW if is_sparse else self.n)
+        return MatrixSize(rows, self.n, nnz, scatter=_scatter(self.name.replace("-", " ")))
 
     def digest(self) -> str:
-        return digests.of_values(
-            digests.of_source("generators"), self.name, self.n, self.parameters
-        )
+        return digest_of(digests.of_source("generators"), self.name, self.n, self.parameters)
 
-    def load(self, digest: str, max_bytes: int) -> System:
+    def load(self, digest: str, max_bytes: int, progress: Progress) -> System:
         return System(generate(self.name, self.n, **dict(self.parameters)))
 
 
@@ -45,17 +72,22 @@ class MatrixFile:
 
     @property
     def entries(self) -> int:
-        return sum(file.stat().st_size for file in self._files()) // _BYTES_PER_ENTRY
+        return self.size.nnz
+
+    @cached_property
+    def size(self) -> MatrixSize:
+        nnz = sum(file.stat().st_size for file in self._files()) // _BYTES_PER_ENTRY
+        return MatrixSize(nnz // _ENTRIES_PER_ROW, nnz // _ENTRIES_PER_ROW, nnz, lines=nnz)
 
     def digest(self) -> str:
         try:
             # In a folder, the end of a file's name tells its part.
             parts = [file.name.removeprefix(self.path.name) for file in self._files()]
-            return digests.of_values(parts, [sha256(file) for file in self._files()])
+            return digest_of(parts, [sha256(file) for file in self._files()])
         except OSError:
             return f"unreadable {self.path}"  # loading it will fail, and say why in the rows
 
-    def load(self, digest: str, max_bytes: int) -> System:
+    def load(self, digest: str, max_bytes: int, progress: Progress) -> System:
         system = read_system(self.path, max_bytes=max_bytes)
         if self.digest() != digest:
             raise UnavailableError(f"{self.path.name} has changed since the run started")
@@ -73,30 +105,29 @@ class Collected:
 
     @property
     def entries(self) -> int:
-        return self.entry.nnz
+        return self.size.nnz
+
+    @cached_property
+    def size(self) -> MatrixSize:
+        entry = self.entry
+        lines, is_complex = entry.stored_entries, entry.field == "complex"
+        return MatrixSize(
+            entry.rows, entry.cols, entry.nnz, lines, _scatter(entry.kind), is_complex
+        )
 
     def digest(self) -> str | None:
         """None until the matrix has been downloaded."""
         return collections.cached_digest(self.entry)
 
-    def refusal(self, max_bytes: int) -> CaseError | None:
-        """Why the matrix is not worth downloading, if the index shows it to be too large."""
-        entry = self.entry
-        try:
-            MemoryLimit.of(max_bytes).require_sparse((entry.rows, entry.cols), entry.nnz)
-        except MatrixFileError as error:
-            return CaseError("unavailable", str(error))
-        return None
-
-    def fetch(self, progress: Callable[[int, int | None], None]) -> str:
+    def fetch(self, progress: Progress) -> str:
         try:
             path = collections.fetch(self.entry, progress)
         except AbsentError:  # the row names the matrix already
             raise CaseError("unavailable", "no file to download") from None
         return self.digest() or sha256(path)
 
-    def load(self, digest: str, max_bytes: int) -> System:
-        system = collections.load(self.entry, max_bytes=max_bytes)
+    def load(self, digest: str, max_bytes: int, progress: Progress) -> System:
+        system = collections.load(self.entry, max_bytes=max_bytes, progress=progress)
         if self.digest() not in (digest, None):
             raise UnavailableError(f"{self.entry.id} has changed since it was first downloaded")
         return system

@@ -26,6 +26,11 @@ _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 
+# At its wall time a batch system signals every process of a job, and the worker may be the first.
+# That is no fault of its case, so we wait a moment to see whether the whole run is ending.
+_ENDINGS_FROM_OUTSIDE = (-signal.SIGTERM, -signal.SIGKILL, -signal.SIGINT, -signal.SIGHUP)
+_ENDING_SECONDS = 1.5
+
 
 class StoppedError(Exception):
     """The run was interrupted."""
@@ -136,9 +141,10 @@ class _Process:
                         raise StoppedError
                     self._check_memory(self.memory(), memory_gb)
         except (EOFError, OSError):
-            raise CaseError(
-                "killed", f"{self._cause_of_death()} while {self.phase.doing}"
-            ) from None
+            cause = self._cause_of_death()
+            if self.process.returncode in _ENDINGS_FROM_OUTSIDE and _comes_true(should_stop):
+                raise StoppedError from None
+            raise CaseError("killed", f"{cause} while {self.phase.doing}") from None
 
     def memory(self) -> int:
         """Resident bytes of the worker and its children, beyond those of an idle worker."""
@@ -176,6 +182,13 @@ class _Process:
         if code < 0:
             return f"the process died of signal {-code} ({signal.strsignal(-code)})"
         return f"the process exited with status {code}"
+
+
+def _comes_true(condition: Callable[[], bool]) -> bool:
+    deadline = time.monotonic() + _ENDING_SECONDS
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(_POLL_SECONDS)
+    return condition()
 
 
 def _unshared_bytes(process: psutil.Process) -> int:

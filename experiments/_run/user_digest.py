@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..._common.errors import InputError
 from .._config.user_code import UserCode, parse, plain_functions
+from .._store.keys import digest_of
 from . import digests
 
 # Code that uses one of these may reach any function without naming it.
@@ -33,7 +34,7 @@ def user_digest(code: UserCode) -> str:
     ]
     kept.append("\n".join(lines[ends[-1] :]).strip())
     modules = sorted(_local_imports(code, ast.Module(used, [])))
-    return digests.of_values(code.function, kept, digests.of_files(*modules))
+    return digest_of(code.function, kept, digests.of_files(*modules))
 
 
 def _used(tree: ast.Module, function: str) -> list[ast.stmt]:

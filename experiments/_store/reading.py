@@ -14,7 +14,8 @@ from pydantic import ValidationError
 
 from ..._common.errors import InputError
 from .._config.model import Config
-from .records import MANIFEST, read_record
+from .origins import Origins, Record
+from .records import MANIFEST, Share, read_record
 from .row import Row
 from .rows_csv import COLUMN_TYPES, read_rows
 
@@ -29,19 +30,27 @@ class StoredRun:
     """All that a report may know about a run.
 
     Attributes:
-        rows: The finished rows in plan order, with the columns of `Row`. Blank text is "" and
-            a blank number is NaN; `claimed` holds True, False or NaN.
+        records: The finished rows, in plan order.
         config: The resolved config.
         provenance: The seed, package versions, commit, CPU, BLAS and threads; and
             `earlier_runs`, if rows may come from runs for which these differed.
         planned: How many rows the complete run has.
+        origins: The provenance for each value of a row's `origin`.
+        share: Its part of the plan, if it is a shard.
     """
 
     folder: Path
-    rows: pd.DataFrame
+    records: list[Row]
     config: Config
     provenance: dict[str, Any]
     planned: int
+    origins: dict[int | None, Record]
+    share: Share | None
+
+    @cached_property
+    def rows(self) -> pd.DataFrame:
+        """With the columns of `Row`. Blank text is "", and any other blank is NaN."""
+        return _frame(self.records)
 
     def history(self, key: str) -> tuple[NDArray[np.int64], NDArray[np.float64]] | None:
         """The products and relative residuals recorded for the row with this key, if any."""
@@ -62,7 +71,9 @@ def read_run(folder: Path | str) -> StoredRun:
     try:
         config = Config.model_validate(manifest["config"])
         provenance, planned = dict(manifest["provenance"]), int(manifest["planned"])
-    except (KeyError, TypeError, ValueError) as error:
+        origins = Origins(manifest).records()
+        share = Share(**manifest["share"]) if "share" in manifest else None
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
         cause = error.errors()[0]["msg"] if isinstance(error, ValidationError) else error
         raise InputError(f"{folder / MANIFEST} is damaged: {cause}") from None
     if earlier := manifest.get("earlier_provenance"):
@@ -70,7 +81,7 @@ def read_run(folder: Path | str) -> StoredRun:
     if not (folder / ROWS).exists():  # a report of nothing would replace the one that is there
         raise InputError(f"{folder / ROWS} is missing; restore it, or run the experiment again")
     rows = sorted(read_rows(folder / ROWS), key=lambda row: row.case)
-    return StoredRun(folder, _frame(rows), config, provenance, planned)
+    return StoredRun(folder, rows, config, provenance, planned, origins, share)
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:

@@ -4,13 +4,24 @@ import json
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..._common.errors import InputError
 
 FORMAT = 1
 MANIFEST, PAPER, DRAWING = "run.json", "paper.json", "drawing.json"
 _RECORDS = (PAPER, DRAWING, MANIFEST)
+
+
+class Share(NamedTuple):
+    """The part of a plan that a shard runs, as its manifest records it."""
+
+    shard: int  # from 1
+    of: int
+    cases: int
+
+    def __str__(self) -> str:
+        return f"shard {self.shard} of {self.of}"
 
 
 def record_in(folder: Path) -> str | None:

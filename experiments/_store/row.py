@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+DISTURBED = "disturbed"  # the solver lost the processor to other work
+WAITED = "waited"  # a user's solver left the processor, as for another program
+
 
 @dataclass(frozen=True, kw_only=True)
 class Row:
@@ -57,3 +60,7 @@ class Row:
     error: float | None = None  # ‖x − x*‖/‖x*‖, where b was made from x*
     applications: int | None = None  # of a preconditioner or of factors
     setup_seconds: float | None = None  # the part of `seconds` that went into making those
+    cpu_seconds: float | None = None  # of the worker and its children, during `seconds`
+    timing: str = ""  # DISTURBED or WAITED, if the times are not those of a solver at work
+    weight: float | None = None  # how many matrices this one stands for, in a sample
+    origin: int | None = None  # the record in run.json of the machine and software that made it

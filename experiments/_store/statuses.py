@@ -6,7 +6,8 @@ OUT_OF_BUDGET = ("iteration_limit", "time_limit")
 STOPPED_SHORT = ("stagnated", *OUT_OF_BUDGET)
 
 # It did not.
-FAILURES = ("unavailable", "killed", "error")
+CRASHES = ("killed", "error")
+FAILURES = ("unavailable", *CRASHES)
 NO_X = ("not_applicable", *FAILURES)
 
 ALL = (*ANSWERS, *STOPPED_SHORT, *NO_X)  # in the order of a table's columns

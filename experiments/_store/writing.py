@@ -3,30 +3,37 @@
 import json
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
+from ..._common.locks import LockedError, hold, holder
 from .._config.model import Config, portable
 from .._errors import RunError
+from .origins import Origins
+from .outlook import OUTLOOK, Outlook
 from .reading import HISTORIES, ROWS, read_histories, read_manifest
-from .records import FORMAT, MANIFEST, holds
+from .records import FORMAT, MANIFEST, Share, holds
 from .row import Row
 from .rows_csv import HEADER, format_rows, read_rows
 
 # Finished rows that the current config does not plan, kept for a config that does.
 SPARE_ROWS = "spare-rows.csv"
-_WRITTEN_BY_A_RUN = (ROWS, HISTORIES, SPARE_ROWS, "index.html", "tables", "figures")
+CONFLICTS = "conflicts.csv"  # the rows that a merge found at odds with those it kept
+_LOCK = ".lock"
+_WRITTEN_BY_A_RUN = (ROWS, HISTORIES, SPARE_ROWS, CONFLICTS, "index.html", "tables", "figures")
 
 
-def finished_rows(folder: Path) -> dict[str, Row]:
-    """The reusable rows in a folder, by key. Refuses a folder that a run must not write to."""
+def stored_rows(folder: Path) -> list[Row]:
+    """Spare rows, and then those in use. Refuses a folder that a run must not write to."""
     if not holds(folder, MANIFEST, _WRITTEN_BY_A_RUN):
-        return {}
+        return []
     read_manifest(folder)
-    rows = read_rows(folder / SPARE_ROWS) + read_rows(folder / ROWS)
+    return read_rows(folder / SPARE_ROWS) + read_rows(folder / ROWS)
+
+
+def reusable(rows: Iterable[Row]) -> dict[str, Row]:
+    """By key. Of two rows with one key, the later."""
     return {row.key: row for row in rows if _is_reusable(row)}
 
 
@@ -35,32 +42,49 @@ class RunFolder:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.finished = finished_rows(path)
+        self.stored = stored_rows(path)
+        self.finished = reusable(self.stored)
         self.rows: dict[int, Row] = {}
-        self._manifest = read_manifest(path) if (path / MANIFEST).exists() else {}
+        self.origins = Origins(read_manifest(path) if self.finished else {})
+        self._plan: dict[str, Any] = {}
+        self._saved_origins: set[int | None] = set()
 
-    def begin(self, config: Config, planned: int, provenance: dict[str, Any] | None) -> None:
-        """Start runs.csv afresh for a config. Without a new provenance the stored one stays."""
+    def begin(self, config: Config, planned: int, share: Share | None = None) -> None:
+        """Start runs.csv afresh for a config, once `origins` has the provenance of this run."""
         if self.finished:
             self._replace(SPARE_ROWS, HEADER + format_rows(self.finished.values()))
-        if self._manifest:
+        if (self.path / MANIFEST).exists():
             self._replace(ROWS, HEADER)
         self._tidy_histories()
-        self._write_manifest(config, planned, provenance)
+        self.tell(None)
+        self._plan = {"format": FORMAT, "planned": planned, "config": _portable_config(config)}
+        self._plan |= {"share": share._asdict()} if share else {}
+        self._save_manifest()
         self._replace(ROWS, HEADER)
 
     def add(self, rows: Sequence[Row], histories: Iterable[str] = ()) -> None:
-        """Store rows durably. Histories go first, so that no stored row lacks its own."""
+        """Store rows durably. Origins and histories go first, so that no row lacks its own."""
+        if not self._saved_origins >= {row.origin for row in rows}:
+            self._save_manifest()
         self._append(HISTORIES, "".join(histories), sync=True)
         # Rows that the next run makes anew are not worth a wait for the disk.
         self._append(ROWS, format_rows(rows), sync=any(map(_is_reusable, rows)))
         self.rows.update((row.case, row) for row in rows)
 
-    def end(self, cluster_machines: list[dict[str, Any]]) -> None:
+    def add_conflicts(self, rows: Sequence[Row]) -> None:
+        """Those of an earlier merge stay, since this folder may have held the only copy."""
+        if rows:
+            every = dict.fromkeys([*read_rows(self.path / CONFLICTS), *rows])
+            self._replace(CONFLICTS, HEADER + format_rows(every))
+
+    def tell(self, outlook: Outlook | None) -> None:
+        if outlook:
+            self._replace(OUTLOOK, outlook.model_dump_json(), sync=False)
+        else:
+            (self.path / OUTLOOK).unlink(missing_ok=True)
+
+    def end(self) -> None:
         """Put runs.csv in plan order, and keep as spare only what it does not hold."""
-        if cluster_machines:
-            self._manifest["provenance"]["workers"] = cluster_machines
-            self._save_manifest()
         rows = self.rows
         self._replace(ROWS, HEADER + format_rows(rows[case] for case in sorted(rows)))
         current = {row.key: row for row in rows.values() if _is_reusable(row)}
@@ -71,28 +95,11 @@ class RunFolder:
         self.finished |= current
         self._tidy_histories()
 
-    def _write_manifest(
-        self, config: Config, planned: int, provenance: dict[str, Any] | None
-    ) -> None:
-        stored = self._manifest.get("provenance", {})
-        provenance = dict(provenance or stored)
-        earlier = [*self._manifest.get("earlier_provenance", []), stored] if self.finished else []
-        self._manifest = {
-            "format": FORMAT,
-            "planned": planned,
-            "config": _portable_config(config),
-            "provenance": provenance,
-            "earlier_provenance": [
-                record
-                for place, record in enumerate(earlier)
-                if record != provenance and record not in earlier[:place]
-            ],
-        }
-        self._save_manifest()
-
     def _save_manifest(self) -> None:
-        text = json.dumps(self._manifest, indent=1, ensure_ascii=False, default=str)
-        self._replace(MANIFEST, text + "\n")
+        manifest = self._plan | self.origins.for_manifest()
+        text = json.dumps(manifest, indent=1, ensure_ascii=False, default=str) + "\n"
+        self._replace(MANIFEST, text)
+        self._saved_origins = {None, *self.origins.records()}
 
     def _tidy_histories(self) -> None:
         if (self.path / HISTORIES).exists():
@@ -110,30 +117,33 @@ class RunFolder:
             os.truncate(path, size)
             raise
 
-    def _replace(self, name: str, text: str) -> None:
+    def _replace(self, name: str, text: str, sync: bool = True) -> None:
         draft = self.path / f".{name}.draft"
-        _write(draft, "wb", text, sync=True)
+        _write(draft, "wb", text, sync)
         draft.replace(self.path / name)
 
 
 @contextmanager
 def open_folder(path: Path) -> Iterator[RunFolder]:
-    """Hold a run folder against other runs. The system frees the lock if the process dies."""
+    """Hold a run folder against other runs. A lock whose process has died is broken."""
     # Refuse a foreign folder before leaving even a lock in it.
     if holds(path, MANIFEST, _WRITTEN_BY_A_RUN):
         read_manifest(path)
     path.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(path / ".lock")
-    try:
-        lock.acquire(timeout=0)
-    except Timeout:
-        raise RunError(
-            f"another run is writing to {path}; wait for it, or choose another folder with --out"
-        ) from None
-    try:
+    with ExitStack() as held:
+        try:
+            held.enter_context(hold(path / _LOCK, wait=False))
+        except LockedError as error:
+            raise RunError(
+                f"another run is writing to {path} ({error.holder}); wait for it, or choose "
+                "another folder with --out"
+            ) from None
         yield RunFolder(path)
-    finally:
-        lock.release()
+
+
+def writer_of(folder: Path) -> str | None:
+    """The live process that is writing to a run folder, if any."""
+    return holder(folder / _LOCK)
 
 
 def _is_reusable(row: Row) -> bool:

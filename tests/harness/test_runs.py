@@ -10,7 +10,6 @@ from support.study import Study
 from tribench._common.errors import InputError
 from tribench.baselines import gmres
 from tribench.experiments._report.report import load_report
-from tribench.experiments._run.dry_run import describe_plan
 from tribench.experiments._store.reading import read_run
 from tribench.generators import generate, right_hand_side
 from tribench.solvers import cta
@@ -64,8 +63,8 @@ def test_a_series_runs_alone_and_the_others_keep_their_rows(tmp_path):
     both = study.run(series=["first"], force=True)
     assert study.called() == {("good", 2)}
     assert list(both.seconds[2:]) == list(second.seconds)
-    *_, totals, _ = describe_plan(study.load(), study.out, False, ["second", "third"])
-    assert totals == "4 cases on 2 problems: 2 to run, 2 finished"
+    said = study.dry_run(series=["second", "third"])
+    assert "4 cases on 2 problems: 2 to run, 2 finished\n" in said
     with pytest.raises(InputError, match="no series 'thrid'; did you mean 'third'"):
         study.run(series=["thrid"])
     assert study.rows().equals(both)
@@ -301,9 +300,9 @@ def test_collections_resume_by_content_and_retry_what_was_unavailable(tmp_path, 
         monkeypatch.setenv(name, mirror.environment(tmp_path)[name])
     study = Study(tmp_path, "problems: [{suitesparse: {}}]\nsolvers: ['mine.py:good']\nrepeats: 1")
 
-    *_, totals, download = describe_plan(study.load(), study.out, force=False)
-    assert totals == "3 cases on 3 problems: 2 to run, 0 finished, 1 too large"
-    assert download.startswith("Download: 2 matrices, about ")
+    said = study.dry_run()
+    assert "3 cases on 3 problems: 2 to run, 0 finished, 1 too large\n" in said
+    assert "Download: 2 matrices, about " in said
     assert not study.out.exists()
 
     rows = study.run(jobs=2)

@@ -11,7 +11,7 @@ from tribench.experiments._run.messages import storable
 from tribench.experiments._store.reading import history_line, read_run
 from tribench.experiments._store.row import Row
 from tribench.experiments._store.statuses import ANSWERS, STOPPED_SHORT
-from tribench.experiments._store.writing import finished_rows, open_folder
+from tribench.experiments._store.writing import open_folder, reusable, stored_rows
 from tribench.solvers import Status
 
 LABELS = ["=1+1", "+x", "-x", "@x", "'=x", "'", "<b>", 'a,"b"', "$x", "../x", "NA", "12e3", " é "]
@@ -30,10 +30,15 @@ def row(case, label="s", **cells):
 
 def store(out, config, rows, histories=(), provenance=None, end=True):
     with open_folder(out) as folder:
-        folder.begin(config, len(rows), provenance or {"cpu": "one"})
+        folder.origins.begin_run(provenance or {"cpu": "one"})
+        folder.begin(config, len(rows))
         folder.add(rows, histories)
         if end:
-            folder.end([])
+            folder.end()
+
+
+def finished_rows(out):
+    return reusable(stored_rows(out))
 
 
 def snapshot(folder):
@@ -87,7 +92,9 @@ def test_rows_that_a_config_drops_are_kept_for_a_later_one(tmp_path, config, end
     assert list(read_run(out).rows.key) == ["new"]
     assert set(finished_rows(out)) == {"k0", "new"}
     assert read_run(out).history("k0") is not None
-    assert json.loads((out / "run.json").read_text())["earlier_provenance"] == [{"cpu": "one"}]
+    assert json.loads((out / "run.json").read_text())["earlier_provenance"] == [
+        {"origin": 1, "cpu": "one"}
+    ]
     store(out, config, [row(0), row(1, key="new")])
     assert not (out / "spare-rows.csv").exists()
 

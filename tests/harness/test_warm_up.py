@@ -10,6 +10,7 @@ from support.study import Study
 from tribench import baselines
 from tribench.experiments._run.messages import Call
 from tribench.experiments._run.plan import plan
+from tribench.experiments._run.worker.stopwatch import Reading
 from tribench.experiments._run.worker.worker import Worker
 
 
@@ -34,6 +35,8 @@ def test_set_up_is_warmed_on_a_stand_in_and_a_call_that_imports_is_made_again(
     monkeypatch.setattr(baselines, "gmres", gmres)
     # The worker runs in this process, which goes on to other tests.
     monkeypatch.setattr(ThreadpoolController, "limit", lambda *_, **__: None)
-    worker = Worker(SimpleNamespace(begin=lambda *_: None, compile_seconds=0, is_in_worker=True))
+    monkeypatch.setattr(Reading, "mark", lambda *_, **__: "")  # a disturbed call is made again
+    clock = SimpleNamespace(begin=lambda *_: None, renew=None, compile_seconds=0, is_in_worker=True)
+    worker = Worker(clock)
     worker.solve(problem.recipe, problem.solvers["gmres"], Call(rtol=0, products=50, seconds=9))
     assert seen == orders

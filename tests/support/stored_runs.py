@@ -18,15 +18,20 @@ def row(problem, solver, status="solved", **columns):
     return Row(problem=problem, solver=solver, status=status, **usual | columns)
 
 
-def store(folder, rows, *, solvers=None, histories=None, planned=None, **config):
-    """Write a run folder. `solvers` maps a label to its entry; `histories` a row's index."""
+def store(folder, rows, *, solvers=None, histories=None, planned=None, machines=("one",), **config):
+    """Write a run folder. `solvers` maps a label to its entry; `histories` a row's index.
+
+    A row's origin counts the `machines` from 1.
+    """
     solvers = solvers or {r.solver: {"use": r.method or f"mine.py:{r.solver}"} for r in rows}
     entries = [{"label": label, **entry} for label, entry in solvers.items()]
     config = Config(name="study", problems=[], solvers=entries, **config)
-    rows = [replace(r, case=i, key=f"key{i}") for i, r in enumerate(rows)]
+    rows = [replace(r, case=i, key=f"key{i}", origin=r.origin or 1) for i, r in enumerate(rows)]
     lines = [history_line(f"key{i}", *history) for i, history in (histories or {}).items()]
     with open_folder(folder) as run:
-        run.begin(config, planned or len(rows), {"seed": 0, "packages": {"numpy": "2.0"}})
+        for machine in machines:
+            run.origins.begin_run({"seed": 0, "packages": {"numpy": "2.0"}, "cpu": machine})
+        run.begin(config, planned or len(rows))
         run.add(rows, lines)
     return folder
 

@@ -9,7 +9,9 @@ from pathlib import Path
 import psutil
 
 from tribench.experiments._config.load import load_experiment
+from tribench.experiments._run.dry_run import describe_plan
 from tribench.experiments._run.runner import run_experiment
+from tribench.experiments._run.scope import Scope
 from tribench.experiments._store.reading import read_run
 
 PRELUDE = """\
@@ -60,11 +62,16 @@ class Study:
     def load(self, *settings):
         return load_experiment(self.path, settings)
 
-    def run(self, *settings, **options):
+    def run(self, *settings, jobs=1, scheduler=None, **scope):
         """Run in this process, without a report, and return the rows."""
         (self.folder / "calls.log").unlink(missing_ok=True)
-        run_experiment(self.load(*settings), self.out, **options)
+        run_experiment(
+            self.load(*settings), self.out, Scope(**scope), jobs=jobs, scheduler=scheduler
+        )
         return self.rows()
+
+    def dry_run(self, *settings, jobs=1, **scope):
+        return "\n".join(describe_plan(self.load(*settings), self.out, Scope(**scope), jobs))
 
     def start(self, *arguments):
         """Start `tribench run` as a shell would, in a process group of its own."""

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from ..._store.row import DISTURBED
 from ..._store.statuses import MATCHED
 from .verdicts import Check
 
@@ -19,6 +20,8 @@ class Contestant:
     Attributes:
         seconds, least: The median and least time to get there, or else that it spent.
         is_cut_short: Its not getting there proves nothing.
+        is_disturbed: It lost the processor while it was timed.
+        machines: Where it was timed.
     """
 
     name: str
@@ -27,6 +30,8 @@ class Contestant:
     seconds: float
     least: float
     is_cut_short: bool = False
+    is_disturbed: bool = False
+    machines: frozenset[str] = frozenset()
 
     @property
     def spread(self) -> float:
@@ -59,7 +64,16 @@ def contestant(row: Any, need: float, *, prefix: str = "match_") -> Contestant:
         seconds=times[0],
         least=times[1],
         is_cut_short=is_cut_short(row, need) or row.residual <= ROUNDING or not was_tried,
+        is_disturbed=row.timing == DISTURBED,
+        machines=frozenset([row.machine]),
     )
+
+
+def doubt_about(ours: Contestant, theirs: Contestant) -> str:
+    """Why their times cannot decide anything, if they cannot."""
+    if ours.is_disturbed or theirs.is_disturbed:
+        return "a timing was disturbed by a busy machine"
+    return "timed on different machines" if len(ours.machines | theirs.machines) > 1 else ""
 
 
 def race(ours: Contestant, theirs: Contestant, margin: float = 0.0) -> Check:
@@ -70,6 +84,8 @@ def race(ours: Contestant, theirs: Contestant, margin: float = 0.0) -> Check:
     text = f"{ours}, {theirs}"
     if not ours.reached:
         return Check(None if ours.is_cut_short else False, f"{text}: accuracy not matched")
+    if doubt := doubt_about(ours, theirs):
+        return Check(None, f"{text}: {doubt}")
     ratio = theirs.seconds / ours.seconds
     lowest = ratio * (1 - theirs.spread) / (1 + ours.spread)
     highest = ratio * (1 + theirs.spread) / (1 - ours.spread)

@@ -12,9 +12,10 @@ from ..._report.studies.lp import grades
 from ..._report.studies.rectangular import finished
 from ..._report.tables.size_classes import size_classes
 from ..._report.view import RunView
+from ..._store.row import DISTURBED
 from ..._store.statuses import MATCHED, OUT_OF_BUDGET
 from .evidence import CTA, GMRES, Evidence
-from .race import LEAST_SPREAD, ROUNDING, Contestant, is_no_worse, race
+from .race import LEAST_SPREAD, ROUNDING, Contestant, doubt_about, is_no_worse, race
 from .rules_square import CONVERGED, RESIDUAL_SLACK
 from .verdicts import NO_ROWS, Check, Finding, Rule, Verdict, conclude
 
@@ -88,8 +89,15 @@ def costs_at_most(column: str, printed: float) -> PairTest:
         both &= (cta[column] > 0) & (gmres[column] > 0)
         if not both.any():
             return NO_ROWS
-        ratio = math.exp(np.log(cta[column][both] / gmres[column][both]).mean())
-        text = f"CTA takes {ratio:.2f} times the {column}, on the {both.sum():,} that both solve"
+        is_doubtful = (cta["timing"] == DISTURBED) | (gmres["timing"] == DISTURBED)
+        is_doubtful |= cta["machine"] != gmres["machine"]
+        used = both & ~is_doubtful if column == "seconds" else both
+        doubt = f"{(both & ~used).sum():,} were timed on a busy machine or on different ones"
+        if used.sum() < NEARLY_ALL * both.sum():
+            return Check(None, f"of the {both.sum():,} that both solve, {doubt}")
+        ratio = math.exp(np.log(cta[column][used] / gmres[column][used]).mean())
+        text = f"CTA takes {ratio:.2f} times the {column}, on the {used.sum():,} that both solve"
+        text += f"; a further {doubt}" if used.sum() < both.sum() else ""
         return Check(ratio <= printed * (1 + LEAST_SPREAD), text)
 
     return test
@@ -142,7 +150,14 @@ def _mean_contestant(rows: pd.DataFrame, seconds: "pd.Series[float]", reached: b
         residual=_median(rows),
         seconds=mean,
         least=mean,
+        is_disturbed=bool((rows["timing"] == DISTURBED).any()),
+        machines=frozenset(rows["machine"][rows["seconds"].notna()]),
     )
+
+
+def _doubt(*solvers: pd.DataFrame) -> str:
+    """One long timing can make a mean, so a single doubtful one leaves the mean in doubt."""
+    return doubt_about(*(_mean_contestant(rows, rows["seconds"], True) for rows in solvers))
 
 
 def _could_yet_win(hybrid: pd.DataFrame, direct: pd.DataFrame) -> bool:
@@ -152,7 +167,8 @@ def _could_yet_win(hybrid: pd.DataFrame, direct: pd.DataFrame) -> bool:
     """
     behind = ~(hybrid["residual"] <= np.maximum(direct["residual"], ROUNDING))
     is_stopped = hybrid["status"][behind].isin(OUT_OF_BUDGET).all()
-    return bool(is_stopped and hybrid["seconds"][behind].sum() < direct["seconds"].sum())
+    had_less_time = hybrid["seconds"][behind].sum() < direct["seconds"].sum()
+    return bool(is_stopped and (had_less_time or _doubt(hybrid, direct)))
 
 
 def hybrid_is_faster(margin: float = 0.0) -> PairTest:
@@ -186,6 +202,8 @@ def lp_is_comparable(series: str) -> Rule:
             f"TA takes {ratio:.3g} times as long as {hybrid['solver'].iloc[0]}; of {len(ta)} "
             f"problems TA decided {decided.sum()} and the hybrid finished {done.sum()}"
         )
+        if doubt := _doubt(ta, hybrid):
+            return Check(None, f"{text}: {doubt}")
         # A method that did not finish would have taken longer still.
         if ratio <= COMPARABLE:
             return Check(True if decided.mean() >= NEARLY_ALL else None, text)

@@ -19,6 +19,7 @@ from PIL import Image
 from ..cells import tolerance
 from ..formats.as_text import printable
 from ..model import Figure
+from ..progress import working_on
 from ..style import Style
 
 COLUMN_INCHES = 3.5
@@ -50,6 +51,7 @@ def render(
     numbers: pd.DataFrame | None = None,
 ) -> Figure:
     """Have `draw` fill a canvas of `size` inches; the same drawing gives the same bytes."""
+    working_on(title)
     raster, png, pdf = io.BytesIO(), io.BytesIO(), io.BytesIO()
     with matplotlib.style.context(["default", _RC]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")

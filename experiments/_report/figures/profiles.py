@@ -5,8 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from ..doubts import timing_note
 from ..model import Figure
+from ..shares import is_sample, weights_of
 from ..view import CASE, Part, RunView, answered, succeeded
 from .plot import Axis, Curve, plot_curves
 
@@ -15,12 +18,26 @@ _LEAST_COST = {"seconds": 1e-9, "products": 1.0}
 _NAMES = {"seconds": "time", "products": "products"}
 
 
+def share_within(
+    costs: "pd.Series[float]", weights: "pd.Series[float]", end: float
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The steps, from 1 to `end`, of the weighted share of costs that are at most x."""
+    order = np.argsort(costs.to_numpy(float))
+    ordered, shares = costs.to_numpy(float)[order], np.cumsum(np.r_[0, weights.to_numpy()[order]])
+    x = np.unique(np.r_[1.0, ordered[np.isfinite(ordered)], end])
+    return x, shares[np.searchsorted(ordered, x, side="right")] / shares[-1]
+
+
+def _cases(rows: pd.DataFrame) -> "pd.Series[int]":
+    return rows.groupby(CASE, sort=False, dropna=False).ngroup()
+
+
 def performance_ratios(rows: pd.DataFrame, cost: str) -> pd.DataFrame:
     """For each case and solver, its cost over the least cost of a success; infinite on failure.
 
     A solver whose answers never have this cost is left out. A case that none solved stays in.
     """
-    cases = rows.groupby(CASE, sort=False, dropna=False).ngroup()
+    cases = _cases(rows)
     costs = rows[cost].astype(float).clip(lower=_LEAST_COST[cost]).where(succeeded(rows))
     table = pd.DataFrame({"case": cases, "solver": rows["solver"], "cost": costs}).pivot(
         index="case", columns="solver", values="cost"
@@ -36,7 +53,7 @@ def _comparable(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     A case that a solver had no chance to run is not its failure. If it missed half or more, the
     solver is left out; if fewer, those cases are.
     """
-    cases = rows.groupby(CASE, sort=False, dropna=False).ngroup()
+    cases = _cases(rows)
     statuses = rows.assign(case=cases).pivot(index="case", columns="solver", values="status")
     missed = statuses.isna() | (statuses == "unavailable")
     tried = ~missed & (statuses != "not_applicable")
@@ -64,12 +81,11 @@ def profile_figures(run: RunView, part: Part) -> Iterator[Figure]:
             continue
         values = ratios.to_numpy()
         end = 2 * max(5.0, float(values[np.isfinite(values)].max(initial=1.0)))
-        curves = []
-        for label in solvers:
-            own = np.sort(ratios[label].to_numpy())
-            x = np.unique(np.r_[1.0, own[np.isfinite(own)], end])
-            y = np.searchsorted(own, x, side="right") / len(own)
-            curves.append(Curve(label, run.styles[label], x, y))
+        weights = weights_of(rows).groupby(_cases(rows)).first()
+        curves = [
+            Curve(label, run.styles[label], *share_within(ratios[label], weights, end))
+            for label in solvers
+        ]
         figure = plot_curves(
             curves,
             Axis(f"{name} / best {name}", "log", limits=(1, end * 1.15)),
@@ -84,7 +100,9 @@ def profile_figures(run: RunView, part: Part) -> Iterator[Figure]:
             ),
             steps=True,
         )
-        sentences = [figure.method, *notes, apart]
+        sentences = [figure.method, *notes, apart, timing_note(rows) if cost == "seconds" else ""]
+        if is_sample(rows):
+            sentences.append("The shares are weighted to the collection.")
         if silent := [label for label in run.solvers(rows) if label not in solvers]:
             sentences.append(f"Left out for reporting no {name}: {', '.join(silent)}.")
         yield replace(figure, method=" ".join(filter(None, sentences)))

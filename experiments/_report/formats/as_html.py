@@ -16,8 +16,8 @@ from ..model import Report
 # The columns of runs.csv worth scanning, in the order shown; `experiment` is for combined pages.
 _RUN_COLUMNS = (
     "experiment", "problem", "rows", "cols", "nnz", "rhs", "rtol", "solver", "status", "residual",
-    "error", "iterations", "products", "applications", "seconds", "setup_seconds", "claimed",
-    "distance", "certificate", "route", "kind", "message",
+    "error", "iterations", "products", "applications", "seconds", "timing", "setup_seconds",
+    "claimed", "distance", "certificate", "route", "kind", "weight", "message",
 )  # fmt: skip
 
 

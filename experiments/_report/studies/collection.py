@@ -1,4 +1,4 @@
-"""A study of many matrices: the paper's two cases, profiles, and what was solved by kind."""
+"""A study of many matrices: the paper's two cases, profiles, and what was solved where."""
 
 from collections.abc import Iterator
 
@@ -6,13 +6,17 @@ import pandas as pd
 
 from ..._config.registry import CTA, GMRES
 from .. import cells
+from ..doubts import timing_note
+from ..figures.budgets import budget_figure
 from ..figures.profiles import profile_figures
 from ..model import Cell, Line, Section, Table
+from ..shares import share_among
+from ..tables.breakdowns import solved_by_budget, solved_by_kind, solved_by_size
 from ..tables.error import error_summary
 from ..tables.grid import Column, mean_ratio, median, solver_table, successes
-from ..tables.outcomes import claims_table, coverage, status_table
+from ..tables.outcomes import claims_table, coverage, sampling, status_table
 from ..tables.setup import setup_summary
-from ..view import Part, RunView, parts, succeeded
+from ..view import Part, RunView, parts
 
 
 def sections(run: RunView) -> Iterator[Section]:
@@ -20,13 +24,16 @@ def sections(run: RunView) -> Iterator[Section]:
         tables = (
             *_two_cases(run, part),
             _solved(run, part),
-            _solved_by_kind(run, part),
+            *solved_by_budget(run, part),
+            solved_by_size(run, part),
+            solved_by_kind(run, part),
             *error_summary(run, part),
             *setup_summary(run, part),
             claims_table(run, part),
             status_table(run, part),
         )
-        yield Section(part.title("Results"), tables, tuple(profile_figures(run, part)))
+        figures = (*budget_figure(run, part), *profile_figures(run, part))
+        yield Section(part.title("Results"), tables, figures)
 
 
 def _two_cases(run: RunView, part: Part) -> Iterator[Table]:
@@ -43,8 +50,8 @@ def _two_cases(run: RunView, part: Part) -> Iterator[Table]:
     def comparison(group: str, among: "pd.Series[bool]", paper: dict[str, Cell]) -> Iterator[Line]:
         ours, theirs = cta[among], gmres[among]
         measured = {
-            "Matrices": cells.share(len(ours), len(cta)),
-            "CTA converges": cells.share(int(cta_good[among].sum()), len(ours)),
+            "Matrices": share_among(cta, among),
+            "CTA converges": share_among(ours, cta_good[among]),
             "Time, CTA / GMRES": _mean_ratio(ours["seconds"], theirs["seconds"]),
             "Iterations, CTA / GMRES": _mean_ratio(ours["iterations"], theirs["iterations"]),
             "Products, CTA / GMRES": _mean_ratio(ours["products"], theirs["products"]),
@@ -82,7 +89,12 @@ def _two_cases(run: RunView, part: Part) -> Iterator[Table]:
             *comparison("Case 2: GMRES converges", gmres_good, case_2),
             *comparison("Both converge (part of case 2)", gmres_good & cta_good, {}),
         ),
-        notes=(coverage(run),),
+        notes=tuple(
+            filter(
+                None,
+                (timing_note(pd.concat([cta, gmres]).reset_index()), coverage(run), sampling(run)),
+            )
+        ),
     )
 
 
@@ -105,7 +117,7 @@ def _solved(run: RunView, part: Part) -> Table:
             f"Verified to rtol {cells.tolerance(rows['rtol'].iloc[0])} on the system as given, "
             "equilibrated or not. Every other outcome counts as unsolved."
         ),
-        notes=[coverage(run), _budgets(run, rows)],
+        notes=[coverage(run), sampling(run), _budgets(run, rows)],
     )
 
 
@@ -114,29 +126,3 @@ def _budgets(run: RunView, rows: pd.DataFrame) -> str:
     free = "; ".join(label for label in run.solvers(rows) if label in run.preconditioners)
     caution = f" It does not limit the preconditioner or factors of: {free}." if free else ""
     return f"The budget is {budgets} products.{caution}" if budgets else ""
-
-
-def _solved_by_kind(run: RunView, part: Part) -> Table:
-    solvers = run.solvers(part.rows)
-
-    def line(label: str, rows: pd.DataFrame) -> Line:
-        solved = Column("", rows, lambda own: cells.count(succeeded(own).sum()))
-        return Line(label, (cells.count(rows["problem"].nunique()), *map(solved.cell, solvers)))
-
-    # The collection has such kinds as "subsequent structural problem" beside "structural problem".
-    kinds = part.rows["kind"].str.replace(
-        r"^(duplicate|subsequent) | sequence$| problem\b", "", regex=True
-    )
-    by_kind = sorted(part.rows.groupby(kinds), key=lambda item: -len(item[1]))
-    return Table(
-        name=part.name("solved by kind"),
-        title=part.title("Matrices solved, by kind"),
-        method=(
-            "Verified successes. The kinds are the collection's, with duplicates and sequences "
-            "counted under their main kind."
-        ),
-        stub="Kind",
-        columns=("Matrices", *solvers),
-        lines=(*(line(str(k) or "unknown", rows) for k, rows in by_kind), line("All", part.rows)),
-        notes=(coverage(run),),
-    )

@@ -6,13 +6,17 @@ from typing import Any
 import pandas as pd
 
 from .. import cells
+from ..doubts import timing_note
+from ..figures.budgets import budget_figure
 from ..figures.histories import history_figures
 from ..figures.profiles import profile_figures
 from ..model import Cell, Section, Table
+from ..shares import is_sample
+from ..tables.breakdowns import solved_by_budget, solved_by_size
 from ..tables.error import error_summary
 from ..tables.grid import Column, Quantity, median, problem_table, solver_table, successes
 from ..tables.match import match_quantities
-from ..tables.outcomes import claims_table, status_table
+from ..tables.outcomes import claims_table, sampling, status_table
 from ..tables.quantities import quantities, unless_solved
 from ..tables.setup import setup_summary
 from ..view import Part, RunView, answered, parts, succeeded
@@ -29,7 +33,11 @@ def sections(run: RunView) -> Iterator[Section]:
             tables += [*error_summary(run, part), *setup_summary(run, part)]
         if part.rows["claimed"].notna().any():
             tables.append(claims_table(run, part))
-        yield Section(part.title("Results"), tuple(tables), tuple(profile_figures(run, part)))
+        figures = [*profile_figures(run, part)]
+        if is_sample(part.rows):
+            tables += [solved_by_size(run, part), *solved_by_budget(run, part)]
+            figures += budget_figure(run, part)
+        yield Section(part.title("Results"), tuple(tables), tuple(figures))
     yield Section("Residual histories", figures=history_figures(run, run.available))
 
 
@@ -53,7 +61,7 @@ def _summary(run: RunView, part: Part) -> Table:
             "Successes are verified by the harness. Seconds and products are medians over each "
             "solver's own successes, which may be different problems for different solvers."
         ),
-        notes=[note and f"Products: {note}"],
+        notes=[note and f"Products: {note}", timing_note(good), sampling(run)],
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from .. import cells
+from ..doubts import timing_note
 from ..figures.plot import Axis, Curve, plot_curves
 from ..model import Figure, Line, Section, Table
 from ..style import style_of
@@ -79,6 +80,6 @@ def _figure(run: RunView, part: Part, paper: pd.DataFrame) -> Iterator[Figure]:
         method=(
             "A crossed-out point missed its tolerance, so its time is only what the attempt cost. "
             "Dotted lines are the paper's, from MATLAB on unnamed hardware: compare slopes and "
-            "gaps, never heights."
-        ),
+            f"gaps, never heights. {timing_note(rows)}"
+        ).rstrip(),
     )

@@ -8,13 +8,15 @@ import pandas as pd
 
 from ..._config.registry import CTA, GMRES, NO_PRECONDITIONER, PRECONDITIONER
 from .. import cells
+from ..doubts import timing_note
 from ..figures.profiles import profile_figures
 from ..model import Figure, Line, Section, Table
+from ..shares import share_among
 from ..style import identity_of
 from ..tables.error import WHERE_DETERMINED, error_measures, with_determined_errors
 from ..tables.grid import Column, Measure, median, successes
-from ..tables.outcomes import claims_table, coverage, status_table
-from ..tables.pairs import Figures, Pair, figures_table, share_of, total
+from ..tables.outcomes import claims_table, coverage, sampling, status_table
+from ..tables.pairs import Figures, Pair, figures_table, total
 from ..view import Part, RunView, parts, succeeded, tried
 
 _FORMS: dict[str, dict[str, Any]] = {
@@ -81,7 +83,7 @@ def _standing(run: RunView, part: Part, form: str, pairs: dict[str, Pair]) -> Ta
         name=part.name(f"standing {form}"),
         title=part.title(f"{form} against GMRES(5), by preconditioner"),
         method=_METHOD,
-        notes=[_answer(form, pairs), _conditions(part.rows), WHERE_DETERMINED, coverage(run)],
+        notes=[_answer(form, pairs), *_notes(run, part)],
     )
 
 
@@ -94,8 +96,8 @@ def _figures(pair: Pair) -> Figures:
     return {
         "Matrices": {
             "Tried": cells.count(len(pair)),
-            "Solved by CTA": share_of(cta),
-            "Solved by GMRES(5)": share_of(gmres),
+            "Solved by CTA": share_among(pair.ours, cta),
+            "Solved by GMRES(5)": share_among(pair.theirs, gmres),
             "Only by CTA": cells.count((cta & ~gmres).sum()),
             "Only by GMRES(5)": cells.count((~cta & gmres).sum()),
             "By both": cells.count(len(both)),
@@ -124,6 +126,11 @@ def _answer(form: str, pairs: dict[str, Pair]) -> str:
             sentence += f", and takes {cells.significant(ratio)} times as long where both do"
         sentences.append(f"{sentence}.")
     return " ".join([f"The standing of {form}:", *sentences])
+
+
+def _notes(run: RunView, part: Part) -> tuple[str, ...]:
+    about_rows = (timing_note(part.rows), _conditions(part.rows), WHERE_DETERMINED)
+    return tuple(filter(None, (*about_rows, coverage(run), sampling(run))))
 
 
 def _conditions(rows: pd.DataFrame) -> str:
@@ -169,7 +176,7 @@ def _all_methods(run: RunView, part: Part) -> Table:
         ),
         columns=tuple(measures),
         lines=tuple(lines),
-        notes=(_conditions(part.rows), WHERE_DETERMINED, coverage(run)),
+        notes=_notes(run, part),
     )
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from ..._config.registry import LSQMINNORM
 from ..._store.statuses import MATCHED, OUT_OF_BUDGET
 from .. import cells
+from ..doubts import timing_note
 from ..model import Cell, Line, Section, Table
 from ..tables.error import error_summary
 from ..tables.grid import median
@@ -91,6 +92,7 @@ def _tables(run: RunView, part: Part) -> Iterator[Table]:
             "which are counted in brackets: means with different counts do not compare. A "
             "minimum-norm method must also close its gap in the norm.",
             _match,
+            notes=[timing_note(part.rows)],
         )
     yield from _stages(run, by_products)
     yield from _routes(part)

@@ -8,9 +8,12 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ..._store.row import DISTURBED
 from ..._store.statuses import NO_X
 from .. import cells
 from ..model import Cell, Line, Table
+from ..progress import working_on
+from ..shares import share_among
 from ..view import Part, RunView, succeeded
 
 Measure = Callable[[pd.DataFrame], Cell]
@@ -62,6 +65,7 @@ def solver_table(
     notes: Sequence[str] = (),
     more_lines: Sequence[Line] = (),
 ) -> Table:
+    working_on(title)
     solvers = run.solvers(pd.concat([column.rows[["solver"]] for column in columns]))
     lines = [
         Line(label, tuple(column.cell(label) for column in columns), run.styles[label].group.value)
@@ -133,6 +137,8 @@ def single(measure: RowMeasure) -> Measure:
 
 
 def timing(row: "pd.Series[Any]", column: str, remark: str = "") -> Cell:
+    if row["timing"] == DISTURBED:
+        remark = f"{remark} {DISTURBED}".strip()
     return cells.timing(row[column], row[f"{column}_min"], row[f"{column}_max"], remark)
 
 
@@ -148,4 +154,4 @@ def mean_ratio(over: "pd.Series[float]", under: "pd.Series[float]") -> tuple[flo
 
 
 def successes(rows: pd.DataFrame) -> Cell:
-    return cells.share(int(succeeded(rows).sum()), len(rows))
+    return share_among(rows, succeeded(rows))

@@ -6,6 +6,7 @@ import pandas as pd
 
 from ..._store.statuses import MATCHED, NO_X
 from .. import cells
+from ..doubts import timing_note
 from ..model import Cell
 from ..view import RunView
 from .grid import Quantity, RowMeasure, timing
@@ -43,7 +44,9 @@ def match_quantities(run: RunView, rows: pd.DataFrame) -> dict[str, Quantity]:
     seconds = if_matched(lambda row: timing(row, "match_seconds"))
     products = if_matched(lambda row: cells.count(row["match_products"]))
     return {
-        "match runtime": Quantity(f"Seconds to match {run.match}", method, seconds, rows),
+        "match runtime": Quantity(
+            f"Seconds to match {run.match}", method, seconds, rows, timing_note(rows)
+        ),
         "match products": Quantity(
             f"Products to match {run.match}", method, products, *run.by_products(rows)
         ),

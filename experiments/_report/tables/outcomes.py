@@ -5,6 +5,7 @@ import pandas as pd
 from ..._store.statuses import ALL, FAILURES
 from .. import cells
 from ..model import Cell, Line, Table
+from ..shares import is_sample, weights_of
 from ..view import Part, RunView, answered, claimed, succeeded
 from .grid import Column, Measure, solver_table
 
@@ -16,10 +17,31 @@ def coverage(run: RunView) -> str:
     counts = f"{ran:,} run, {stored - ran:,} unavailable"
     if len(run.rows) >= run.planned:
         return f"Problems: {stored:,} selected, {counts}."
+    state = f"This is {run.share}" if run.share else "This run is unfinished"
     return (
-        f"This run is unfinished: {len(run.rows):,} of {run.planned:,} cases are stored. "
+        f"{state}: {len(run.rows):,} of {run.planned:,} cases are stored. "
         f"Problems: {stored:,} selected and reached so far, {counts}."
     )
+
+
+def sampling(run: RunView) -> str:
+    """What a sample stands for, and how its shares are to be read. Empty if it is none."""
+    if not is_sample(run.rows):
+        return ""
+    drawn, ran = (weights_of(rows.drop_duplicates("problem")) for rows in (run.rows, run.available))
+    sentences = [f"This is a sample: {len(drawn):,} matrices stand for {drawn.sum():,.0f}."]
+    if len(ran) < len(drawn):
+        sentences.append(
+            f"Shares are of those that can be run here, about {ran.sum():,.0f}, for which "
+            f"{len(ran):,} stand."
+        )
+    sentences.append(
+        "Shares are weighted to the collection, with 95% confidence intervals in brackets. "
+        "Counts, times, means and medians are those of the sample as drawn."
+    )
+    if len(run.rows) < run.planned:
+        sentences.append("Until all its cases are stored, they stand for no collection.")
+    return " ".join(sentences)
 
 
 def summary(run: RunView) -> str:

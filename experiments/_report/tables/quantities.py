@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from .. import cells
+from ..doubts import timing_note
 from ..model import Cell
 from ..view import RunView
 from .error import ERROR, NOT_UNIQUE
@@ -42,7 +43,7 @@ def quantities(run: RunView, rows: pd.DataFrame, remark: Remark) -> dict[str, Qu
     residual, error = (shown(column, cells.scientific) for column in ("residual", "error"))
     iterations, products = (shown(column, cells.count) for column in ("iterations", "products"))
     found = {
-        "runtime": Quantity("Runtime in seconds", TIMING, runtime, rows),
+        "runtime": Quantity("Runtime in seconds", TIMING, runtime, rows, timing_note(rows)),
         "iterations": Quantity("Iterations", _ITERATIONS, iterations, rows),
         "quality": Quantity("Relative residual", _QUALITY, residual, rows),
     }
@@ -52,6 +53,6 @@ def quantities(run: RunView, rows: pd.DataFrame, remark: Remark) -> dict[str, Qu
     if len(apart := with_setup(rows)):
         setup = shown("setup_seconds", cells.significant)
         method = f"{APPLICATIONS} In brackets, the products that were made beside them."
-        found["set-up"] = Quantity("Set-up in seconds", SETUP, setup, apart)
+        found["set-up"] = Quantity("Set-up in seconds", SETUP, setup, apart, timing_note(apart))
         found["applications"] = Quantity("Applications", method, applications, apart)
     return found

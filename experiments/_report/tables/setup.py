@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from .. import cells
+from ..doubts import timing_note
 from ..model import Table
 from ..view import Part, RunView, answered
 from .grid import Column, Measure, median, solver_table
@@ -38,4 +39,5 @@ def setup_summary(run: RunView, part: Part) -> Iterator[Table]:
             "Over every run that returned an x, solved or not. Set-up is the making of a "
             "preconditioner or factors, and an application is their use on one vector."
         ),
+        notes=[timing_note(rows)],
     )

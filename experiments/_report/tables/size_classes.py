@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from .. import cells
+from ..doubts import timing_note
 from ..model import Cell, Line, Table
 from ..view import Part, RunView
 from . import published
@@ -54,6 +55,7 @@ class ClassTables:
     ) -> Table:
         classes, settings = size_classes(self.part.rows), self.run.settings
         paper = published.lines(settings.published.get(self.part.series), paper_metric, [*classes])
+        is_timed = paper_metric == "seconds"
         subsets = [rows for _, rows in classes.values()]
         counts = tuple(cells.count(rows["problem"].nunique()) for rows in subsets)
         budgets = tuple(cells.count(rows["budget"].max()) for rows in subsets)
@@ -65,7 +67,7 @@ class ClassTables:
             method=method,
             notes=[
                 *notes,
-                published.caution(paper) if paper_metric == "seconds" else "",
+                *([timing_note(self.part.rows), published.caution(paper)] if is_timed else []),
                 settings.series_notes.get(self.part.series, ""),
                 "m is the shorter side of A. The classes stand for the paper's 100, 1000 and "
                 f"10000. {coverage(self.run)}",

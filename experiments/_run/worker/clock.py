@@ -11,6 +11,8 @@ from numba.core import event
 
 from ..messages import COMPILING, SETUP_SECONDS, Phase
 
+_RENEWAL_SHARE = 0.01  # progress comes for every block, and the supervisor need not hear of each
+
 
 class Clock(event.Listener):
     """Announces phases, and stops a phase's deadline while Numba compiles or loads a kernel."""
@@ -37,6 +39,11 @@ class Clock(event.Listener):
         self._phase, self._phase_began = Phase(doing, seconds), time.perf_counter()
         self.compile_seconds = 0.0
         self._announce(doing, seconds)
+
+    def renew(self, *_: object) -> None:
+        """At a sign of progress, give the current phase its whole time again."""
+        if time.perf_counter() - self._phase_began > _RENEWAL_SHARE * self._phase.seconds:
+            self.begin(self._phase.doing, self._phase.seconds)
 
     def on_start(self, _: Any) -> None:
         self._depth += 1

@@ -17,7 +17,7 @@ from ....solvers import equilibrated
 from ..._config.options import COMPLEX, PASSED_BY_HARNESS
 from ..._config.registry import BUILT_IN
 from ..._config.user_code import UserCode
-from .. import digests
+from ..._store.keys import digest_of
 from ..messages import CaseError
 from ..solver import Solver, source_digest
 
@@ -100,7 +100,7 @@ def _import_file(path: Path) -> ModuleType:
     # Under its own name where that is free, so that pickle and multiprocessing can find it.
     name = path.stem
     if name in sys.modules or "." in name:
-        name = f"_tribench_user_{digests.of_values(path)}"
+        name = f"_tribench_user_{digest_of(path)}"
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = str(path)
     exec(compile(path.read_bytes(), path, "exec", dont_inherit=True), vars(module))

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from ...._common.errors import InputError
 from ....datasets import System
+from ....datasets._collections.progress import Progress
 from ....generators import right_hand_side
 from ....generators._right_hand_sides import known_solution
 from ....solvers._toolkit import real_matrix, real_vector
@@ -47,7 +48,8 @@ class LinearSystem:
 class SystemCache:
     """Keeps one matrix, which successive problems share while only b or rtol changes."""
 
-    def __init__(self) -> None:
+    def __init__(self, progress: Progress) -> None:
+        self._progress = progress
         self._matrix: tuple[Any, System] | None = None
         self._system: tuple[Recipe, LinearSystem] | None = None
 
@@ -69,7 +71,7 @@ class SystemCache:
         identity = (recipe.digest, recipe.transpose)
         if self._matrix is None or self._matrix[0] != identity:
             self._matrix = self._system = None  # two large matrices may not fit at once
-            stored = recipe.source.load(recipe.digest, recipe.max_bytes)
+            stored = recipe.source.load(recipe.digest, recipe.max_bytes, self._progress)
             if recipe.transpose:
                 A = stored.matrix.T
                 A = A.tocsr() if sparse.issparse(A) else np.ascontiguousarray(A)

@@ -4,7 +4,6 @@ import contextlib
 import gc
 import os
 import sys
-import time
 import warnings
 from dataclasses import replace
 from typing import Any
@@ -15,6 +14,7 @@ from threadpoolctl import ThreadpoolController
 
 from ....generators import generate
 from ....solvers import NotApplicableError, Result
+from ..._store.row import DISTURBED
 from ..messages import IMPORTING, SETUP_SECONDS, Call, Measurement
 from ..solver import Solver
 from ..sources import Collected, Recipe
@@ -22,6 +22,7 @@ from .clock import Clock
 from .importing import Imported, import_solver
 from .judge import comparable, judge, setup_seconds, solution_of, thinned_history
 from .peak_memory import megabytes_since_reset, reset_peak
+from .stopwatch import Reading, Stopwatch
 from .system import LinearSystem, SystemCache
 
 _IMPORT_SECONDS = 60.0
@@ -30,21 +31,24 @@ _MOST_RERUNS = 3  # a method in stages may compile one more in each run
 _WARM_UP_PRODUCTS = 10
 _STAND_IN_ORDER, _STAND_IN_PRODUCTS = 100, 100
 _FLEETING_SECONDS = 0.005  # a solve this short mostly times the refilling of the processor's caches
+_BRIEF_SECONDS = 0.05  # a solve this short is cheap to make again, and may slip between other work
 
 
 class Worker:
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
-        self._systems = SystemCache()
+        self._systems = SystemCache(clock.renew)
         self._imported: dict[str, Imported] = {}
         self._warm: set[tuple[Any, ...]] = set()  # solvers, each with what it is ready for
         self._thread_pools = ThreadpoolController()
+        self._is_machine_busy = False
 
     def start(self) -> None:
         gc.freeze()  # so that a collection during a solve does not walk all of Numba and SciPy
 
     def fetch(self, source: Collected) -> str:
-        return source.fetch(lambda *_: self._clock.begin("downloading", SETUP_SECONDS))
+        self._clock.begin("downloading", SETUP_SECONDS)
+        return source.fetch(self._clock.renew)
 
     def load(self, recipe: Recipe, seconds: float) -> dict[str, int]:
         self._clock.begin("loading the problem", _untimed_limit(seconds))
@@ -61,15 +65,22 @@ class Worker:
             system = system.real_form
         self._thread_pools.limit(limits=solver.threads)
         is_peak_known = call.judge and reset_peak()
-        returned, seconds = self._run_warm(recipe, system, solver, call)
+        returned, timed = self._run_warm(recipe, system, solver, call)
         peak_mb = megabytes_since_reset() if is_peak_known else None
 
         self._clock.begin("checking the solution", _untimed_limit(call.seconds))
         heeds_rtol = "rtol" in imported.accepts and not solver.is_direct
-        measured = Measurement(seconds, setup_seconds(returned), heeds_rtol=heeds_rtol)
+        measured = Measurement(
+            timed.wall,
+            timed.cpu,
+            _mark(timed, solver),
+            setup_seconds(returned),
+            heeds_rtol=heeds_rtol,
+        )
         if call.judge:
             self._thread_pools.limit(limits=solver.threads)
-            measured.cells = judge(returned, seconds, system, solver, call) | {"peak_mb": peak_mb}
+            measured.cells = judge(returned, timed.wall, system, solver, call)
+            measured.cells["peak_mb"] = peak_mb
             counts_products = measured.cells.get("products") is not None
             measured.gives_history = counts_products and "history" in imported.accepts
         if call.history and isinstance(returned, Result):
@@ -88,22 +99,33 @@ class Worker:
 
     def _run_warm(
         self, recipe: Recipe, system: LinearSystem, solver: Solver, call: Call
-    ) -> tuple[Any, float]:
-        """Time a solver, leaving out what it does only the first time."""
+    ) -> tuple[Any, Reading]:
+        """Time a solver, leaving out what it does only the first time, and passing disturbances."""
         self._warm_up(recipe, system, solver, call)
         modules = len(sys.modules)
-        returned, seconds = self._run(system, solver, call)
-        is_fleeting = seconds < _FLEETING_SECONDS and call.is_repeated
+        returned, timed = self._run(system, solver, call)
+        is_fleeting = timed.wall < _FLEETING_SECONDS and call.is_repeated
         for _ in range(_MOST_RERUNS):
             # The route that a built-in solver takes, and so what it loads, depends on the matrix.
             has_imported = solver.code is None and len(sys.modules) > modules
-            if not (is_fleeting or has_imported or self._clock.compile_seconds > 0.01 * seconds):
+            if not (is_fleeting or has_imported or self._clock.compile_seconds > 0.01 * timed.wall):
                 break
             del returned
             modules = len(sys.modules)
-            returned, seconds = self._run(system, solver, call)
+            returned, timed = self._run(system, solver, call)
             is_fleeting = False
-        return returned, seconds
+        for _ in range(0 if call.history else self._second_chances(timed)):
+            if _mark(timed, solver) != DISTURBED:
+                break
+            del returned
+            returned, timed = self._run(system, solver, call)
+        if timed.wall >= _BRIEF_SECONDS:
+            self._is_machine_busy = _mark(timed, solver) == DISTURBED
+        return returned, timed
+
+    def _second_chances(self, timed: Reading) -> int:
+        """On a machine that stays busy, repeating every long solve would only double the run."""
+        return 2 if timed.cpu < _BRIEF_SECONDS else 0 if self._is_machine_busy else 1
 
     def _warm_up(self, recipe: Recipe, system: LinearSystem, solver: Solver, call: Call) -> None:
         """Make an untimed call, unless the solver has met a system like this one."""
@@ -137,7 +159,7 @@ class Worker:
         call: Call,
         allowance: float = 0.0,
         doing: str = "solving",
-    ) -> tuple[Any, float]:
+    ) -> tuple[Any, Reading]:
         imported = self._imported[solver.digest]
         if not solver.is_ours:
             self._clock.begin("copying the problem", SETUP_SECONDS)
@@ -157,12 +179,16 @@ class Worker:
         # Both contexts also undo whatever a solver changes in these settings.
         with warnings.catch_warnings(action=None if solver.code else "ignore"), np.errstate():
             self._clock.begin(doing, call.seconds + grace + allowance)
-            began = time.perf_counter()
+            stopwatch = Stopwatch()
             returned = imported.function(system.A, system.b, **options)
-            seconds = time.perf_counter() - began
+            timed = stopwatch.read()
         if not self._clock.is_in_worker:
             os._exit(0)
-        return returned, seconds
+        return returned, timed
+
+
+def _mark(timed: Reading, solver: Solver) -> str:
+    return timed.mark(may_wait=solver.code is not None)
 
 
 def _untimed_limit(limit: float) -> float:

@@ -1,0 +1,38 @@
+"""Which times cannot be taken at face value, and the note that says so."""
+
+import pandas as pd
+
+from ..._common.amounts import counted
+from .._store.row import DISTURBED, WAITED
+from .view import CASE
+
+
+def timing_note(rows: pd.DataFrame) -> str:
+    """For under a table or a figure that shows the times of these rows. Empty if all is well."""
+    timed = rows[rows["seconds"].notna()].reset_index(drop=True)
+    disturbed, waited = (timed[timed["timing"] == mark] for mark in (DISTURBED, WAITED))
+    sentences = []
+    if len(disturbed):
+        sentences.append(
+            f"The machine was busy: {len(disturbed):,} of these {counted(len(timed), 'timing')} "
+            "lost the processor to other work, and overstate the time. runs.csv marks them as "
+            "disturbed, and --retime makes them again."
+        )
+    if len(waited):
+        sentences.append(
+            f"In {counted(len(waited), 'timing')} the solver left the processor, as to wait for "
+            f"another program ({'; '.join(waited['solver'].unique())}), so whether the machine "
+            "was busy is not known."
+        )
+    if len(machines := sorted(timed["machine"].unique())) > 1:
+        mixed = (timed.groupby(CASE, dropna=False)["machine"].nunique() > 1).sum()
+        sentences.append(
+            f"These times are from {len(machines)} different machines ({'; '.join(machines)}), "
+            "and those from different ones do not compare."
+        )
+        sentences.append(
+            f"On {counted(mixed, 'problem')} the solvers did not share a machine."
+            if mixed
+            else "The solvers of each problem shared a machine."
+        )
+    return " ".join(sentences)
