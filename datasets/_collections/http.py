@@ -12,6 +12,7 @@ import httpx
 
 from .._errors import AbsentError, UnavailableError
 from .progress import Progress
+from .proxies import ProxyTransport
 from .retry import SilenceError, TransientError, UnreachableError, with_retries
 
 TIMEOUT = httpx.Timeout(30, connect=5)
@@ -105,6 +106,7 @@ def _failure(response: httpx.Response) -> type[UnavailableError]:
 def _client(pid: int) -> httpx.Client:
     """One for each process, since a forked worker must not share its parent's connections."""
     return httpx.Client(
+        transport=ProxyTransport(),
         follow_redirects=True,
         headers={"Accept-Encoding": "identity", "User-Agent": "tribench"},
     )

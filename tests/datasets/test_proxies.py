@@ -1,0 +1,64 @@
+import os
+
+import numpy as np
+import pytest
+
+from support.socks import socks_proxy
+from tribench.datasets import UnavailableError
+from tribench.datasets._collections import http, load, resolve
+
+
+@pytest.fixture
+def proxy(mirror, server, monkeypatch):
+    mirror.add("G/a", np.eye(3))
+    for variable in list(os.environ):
+        if variable.lower().endswith("_proxy"):
+            monkeypatch.delenv(variable)
+    with socks_proxy(server.server_port) as proxy:
+        yield proxy
+
+
+@pytest.mark.parametrize("scheme", ["socks5", "socks5h"])
+def test_downloads_go_through_a_socks_proxy_which_resolves_the_name(
+    proxy, server, monkeypatch, scheme
+):
+    monkeypatch.setenv("ALL_PROXY", f"{scheme}://me:secret@{proxy.address}")
+    monkeypatch.setenv("TRIBENCH_SUITESPARSE_URL", f"http://localhost:{server.server_port}")
+    assert load(resolve("G/a")).matrix.nnz == 3
+    assert proxy.asked == [("localhost", server.server_port)] * 2
+    assert proxy.logins[0] == (b"me", b"secret")
+
+
+def test_a_schemes_own_proxy_comes_before_all_proxy(proxy, monkeypatch):
+    monkeypatch.setenv("ALL_PROXY", f"socks4://{proxy.address}")
+    monkeypatch.setenv("http_proxy", f"socks5://{proxy.address}")
+    assert resolve("G/a").nnz == 3
+    assert len(proxy.asked) == 1
+
+
+@pytest.mark.parametrize("scheme", ["socks5", "socks4"])
+@pytest.mark.parametrize("exempt", ["127.0.0.1", "fe80::/10, [::1], 127.0.0.1", "localhost,*"])
+def test_a_host_in_no_proxy_needs_no_proxy(proxy, monkeypatch, scheme, exempt):
+    monkeypatch.setenv("ALL_PROXY", f"{scheme}://{proxy.address}")
+    monkeypatch.setenv("NO_PROXY", exempt)
+    assert resolve("G/a").nnz == 3
+    assert proxy.asked == []
+
+
+@pytest.mark.parametrize(
+    ("value", "fault", "cause"),
+    [
+        ("socks4://me:secret@{}", None, "ALL_PROXY names a socks4:// proxy, and only .*socks5h"),
+        ("socks5://me:secret@{}x", None, "ALL_PROXY is not a URL"),
+        ("socks5://me:secret@{}", "hangs up", r"no SOCKS5 answer \(through the proxy 127"),
+        ("socks5://me:secret@{}", "silent", "timed out"),
+    ],
+)
+def test_a_proxy_that_cannot_work_is_named(proxy, monkeypatch, value, fault, cause):
+    monkeypatch.setenv("ALL_PROXY", value.format(proxy.address))
+    if fault == "silent":
+        monkeypatch.setattr(http, "TIMEOUT", 0.05)
+    proxy.fault = fault
+    with pytest.raises(UnavailableError, match=cause) as raised:
+        resolve("G/a")
+    assert "secret" not in str(raised.value)
