@@ -4,12 +4,13 @@ import os
 import signal
 from concurrent.futures import ThreadPoolExecutor
 
+import distributed
 import psutil
 import pytest
 
+from support.command import status
+from support.dask_cluster import local_cluster
 from support.study import Study, is_alive, wait_until
-
-distributed = pytest.importorskip("distributed")
 
 CONFIG = """
 problems: [{generator: pd, n: [3, 4, 5]}]
@@ -20,15 +21,7 @@ repeats: 1
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        local_directory=tmp_path_factory.mktemp("dask"),
-        silence_logs=50,
-    ) as cluster:
+    with local_cluster(tmp_path_factory.mktemp("dask")) as cluster:
         yield cluster
 
 
@@ -55,6 +48,7 @@ def test_a_run_survives_a_killed_worker_and_keeps_its_limits(tmp_path, cluster):
     assert list(rows.status) == ["solved"] * 4 + ["killed"]
     assert "memory limit" in rows.message[4]
     assert not any(is_alive(pid) for *_, pid in study.calls())
+    assert list(rows.origin) == [1] * 5
 
     assert study.run(*settings).equals(rows)
     assert not study.calls()
@@ -75,6 +69,41 @@ def test_the_end_of_the_client_stops_its_cases(tmp_path, cluster, ending):
     assert "Traceback" not in said
     wait_until(lambda: not is_alive(solving), seconds=30)
     assert list(study.rows().solver) == ["mine.py:good"]
+
+
+def test_a_problem_that_outlasts_every_worker_goes_on_from_its_last_row(tmp_path, cluster):
+    fatal = """
+    def fatal(A, b, step):
+        if step == "never" or not (HERE / f"met-{step}").exists():
+            (HERE / f"met-{step}").touch()
+            log(step, A)
+            os.kill(os.getppid(), 9)
+            time.sleep(60)
+        return exact(A, b)
+    """
+    steps = [f"{{use: 'mine.py:fatal', label: {step}, step: {step}}}" for step in ("one", "never")]
+    study = Study(tmp_path, CONFIG.replace("[3, 4, 5]", "3"), fatal)
+    rows = study.run(f"solvers=[{', '.join(steps)}]", scheduler=cluster.scheduler_address)
+    assert list(rows.status) == ["solved", "unavailable"]
+    assert "4 Dask workers in turn were lost" in rows.message[1]
+    # The first death on "never" came after a row, and so does not count.
+    assert [name for name, *_ in study.calls()] == ["one"] + ["never"] * 5
+
+
+def test_a_run_without_workers_says_so_and_ends_when_told_to(tmp_path):
+    study = Study(tmp_path, CONFIG.replace("[3, 4, 5]", str(list(range(3, 200)))))
+    with (
+        local_cluster(tmp_path / "dask", workers=0) as cluster,
+        study.start("--scheduler", cluster.scheduler_address) as run,
+    ):
+        try:
+            assert any("no workers" in line for line in run.stderr)
+            assert status(study.out)["workers"] == 0
+            run.terminate()
+            assert run.wait(timeout=60) == 1
+        finally:
+            run.kill()
+        assert "Interrupted: 0 of 394 rows" in run.stderr.read()
 
 
 def test_solvers_do_not_inherit_dasks_tuning_of_malloc(tmp_path, cluster):
