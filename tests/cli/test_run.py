@@ -5,6 +5,7 @@ import sys
 import pytest
 from click.testing import CliRunner
 
+from support.command import tribench
 from support.stored_runs import row, store
 from support.study import Study
 from tribench.experiments._cli import main
@@ -14,10 +15,6 @@ name: little
 problems: [{generator: pd, n: 4}]
 solvers: [{use: "mine.py:good", label: ../x}, {use: "mine.py:good", label: =1+1}]
 """
-
-
-def tribench(*arguments):
-    return CliRunner().invoke(main, [str(argument) for argument in arguments])
 
 
 def test_run_writes_rows_and_a_report_that_report_can_write_again(tmp_path, monkeypatch):

@@ -1,7 +1,11 @@
 """The benchmark. Each series of its config has a module here, which knows it by name."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
+import pandas as pd
+
+from ...doubts import timing_note
 from ...model import Section
 from ...tables.error import with_determined_errors
 from ...view import RunView, succeeded
@@ -32,5 +36,14 @@ def sections(run: RunView) -> Iterator[Section]:
     )
     for name, sections_of in _SERIES.items():
         if len(own := rows[rows["series"] == name]):
-            yield from sections_of(run, own)
-    yield from products.sections(run, rows[rows["series"] != "grids"])
+            yield from _with_timing_note(sections_of(run, own), own)
+    rest = rows[rows["series"] != "grids"]
+    yield from _with_timing_note(products.sections(run, rest), rest)
+
+
+def _with_timing_note(made: Iterator[Section], rows: pd.DataFrame) -> Iterator[Section]:
+    """Nearly every table here rests on times."""
+    notes = tuple(filter(None, [timing_note(rows)]))
+    for section in made:
+        tables = tuple(replace(table, notes=(*table.notes, *notes)) for table in section.tables)
+        yield replace(section, tables=tables)
