@@ -1,5 +1,5 @@
-# Every matrix of the collection, square or not. The largest need a cluster; --dry-run estimates
-# the download, and `--set problems.0.suitesparse.max_nnz=1e6` keeps to a laptop's share.
+# Every matrix of the collection, square or not. The largest need a cluster; --dry-run gives the
+# cost, and `--set problems.0.suitesparse.sample=100` keeps to a laptop's share.
 name: suitesparse-all
 title: Every matrix of the SuiteSparse collection
 

@@ -176,6 +176,7 @@ def _write(
     conflicts: list[_Conflict],
 ) -> None:
     used = {(e.run, e.row.origin) for e in (*kept, *(c.other for c in conflicts)) if e.row.key}
+    used &= {(run, origin) for run in runs for origin in run.origins}
     # The first folder's records go last, so that one of them is the folder's own provenance.
     numbers = {
         (run, origin): target.origins.begin_run(record)

@@ -15,7 +15,7 @@ from .calibration import NOMINAL, Rates, measure_rates
 from .duration import Durations
 from .memory_need import needed_bytes
 from .plan import Problem
-from .schedule import Pending, refusals
+from .schedule import Pending
 from .sources import Collected
 
 # A run that may take or fetch more than this says so before it starts.
@@ -58,7 +58,7 @@ def describe_left_out(problems: Iterable[Problem], most: int | None = None) -> I
     """The matrices that are past the memory limit, for all solvers or some, the smallest first."""
     lines = {}
     for problem in sorted(problems, key=lambda problem: problem.recipe.source.size.nnz):
-        if refused := refusals(problem):
+        if refused := problem.refusals:
             labels = "; ".join(refused) if len(refused) < len(problem.solvers) else "every solver"
             least = min(refused, key=lambda label: _needed(problem, label))
             lines[problem.name] = f"  {problem.name}, for {labels}: {refused[least].message}"
@@ -128,14 +128,18 @@ def _time(pending: Sequence[Pending], jobs: int | None) -> Iterator[str]:
     where = (
         " for one worker like this machine" if jobs is None else f" with {jobs} jobs" * (jobs > 1)
     )
-    yield f"Time: up to about {in_time(total)}{where}, if every run spends its budget of products"
-
     durations = Durations(rates)
     cases = [(case, durations.of_case(case.problem, case.label)) for case in pending]
-    if (beyond := sum(duration.beyond for _, duration in cases) / (jobs or 1)) > 0.1 * total:
+    beyond = sum(duration.beyond for _, duration in cases) / (jobs or 1)
+    is_bounded = beyond < 0.1 * total
+    yield (
+        f"Time: {'at most ' * is_bounded}about {in_time(total)}{where}, if every run spends its "
+        "budget of products"
+    )
+    if not is_bounded:
         yield (
-            "  Only the time limit bounds factors, preconditioners and your own solvers, which "
-            f"could add up to {in_time(beyond)}"
+            f"  At most {in_time(total + beyond)}, since only the time limit bounds factors, "
+            "preconditioners and your own solvers"
         )
     if cut := {case.problem.name for case, duration in cases if duration.is_cut_short}:
         yield (

@@ -14,6 +14,7 @@ from .._store.keys import KeyParts, digest_of, key_of
 from .._store.row import Row
 from . import digests
 from .matrices import NamedMatrix, matrices_of
+from .memory_need import refusal
 from .messages import CaseError
 from .provenance import package_versions
 from .solver import Solver, source_digest
@@ -46,6 +47,13 @@ class Problem:
     def cases(self) -> dict[str, int]:
         """The place in the plan of each solver's row."""
         return {label: self.first_case + place for place, label in enumerate(self.solvers)}
+
+    @cached_property
+    def refusals(self) -> dict[str, CaseError]:
+        """By label, the cases that a collection's index shows to be past the memory limit."""
+        source, limit = self.recipe.source, self.recipe.max_bytes
+        errors = {label: refusal(source, solver, limit) for label, solver in self.solvers.items()}
+        return {label: error for label, error in errors.items() if error}
 
     def keys(self, matrix_digest: str) -> dict[str, str]:
         """For each solver, a digest of all that determines its row. Names play no part."""

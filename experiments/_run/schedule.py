@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from .._store.row import Row
 from .job import Fetch, Job
-from .memory_need import refusal
 from .messages import CaseError
 from .plan import Problem
 from .pool import Displaced, Done, Pool, Task
@@ -57,7 +56,7 @@ class Schedule:
             digest = digests[problem.recipe.source]
             if problem.first_case in wanted:
                 self.settled_at_start += [
-                    problem.failed_row(label, error) for label, error in refusals(problem).items()
+                    problem.failed_row(label, error) for label, error in problem.refusals.items()
                 ]
                 self.settled_at_start += self._admit(problem, digest)
             elif digest is not None:
@@ -90,7 +89,7 @@ class Schedule:
         return [row for problem in problems for row in self._admit(problem, result)]
 
     def _admit(self, problem: Problem, digest: str | None) -> list[Row]:
-        source, refused = problem.recipe.source, refusals(problem)
+        source, refused = problem.recipe.source, problem.refusals
         cases = {label: case for label, case in problem.cases.items() if label not in refused}
         if not cases:
             return []
@@ -129,10 +128,3 @@ class Schedule:
 
     def _push(self, source: MatrixSource, task: Task) -> None:
         heapq.heappush(self._queue, (self._ranks[source], next(self._arrivals), task))
-
-
-def refusals(problem: Problem) -> dict[str, CaseError]:
-    """By label, the cases that a collection's index shows to be past the memory limit."""
-    source, limit = problem.recipe.source, problem.recipe.max_bytes
-    errors = {label: refusal(source, solver, limit) for label, solver in problem.solvers.items()}
-    return {label: error for label, error in errors.items() if error}

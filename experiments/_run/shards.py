@@ -19,8 +19,11 @@ def shard_of(problems: list[Problem], number: int, count: int) -> list[Problem]:
     durations = Durations(NOMINAL)
     costs: dict[Hashable, int] = defaultdict(int)
     for problem in problems:
-        cases = sum(durations.of_case(problem, label).seconds for label in problem.solvers)
-        costs[_unit(problem)] += 1 + round(1000 * (durations.of_loading(problem) + cases))
+        labels = [label for label in problem.solvers if label not in problem.refusals]
+        seconds = sum(durations.of_case(problem, label).seconds for label in labels)
+        if labels and _unit(problem) not in costs:
+            seconds += durations.of_loading(problem)
+        costs[_unit(problem)] += 1 + round(1000 * seconds)
     loads = [(0, part) for part in range(1, min(count, len(costs)) + 1)]
     parts = {}
     for unit in sorted(costs, key=lambda unit: -costs[unit]):

@@ -44,14 +44,14 @@ def test_a_dry_run_gives_every_cost_and_what_is_left_out(study, monkeypatch):
     assert "Download: 3 matrices, about 880 MB" in said
     assert "880 MB in the cache" in said
     assert "for a worker on Toy/larger" in said
-    assert "Time: up to about 11 minutes," in said  # 6,000 products of 1.1e8 nonzeros
+    assert "Time: at most about 11 minutes," in said  # 6,000 products of 1.1e8 nonzeros
     assert "time limit" not in said
     assert "about 10 minutes with 4 jobs" in study.dry_run(jobs=4)
     assert "about 2 minutes" in (
         short := study.dry_run("limits.seconds=58", "limits.products=9000")
     )
     assert "On 2 matrices the time limit is likely to end a run" in short
-    assert "could add up to" in study.dry_run("solvers=['mine.py:good']")
+    assert "since only the time limit bounds" in study.dry_run("solvers=['mine.py:good']")
     monkeypatch.setenv("TRIBENCH_CACHE_GB", "0.01")
     assert "810 MB in the cache" in study.dry_run()
     huge = study.dry_run("limits.memory_gb=1e6", "problems=[{generator: lotkin, n: 1000000}]")
@@ -106,11 +106,14 @@ def test_shards_divide_the_matrices_evenly_by_cost(study, tmp_path, count):
     mirror = Mirror(tmp_path / "mirror")
     for i in range(1, 101):
         mirror.add_index_line(f"Toy,m{i},{100 * i},{100 * i},{i**3},1,0,0,0,0,0,toy problem,1")
+    mirror.add_index_line(f"Toy,vast,1000000,1000000,{10**11},1,0,0,0,0,0,toy problem,1")
     problems = plan(study.load("rhs=[row-sum, random-solution]"))
     shards = [Scope(shard=(i + 1, count)).wanted(problems) for i in range(count)]
-    assert sorted(one.first_case for shard in shards for one in shard) == list(range(200))
-    assert sum(len({one.name for one in shard}) for shard in shards) == 100
-    loads = [sum(one.recipe.source.size.nnz for one in shard) for shard in shards]
+    assert sorted(one.first_case for shard in shards for one in shard) == list(range(202))
+    assert sum(len({one.name for one in shard}) for shard in shards) == 101
+    loads = [
+        sum(one.recipe.source.size.nnz for one in shard if not one.refusals) for shard in shards
+    ]
     assert count > 100 or max(loads) < 1.05 * min(loads)
 
 

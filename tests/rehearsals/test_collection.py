@@ -94,7 +94,7 @@ def test_the_time_is_within_a_factor_of_two_of_the_estimate(stage, plain):
     spent = rows["products"] >= 0.9 * rows["budget"]
     assert rows["seconds"][spent].sum() > 0.9 * rows["seconds"].sum()
     said = (stage.folder / "plain.log").read_text()
-    number, unit = re.search(r"Time: up to about ([\d.]+) (second|minute|hour)", said).groups()
+    number, unit = re.search(r"Time: at most about ([\d.]+) (second|minute|hour)", said).groups()
     estimate = float(number) * SECONDS_IN[unit]
     print(f"estimated {estimate:.0f} s, and took {seconds:.0f} s")
     assert 0.5 <= seconds / estimate <= 2

@@ -48,11 +48,11 @@ class Column:
     counts_unavailable: bool = False
 
     def cell(self, solver: str) -> Cell:
-        own = self.rows[self.rows["solver"] == solver]
-        tried = own[own["status"] != "unavailable"]
-        if tried.empty:
-            return Cell(cells.MISSING if own.empty else "unavailable")
-        return self.measure(own if self.counts_unavailable else tried)
+        own = self.rows["solver"] == solver
+        tried = own & (self.rows["status"] != "unavailable")
+        if not tried.any():
+            return Cell("unavailable" if own.any() else cells.MISSING)
+        return self.measure(self.rows[own if self.counts_unavailable else tried])
 
 
 def solver_table(
