@@ -1,8 +1,16 @@
-# `make table-pd` and `make test` set up their own environment in .venv.
+# `make table-pd` and `make test` set up their own environment: in .venv, or in that of
+# environment.yml while it is active. docs/install.md describes the variables.
 PYTHON ?= python3
-VENV ?= .venv
+VENV ?= $(if $(filter tribench,$(notdir $(CONDA_PREFIX))),$(CONDA_PREFIX),.venv)
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+# Without a wheel, these four would compile for a long time and then most likely fail.
+PINNED := $(if $(filter 0,$(PINS)),,--constraint constraints.txt --only-binary llvmlite,numba,numpy,scipy)
+INSTALL := $(BIN)/python -m pip install --quiet $(PINNED) --editable
+INSTALL_SPQR := $(BIN)/python scripts/install_spqr.py $(PINNED)
+TRY_SPQR := $(if $(filter 0,$(SPQR)),,$(INSTALL_SPQR) --optional)
+CHOSEN := $(if $(filter file,$(origin PYTHON)),,--chosen)
+PREPARE := $(PYTHON) scripts/prepare_venv.py $(VENV) $(CHOSEN) $(if $(PINNED),,--unpinned)
+IS_SET_UP := $(and $(wildcard $(VENV)/.installed*),$(realpath $(BIN)/python))
 
 # FULL=1 lifts the budgets that keep the large cases short. ARGS goes to tribench as it is.
 RUN_FLAGS := $(if $(filter-out 0,$(FULL)),--set full=true) $(ARGS)
@@ -13,17 +21,20 @@ OUT ?= results
 PACKAGES := _common solvers baselines generators datasets experiments
 
 .DEFAULT_GOAL := help
-.PHONY: help paper quick figures verify test lint $(EXPERIMENTS) $(DRAWINGS)
+.PHONY: help paper quick figures verify test lint spqr pins venv $(EXPERIMENTS) $(DRAWINGS)
 
 help:
 	@echo "make table-pd   reproduce the paper's first experiment"
 	@echo "make quick      try every experiment on its smallest problems, in results/quick"
 	@echo "make paper      run or resume every experiment, and judge the paper's claims"
+	@echo "                ALL=1 takes all of SuiteSparse, not just the reference set: days, and 40 GB"
 	@echo "make bench      time solve and the loops against their rivals; ARGS='--series NAME' runs a part"
 	@echo "make figures    redraw results (or OUT=DIR) from stored numbers, without solving"
 	@echo "make verify     run everything afresh, and compare it with results/reference"
 	@echo "make test       run the tests"
 	@echo "make lint       run ruff, import-linter and mypy"
+	@echo "make spqr       add lsqminnorm's sparse route, once SuiteSparse is installed"
+	@echo "make pins       rewrite constraints.txt; ARGS=--upgrade takes the newest versions"
 	@echo "experiments:    $(sort $(EXPERIMENTS) $(DRAWINGS))"
 
 $(EXPERIMENTS): $(VENV)/.installed
@@ -33,7 +44,7 @@ $(DRAWINGS): $(VENV)/.installed
 	$(BIN)/tribench run $@ $(ARGS)
 
 paper: $(VENV)/.installed
-	$(BIN)/tribench paper --out "$(OUT)" $(RUN_FLAGS)
+	$(BIN)/tribench paper --out "$(OUT)" $(if $(filter-out 0,$(ALL)),--all) $(RUN_FLAGS)
 
 quick: $(VENV)/.installed
 	$(BIN)/tribench paper --quick $(ARGS)
@@ -42,7 +53,7 @@ figures: $(VENV)/.installed
 	$(BIN)/tribench report "$(OUT)"
 
 # The reference took lsqminnorm's sparse route, and the dense one gives other rows.
-verify: $(VENV)/.installed-spqr
+verify: spqr
 	$(BIN)/tribench paper --out results/verify --force $(ARGS)
 	$(BIN)/tribench compare results/reference results/verify
 
@@ -58,15 +69,26 @@ lint: $(VENV)/.installed-test $(VENV)/.installed-lint
 	cd build/typed && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml \
 		$(addprefix -p tribench.,$(PACKAGES))
 
-$(BIN)/python:
-	$(PYTHON) -m venv $(VENV)
+spqr: $(VENV)/.installed-spqr
 
-$(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/python
+pins: | venv
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/python scripts/pin.py $(ARGS)
+
+venv:
+	@$(if $(IS_SET_UP),$(if $(CHOSEN),$(PREPARE),:),$(PREPARE))
+
+$(VENV)/.installed: pyproject.toml constraints.txt | venv
 	$(INSTALL) .
+	@$(TRY_SPQR)
 	@touch $@
 
-$(VENV)/.installed-spqr: NEEDS := a C compiler and SuiteSparse (libsuitesparse-dev on Debian)
-$(VENV)/.installed-%: pyproject.toml constraints.txt | $(BIN)/python
-	$(if $(NEEDS),@echo "The $* extra needs $(NEEDS).")
+$(VENV)/.installed-spqr: pyproject.toml constraints.txt | venv
+	$(INSTALL) .
+	@$(INSTALL_SPQR)
+	@touch $@
+
+$(VENV)/.installed-%: pyproject.toml constraints.txt | venv
 	$(INSTALL) ".[$*]"
+	@$(if $(filter test,$*),$(TRY_SPQR))
 	@touch $@
