@@ -56,8 +56,8 @@ def hold(
         LockedError: The holder is alive, and `wait` is false.
     """
 
-    def pause(claim: _Claim | None, is_alive: bool) -> None:
-        name = str(claim or "another process")
+    def pause(lessee: _Lessee | None, is_alive: bool) -> None:
+        name = str(lessee or "another process")
         if is_alive and not wait:
             raise LockedError(path, name)
         if on_wait:
@@ -67,21 +67,21 @@ def hold(
     with ExitStack() as held:
         file = held.enter_context(path.open("ab"))  # closing it frees the flock
         while _is_flocked_by_another(file.fileno()):
-            pause(_Claim.on(path), is_alive=True)
+            pause(_Lessee.on(path), is_alive=True)
         lease, first, last_named = _lease(path), None, time.monotonic()
         while True:
-            claim = _Claim.on(path)
-            runs_here = claim is not None and claim.runs_here()
+            lessee = _Lessee.on(path)
+            runs_here = lessee is not None and lessee.runs_here()
             if not runs_here:
                 with suppress(Timeout):
                     held.enter_context(lease.acquire(blocking=False))
                     break
-            if claim:
-                first, last_named = first or claim, time.monotonic()
+            if lessee:
+                first, last_named = first or lessee, time.monotonic()
             elif time.monotonic() - last_named > STALE_SECONDS:
                 lease.force_break()  # filelock never breaks the empty file that a crash may leave
                 last_named = time.monotonic()
-            pause(claim, is_alive=runs_here or claim not in (first, None))
+            pause(lessee, is_alive=runs_here or lessee not in (first, None))
         yield
 
 
@@ -91,21 +91,21 @@ def holder(path: Path) -> str | None:
     One on another node counts as alive while its last beat is under `STALE_SECONDS` old by this
     node's clock.
     """
-    claim = _Claim.on(path)
-    if claim is None:
+    lessee = _Lessee.on(path)
+    if lessee is None:
         return None
-    is_fresh = time.time() - claim.beat < STALE_SECONDS
-    return str(claim) if (claim.runs_here() if claim.is_local else is_fresh) else None
+    is_fresh = time.time() - lessee.beat < STALE_SECONDS
+    return str(lessee) if (lessee.runs_here() if lessee.is_local else is_fresh) else None
 
 
 @dataclass(frozen=True)
-class _Claim:
+class _Lessee:
     host: str
     pid: int
     beat: float
 
     @classmethod
-    def on(cls, path: Path) -> "_Claim | None":
+    def on(cls, path: Path) -> "_Lessee | None":
         lease = _lease(path)
         with suppress(OSError):
             # Reading comes first, since opening a file makes NFS forget its cached times.
