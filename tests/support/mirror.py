@@ -178,10 +178,15 @@ def serve(folder):
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
         server.folder, server.script, server.requests = Path(folder), {}, []
         server.url = f"http://127.0.0.1:{server.server_port}"
-        thread = threading.Thread(target=server.serve_forever, args=(0.01,))
-        thread.start()
-        try:
-            yield server
-        finally:
-            server.shutdown()
-            thread.join()
+        yield from running(server)
+
+
+def running(server):
+    """Yields the server once, while a thread answers for it."""
+    thread = threading.Thread(target=server.serve_forever, args=(0.01,))
+    thread.start()
+    try:
+        yield server
+    finally:
+        server.shutdown()
+        thread.join()

@@ -2,9 +2,10 @@
 
 import select
 import socket
-import threading
 from contextlib import contextmanager
 from socketserver import StreamRequestHandler, ThreadingTCPServer
+
+from .mirror import running
 
 _DOMAIN = 3
 
@@ -39,10 +40,4 @@ def socks_proxy(port):
         proxy.daemon_threads = True
         proxy.port, proxy.asked, proxy.logins, proxy.fault = port, [], [], None
         proxy.address = f"127.0.0.1:{proxy.server_address[1]}"
-        thread = threading.Thread(target=proxy.serve_forever, args=(0.01,))
-        thread.start()
-        try:
-            yield proxy
-        finally:
-            proxy.shutdown()
-            thread.join()
+        yield from running(proxy)
