@@ -38,14 +38,17 @@ def lock_of(path):
 
 
 def test_an_evicted_matrix_reports_its_download_its_check_and_its_hashing(
-    server, entry, monkeypatch
+    mirror, server, monkeypatch
 ):
     for module in (progress, retrieval):
         monkeypatch.setattr(module, "BLOCK_BYTES", 4096)
+    # Several times the 128 KB that gzip reads at once, from Python 3.12.
+    mirror.add("G/a", np.random.default_rng(0).standard_normal((200, 200)))
+    entry = resolve("G/a")
     path = fetch(entry)
     size, seen = path.stat().st_size, []
     path.unlink()
-    assert load(entry, progress=lambda *state: seen.append(state)).matrix.nnz == A.size
+    assert load(entry, progress=lambda *state: seen.append(state)).matrix.nnz == 40_000
     assert {total for _, total in seen} == {size}
     assert np.count_nonzero(np.diff([done for done, _ in seen]) < 0) == 2
 
