@@ -41,9 +41,9 @@ def find_headers() -> Path | None:
 
 
 def build_environment(headers: Path) -> dict[str, str]:
-    # With CONDA_PREFIX set, sparseqr looks there alone, whichever Python it is built for.
-    environment = {name: value for name, value in os.environ.items() if name != "CONDA_PREFIX"}
     include = headers.parent if headers.name == "suitesparse" else headers
+    # sparseqr looks first under CONDA_PREFIX, conda or not, and without it at Debian's headers.
+    environment = os.environ | {"CONDA_PREFIX": str(include.parent)}
     additions = {"CPATH": [headers]}
     if include != Path("/usr/include"):
         library = include.parent / "lib"

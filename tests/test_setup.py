@@ -89,6 +89,7 @@ def test_a_conda_python_builds_spqr_with_its_own_suitesparse(tmp_path, monkeypat
     assert names["find_headers"]() != headers
     monkeypatch.setattr(sys, "base_prefix", str(tmp_path))
     environment = names["build_environment"](names["find_headers"]())
+    assert environment["CONDA_PREFIX"] == str(tmp_path)
     assert environment["CPATH"].startswith(f"{headers}:")
     assert environment["LIBRARY_PATH"].startswith(str(tmp_path / "lib"))
 
