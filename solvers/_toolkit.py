@@ -26,6 +26,7 @@ from ._problem.bounds import Bounds, required_bounds
 from ._problem.inputs import MatrixLike, times_power_of_two
 from ._problem.matrix import storage_name
 from ._problem.real_form import complex_matrix, complex_vector, real_matrix, real_vector
+from ._problem.storages import storage_bytes
 from ._problem.stored import StoredMatrix
 from ._problem.system import ScaledSystem
 
@@ -73,6 +74,7 @@ __all__ = [
     "refine_with",
     "required_bounds",
     "route_under",
+    "storage_bytes",
     "storage_name",
     "times_power_of_two",
     "verify",

@@ -68,7 +68,7 @@ class ExitCheck:
         if not (math.isnan(point.normal) and A.has_transpose):
             return point
         try:
-            gradient = A.transposed_times(point.r / point.residual)
+            gradient = A.transposed_times(point.r, point.residual)
         except TypeError:
             if A.has_transpose:
                 raise

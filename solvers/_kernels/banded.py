@@ -12,7 +12,6 @@ from .types import Indices, Vector
 from .vectors import aligned_table
 
 _TILE = 32
-_MOST_FILL = 2.0  # stored values per nonzero, past which indices are cheaper than zeros
 
 
 class Banded(NamedTuple):
@@ -81,9 +80,9 @@ def _share_mirror_images(A: Banded, order: int) -> None:
             A.starts[lower] = A.starts[upper] - offset
 
 
-def as_banded(A: Csr) -> tuple[Banded, Banded] | None:
-    """A and Aᵀ by diagonals, or None if that would store too many zeros."""
-    most = int(_MOST_FILL * len(A.values) / max(A.rows, A.columns, 1))
+def as_banded(A: Csr, most_fill: float) -> tuple[Banded, Banded] | None:
+    """A and Aᵀ by diagonals, or None if that takes over `most_fill` values for each nonzero."""
+    most = int(most_fill * len(A.values) / max(A.rows, A.columns, 1))
     slots = np.zeros(A.rows + A.columns, np.int64)
     used = np.empty(most, np.int64)
     count = _find_diagonals(A, slots, used)

@@ -37,6 +37,24 @@ def make_csr(matrix: Any) -> Csr:
 
 
 @kernel
+def sort_rows(A: Csr, window: int, rows: Indices, places: Indices) -> None:
+    """A counting sort by length within each window. Rows too long for `places` come last."""
+    long = len(places) - 2
+    for first in range(0, A.rows, window):
+        last = min(first + window, A.rows)
+        for length in range(len(places)):
+            places[length] = 0
+        for i in range(first, last):
+            places[min(A.starts[i + 1] - A.starts[i], long) + 1] += 1
+        for length in range(long):
+            places[length + 1] += places[length]
+        for i in range(first, last):
+            length = min(A.starts[i + 1] - A.starts[i], long)
+            rows[first + places[length]] = i
+            places[length] += 1
+
+
+@kernel
 def _transpose_into(A: Csr, starts: Indices, indices: Indices, values: Vector) -> None:
     # Counts are kept two places up, so that filling moves each start into its own place.
     counts, places = starts[2:], starts[1:]
@@ -59,11 +77,13 @@ def transpose(A: Csr) -> Csr:
 
 
 @kernel
-def transposed_product(A: Csr, u: Vector, out: Vector) -> None:
-    """out ← out + Aᵀu, for the odd product that does not pay for a stored transpose."""
+def transposed_product(A: Csr, u: Vector, divisor: float, out: Vector) -> None:
+    """out ← out + Aᵀ(u/divisor), for the odd product that does not pay for a stored transpose."""
     for i in range(A.rows):
-        for k in row_of(A, i):
-            out[column_at(A, k)] += A.values[k] * u[i]
+        factor = u[i] / divisor
+        if factor != 0:  # which also keeps the compiler from moving the division into the loop
+            for k in row_of(A, i):
+                out[column_at(A, k)] += A.values[k] * factor
 
 
 @kernel

@@ -31,6 +31,14 @@ def unevenness(lengths: Vector) -> float:
 
 
 @kernel
+def weighted_squares(weights: Vector, x: Vector) -> float:
+    total = 0.0
+    for i in range(len(x)):
+        total += weights[i] * x[i] * x[i]
+    return total
+
+
+@kernel
 def has_nonzero_below(values: Vector, bound: float) -> bool:
     count = 0
     for i in range(len(values)):

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple, TypeAlias
 
 from .banded import Banded, banded_product, banded_product_dot
 from .dense import DenseColumns, DenseRows, columns_product, rows_product, sweep
+from .in_place import CsrColumns, CsrRows, csr_columns_product, csr_rows_product
 from .jit import compiled_as, jitable, uncompiled
 from .sliced import Sliced, sliced_product
 from .state import LoopState, count_products
 from .threads import in_parts, is_alone
+from .tiled import Tiled, tiled_product
 from .types import Vector
 from .vectors import axpby, axpy, dot
 
@@ -20,11 +22,16 @@ class Implicit(NamedTuple):
     apply: Callable[[Vector], Vector]
 
 
-Storage: TypeAlias = Banded | Sliced | DenseRows | DenseColumns | Implicit
+Storage: TypeAlias = (
+    Banded | Sliced | Tiled | CsrRows | CsrColumns | DenseRows | DenseColumns | Implicit
+)
 
 _PRODUCTS: dict[type, Callable[..., float]] = {
     Banded: banded_product,
     Sliced: sliced_product,
+    Tiled: tiled_product,
+    CsrRows: csr_rows_product,
+    CsrColumns: csr_columns_product,
     DenseRows: rows_product,
     DenseColumns: columns_product,
 }

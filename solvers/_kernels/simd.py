@@ -157,6 +157,19 @@ def scatter(_: Any, array: Any, indices: Any, start: Any, lanes: Any) -> _Lowere
 
 
 @_operation
+def prefetch(_: Any, array: Any, place: Any) -> _Lowered:
+    """Start to bring array[place] into the cache. A place outside the array does no harm."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        data = context.make_array(signature.args[0])(context, builder, values[0]).data
+        address = builder.bitcast(builder.gep(data, [values[1]]), ir.IntType(8).as_pointer())
+        to_read, to_keep, is_data = _INT32(0), _INT32(3), _INT32(1)
+        _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, to_read, to_keep, is_data)
+
+    return types.none(array, types.uint64), lower
+
+
+@_operation
 def fma(_: Any, a: Any, b: Any, c: Any) -> _Lowered:
     """a·b + c, lane by lane."""
 

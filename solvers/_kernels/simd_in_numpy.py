@@ -35,6 +35,10 @@ def scatter(array: Vector, indices: Indices, start: int, values: Vector) -> None
     array[indices[start : start + len(values)]] = values
 
 
+def prefetch(array: Vector, place: int) -> None:
+    pass
+
+
 def fma(a: Vector, b: Vector, c: Vector) -> Vector:
     return a * b + c
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .csr import Csr, row_of
-from .jit import jitable, kernel
+from .csr import Csr, row_of, sort_rows
+from .jit import kernel
 from .simd import fma, gather, load, scatter, spread, total
 from .types import Indices, Vector
 
@@ -48,27 +48,10 @@ def sliced_product(A: Sliced, v: Vector, out: Vector, part: int, parts: int) -> 
     return float(total(squares) + lone_squares)
 
 
-@jitable
-def _sort_rows(A: Csr, rows: Indices, places: Indices) -> None:
-    """A counting sort by length within each window, long rows last."""
-    for first in range(0, A.rows, _WINDOW):
-        last = min(first + _WINDOW, A.rows)
-        for length in range(len(places)):
-            places[length] = 0
-        for i in range(first, last):
-            places[min(A.starts[i + 1] - A.starts[i], _LONG) + 1] += 1
-        for length in range(_LONG):
-            places[length + 1] += places[length]
-        for i in range(first, last):
-            length = min(A.starts[i + 1] - A.starts[i], _LONG)
-            rows[first + places[length]] = i
-            places[length] += 1
-
-
 @kernel
 def _cut_slices(A: Csr, rows: Indices, starts: Indices, heads: Indices) -> int:
     """Sort the rows and group them into slices, and return how many there are."""
-    _sort_rows(A, rows, heads[: _LONG + 2])
+    sort_rows(A, _WINDOW, rows, heads[: _LONG + 2])
     count = head = starts[0] = heads[0] = 0
     while head < A.rows:
         longest = 0

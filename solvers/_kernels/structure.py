@@ -1,4 +1,4 @@
-"""Whether a matrix is well formed, and whether it is symmetric."""
+"""Whether a matrix is well formed, whether it is symmetric, and whether it has locality."""
 
 import math
 from typing import Any
@@ -12,6 +12,10 @@ from .types import EPS, Indices, Table, Vector
 # A product such as QDQᵀ is symmetric only to rounding, relative to the rows that meet there.
 _ASYMMETRY = 64 * EPS
 _BLOCK = 64
+
+_CACHE_LINES, _LINE = 2**14, 8  # a megabyte, which is about what a core has to itself
+_SAMPLES, _SAMPLE_ENTRIES = 16, 2**17
+_MOST_MISSES = 0.25  # a share of the reads, past which waiting for memory is most of a product
 
 
 @kernel
@@ -63,3 +67,24 @@ def is_dense_symmetric(A: Table, row_squares: Vector) -> bool:
                 if _differ(A[i, j], A[j, i], row_squares, i, j):
                     return False
     return True
+
+
+@kernel
+def _share_of_misses(indices: Indices, held: Indices) -> float:
+    """In a direct-mapped cache, over evenly spaced runs of the indices."""
+    spacing, misses = len(indices) // _SAMPLES, 0
+    length = min(spacing, _SAMPLE_ENTRIES)
+    for sample in range(_SAMPLES):
+        for k in range(sample * spacing, sample * spacing + length):
+            line = indices[k] // _LINE
+            misses += held[line % _CACHE_LINES] != line
+            held[line % _CACHE_LINES] = line
+    return misses / max(_SAMPLES * length, 1)
+
+
+def is_scattered(A: Csr) -> bool:
+    """Whether a product by rows would often miss the cache when it reads its vector.
+
+    The cache is a model and not this machine's, so that a solve takes one route everywhere.
+    """
+    return _share_of_misses(A.indices, np.full(_CACHE_LINES, -1)) > _MOST_MISSES

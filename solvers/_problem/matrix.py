@@ -30,9 +30,10 @@ class Matrix(ABC):
         self.fields.products += 1
         return self.apply(v)
 
-    def transposed_times(self, u: Vector) -> Vector:
+    def transposed_times(self, u: Vector, divisor: float = 1.0) -> Vector:
+        """Aᵀ(u/divisor)."""
         self.fields.products += 1
-        return self.apply_transposed(u)
+        return self.apply_transposed(u / divisor)
 
     def operator(self, *, transposed: bool = True) -> Operator:
         """The matrix for the loops. Without `transposed`, its Aᵀ is not to be used."""
@@ -63,5 +64,5 @@ class Matrix(ABC):
 
 
 def storage_name(operator: Operator) -> str:
-    """One of banded, sliced, dense and implicit."""
+    """One of banded, sliced, tiled, csr, dense and implicit."""
     return type(operator.forward).__name__.lower().removesuffix("rows")

@@ -1,5 +1,6 @@
 """Matrices whose entries can be read: dense arrays and sparse matrices."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Callable
 from functools import cached_property
@@ -9,16 +10,15 @@ import numpy as np
 from scipy import sparse
 
 from .._kernels import norms, structure
-from .._kernels.banded import as_banded
 from .._kernels.csr import Csr, make_csr, scale_entries, transpose, transposed_product
 from .._kernels.dense import DenseColumns, DenseRows
 from .._kernels.matching import structural_rank
 from .._kernels.operator import Storage
-from .._kernels.sliced import as_sliced
 from .._kernels.state import LoopState
 from .._kernels.types import Table, Vector
 from .._kernels.vectors import aligned_zeros, norm
 from .matrix import Matrix
+from .storages import SparseStorages
 
 _TINY = 1e-140  # a magnitude whose square is about to underflow
 _FEW_ENTRIES = 10_000  # to read in the time of one call of NumPy
@@ -105,7 +105,16 @@ class StoredMatrix(Matrix):
         return roots
 
     def spread_of(self, x: Vector) -> float:
-        return norm(self.column_norms * x)
+        # The exit check is the peak of a solve's memory, so it makes no vector that it can spare.
+        if self._are_column_squares_whole:
+            squares = norms.weighted_squares(self.column_squares, np.ascontiguousarray(x))
+            if _TINY < squares < math.inf:
+                return math.sqrt(squares)
+        return norm(self.column_norms * x) if x.any() else 0.0
+
+    @cached_property
+    def _are_column_squares_whole(self) -> bool:
+        return not self._may_underflow(self.column_squares)
 
     def apply(self, v: Vector) -> Vector:
         product: Vector = self.plain @ v
@@ -165,11 +174,11 @@ class SparseMatrix(StoredMatrix):
     def plain(self) -> Any:
         return sparse.csr_array((self.csr.values, self.csr.indices, self.csr.starts), self.shape)
 
-    def transposed_times(self, u: Vector) -> Vector:
+    def transposed_times(self, u: Vector, divisor: float = 1.0) -> Vector:
         # SciPy takes longer to make a transposed view than a small product takes.
         self.fields.products += 1
         product = np.zeros(self.shape[1])
-        transposed_product(self.csr, np.ascontiguousarray(u), product)
+        transposed_product(self.csr, np.ascontiguousarray(u), divisor, product)
         return product
 
     def transposed(self) -> Matrix:
@@ -182,18 +191,8 @@ class SparseMatrix(StoredMatrix):
         return SparseMatrix(csr, 0, self.state)
 
     @cached_property
-    def _banded(self) -> tuple[Storage, Storage] | None:
-        return as_banded(self.csr)
-
-    @cached_property
-    def _sliced(self) -> Storage:
-        return as_sliced(self.csr)
-
-    @cached_property
-    def _sliced_transposed(self) -> Storage:
-        return as_sliced(transpose(self.csr))
+    def _storages(self) -> SparseStorages:
+        return SparseStorages(self.csr)
 
     def _layout(self, transposed: bool) -> tuple[Storage, Storage]:
-        if self._banded:
-            return self._banded
-        return self._sliced, self._sliced_transposed if transposed else self._sliced
+        return self._storages.pair(transposed)

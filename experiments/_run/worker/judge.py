@@ -77,7 +77,7 @@ def judge(
         "normal_residual": None if math.isnan(normal) else normal,
         "x_norm": _norm(x),
     }
-    for column, other in (("error", system.solution), ("distance", call.reference_x)):
+    for column, other in (("error", system.solution()), ("distance", call.reference_x)):
         if other is not None:
             cells[column] = _norm(comparable(x) - other) / (_norm(other) or 1.0)
 

@@ -1,6 +1,7 @@
 """From the recipe of a problem to its A, b and bounds, in the worker."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -23,13 +24,14 @@ from ..sources import Recipe
 class LinearSystem:
     """A and b are both float64 or both complex128. `bounds` is empty, or has both its sides.
 
-    `solution` is the x* from which b was made, if it was. It is in real form whatever A is.
+    `solution` makes the x* from which b was made, if it was, in real form whatever A is. It is not
+    kept, since it would only add to the peak of the solve.
     """
 
     A: Any
     b: NDArray[Any]
     bounds: dict[str, Any]
-    solution: NDArray[np.float64] | None = None
+    solution: Callable[[], NDArray[np.float64] | None] = lambda: None
 
     @property
     def is_complex(self) -> bool:
@@ -82,12 +84,17 @@ class SystemCache:
 
 def _assemble(stored: System, recipe: Recipe) -> LinearSystem:
     A, b = stored.matrix, _right_hand_side(stored, recipe)
-    solution = known_solution(A.shape[1], recipe.rhs, recipe.seed)
-    if np.iscomplexobj(A) or np.iscomplexobj(b):
+    is_complex = np.iscomplexobj(A) or np.iscomplexobj(b)
+
+    def solution() -> NDArray[np.float64] | None:
+        x = known_solution(A.shape[1], recipe.rhs, recipe.seed)
+        return real_vector(x) if is_complex and x is not None else x
+
+    if is_complex:
         if recipe.bounds:
             raise CaseError("not_applicable", "a complex system cannot have bounds")
         A, b = A.astype(complex, copy=False), b.astype(complex, copy=False)
-        return LinearSystem(A, b, {}, None if solution is None else real_vector(solution + 0j))
+        return LinearSystem(A, b, {}, solution)
     if recipe.bounds is None:
         return LinearSystem(A, b, {}, solution)
     lower, upper = (stored.lower, stored.upper) if recipe.bounds == "provided" else (None, None)

@@ -89,8 +89,9 @@ def cta(
         with Driver(system, settings) as driver:
             M = scheme.follow_preconditioned(driver, choice)
             return driver.finish(route=route_under(M))
-    operator = system.A.operator(transposed=h == "aat")
-    rounds = scheme.rounds(operator, system.A.shape)
     with Driver(system, settings) as driver:
-        refine(driver, rounds, cost=scheme.cost, watch=scheme.watch)
+        operator = system.A.operator(transposed=h == "aat")
+        refine(
+            driver, scheme.rounds(operator, system.A.shape), cost=scheme.cost, watch=scheme.watch
+        )
         return driver.finish(route=storage_name(operator))
