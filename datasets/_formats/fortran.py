@@ -61,7 +61,7 @@ class Format:
                     f"of {self.width} characters each, found {quoted(line)}"
                 )
             numbers.extend(found)
-        return np.array(numbers)
+        return np.frombuffer(numbers)
 
     def _fields(self, line: bytes, count: int) -> list[bytes]:
         starts = range(0, count * self.width, self.width)

@@ -37,8 +37,8 @@ def read_harwell_boeing(text: Text, limit: MemoryLimit) -> dict[str, Any]:
     m, n, entries = _integers(type_line[3:], 3, "sizes")[:3]
     symmetry = _SYMMETRIES.get(structure, "general")
     require_square((m, n), symmetry)
-    copies = 1 if symmetry == "general" else 2
-    limit.require_sparse((m, n), copies * entries, 16 if field == b"C" else 8)
+    value_bytes = 16 if field == b"C" else 8
+    limit.require_sparse((m, n), entries, value_bytes, is_triangle=symmetry != "general")
 
     formats = _PARENTHESES.findall(text.readline())
     needed = 2 + (field != b"P") + has_rhs
@@ -47,8 +47,9 @@ def read_harwell_boeing(text: Text, limit: MemoryLimit) -> dict[str, Any]:
     rhs_line = text.readline().lstrip().upper() if has_rhs else b""
 
     body = _Body(text, Format.parse(formats[0]), Format.parse(formats[1]), field == b"C")
-    stored = body.columns((m, n), entries, None if field == b"P" else Format.parse(formats[2]))
-    parts = {"A": mirror_sparse(stored.tocoo(), symmetry)}
+    value_format = None if field == b"P" else Format.parse(formats[2])
+    stored = body.columns((m, n), entries, value_format).tocsr()
+    parts = {"A": mirror_sparse(stored, symmetry)}
     if has_rhs:
         parts |= body.right_hand_side(rhs_line, m, Format.parse(formats[-1]), limit)
     return parts

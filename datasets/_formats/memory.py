@@ -8,10 +8,18 @@ import psutil
 from .._errors import MatrixFileError
 
 
-def sparse_bytes(shape: tuple[int, int], entries: int, value_bytes: int = 8) -> int:
-    """The memory to hold the entries as triplets and as CSR at once, and one x and one b."""
-    index_bytes = 4 if max(*shape, entries) < 2**31 else 8
-    return entries * (3 * index_bytes + 2 * value_bytes) + sum(shape) * value_bytes
+def sparse_bytes(
+    shape: tuple[int, int], entries: int, value_bytes: int = 8, *, is_triangle: bool = False
+) -> int:
+    """The peak while a file's entries become a CSR matrix, with one x and one b.
+
+    That is the triplets and CSR at once. Or it is a triangle, its mirror image and their sum.
+    """
+    whole = 2 * entries if is_triangle else entries
+    index_bytes = 4 if max(*shape, whole) < 2**31 else 8
+    as_csr = whole * (index_bytes + value_bytes)
+    beside = as_csr if is_triangle else whole * (2 * index_bytes + value_bytes)
+    return as_csr + beside + sum(shape) * value_bytes
 
 
 @dataclass(frozen=True)
@@ -30,8 +38,15 @@ class MemoryLimit:
                 f"which is over the memory limit of {self.max_bytes / 1e9:.3g} GB"
             )
 
-    def require_sparse(self, shape: tuple[int, int], entries: int, value_bytes: int = 8) -> None:
+    def require_sparse(
+        self,
+        shape: tuple[int, int],
+        entries: int,
+        value_bytes: int = 8,
+        *,
+        is_triangle: bool = False,
+    ) -> None:
         self.require(
-            sparse_bytes(shape, entries, value_bytes),
+            sparse_bytes(shape, entries, value_bytes, is_triangle=is_triangle),
             f"a {shape[0]} x {shape[1]} matrix with {entries} entries",
         )

@@ -26,10 +26,11 @@ def read_mtx(text: Text, limit: MemoryLimit) -> Any:
     m, n = header.shape
     value_bytes = 16 if header.field == "complex" else 8
     if header.indices:
-        copies = 1 if header.symmetry == "general" else 2
-        limit.require_sparse(header.shape, copies * header.entries, value_bytes)
-        stored = _parse(text, header) if header.entries else _empty(text, header)
-        return mirror_sparse(sparse.coo_array(stored), header.symmetry)
+        is_triangle = header.symmetry != "general"
+        limit.require_sparse(header.shape, header.entries, value_bytes, is_triangle=is_triangle)
+        # The triplets get no name, so that they are gone before the triangle is mirrored.
+        stored = sparse.csr_array(_parse(text, header) if header.entries else _empty(text, header))
+        return mirror_sparse(stored, header.symmetry)
     limit.require((m * n + header.entries + m + n) * value_bytes, f"a dense {m} x {n} matrix")
     packed = _parse(text, header) if header.entries else _empty(text, header).toarray()[:0]
     if header.symmetry == "general":

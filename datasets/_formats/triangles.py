@@ -14,16 +14,17 @@ def require_square(shape: tuple[int, int], symmetry: str) -> None:
         raise MatrixFileError(f"a {symmetry} matrix must be square, not {shape[0]} x {shape[1]}")
 
 
-def mirror_sparse(stored: sparse.coo_array, symmetry: str) -> Any:
+def mirror_sparse(stored: sparse.csr_array, symmetry: str) -> sparse.csr_array:
     """Entries may lie in either triangle, but not in both places of a pair."""
     if symmetry == "general":
         return stored
-    rows, cols, values = stored.row, stored.col, stored.data
-    below, above = rows > cols, rows < cols
-    if below.any() and above.any():
-        _refuse_pairs(stored, below, above, symmetry)
-    reflection = np.where(below | above, _reflected(values, symmetry), 0)
-    return stored.tocsr() + sparse.csr_array((reflection, (cols, rows)), shape=stored.shape)
+    reflection = stored.T.tocsr()
+    is_off_diagonal = reflection.indices != _row_indices(reflection)
+    _refuse_pairs(stored, _with_values(reflection, is_off_diagonal), symmetry)
+    reflection.data = _reflected(reflection.data, symmetry)
+    reflection.data[~is_off_diagonal] = 0
+    del is_off_diagonal  # the sum is the peak
+    return stored + reflection
 
 
 def mirror_dense(packed: NDArray[Any], n: int, symmetry: str) -> NDArray[Any]:
@@ -45,13 +46,19 @@ def _reflected(values: NDArray[Any], symmetry: str) -> NDArray[Any]:
     return values.conj() if symmetry == "hermitian" else values
 
 
-def _refuse_pairs(
-    stored: sparse.coo_array, below: NDArray[np.bool_], above: NDArray[np.bool_], symmetry: str
-) -> None:
-    rows, cols, n = stored.row.astype(np.int64), stored.col.astype(np.int64), stored.shape[0]
-    pairs = np.intersect1d(rows[below] * n + cols[below], cols[above] * n + rows[above])
-    if len(pairs):
-        i, j = (int(index) + 1 for index in divmod(pairs[0], n))
+def _row_indices(A: sparse.csr_array) -> NDArray[Any]:
+    return np.repeat(np.arange(A.shape[0], dtype=A.indices.dtype), np.diff(A.indptr))
+
+
+def _with_values(A: sparse.csr_array, values: NDArray[Any]) -> sparse.csr_array:
+    return sparse.csr_array((values, A.indices, A.indptr), A.shape)
+
+
+def _refuse_pairs(stored: sparse.csr_array, mirrored: sparse.csr_array, symmetry: str) -> None:
+    """`mirrored` is true in each place off the diagonal whose mirror image is stored."""
+    pairs = _with_values(stored, np.ones(stored.nnz, bool)).multiply(mirrored)
+    if pairs.nnz:
+        i, j = (int(indices[0]) + 1 for indices in sparse.tril(pairs).coords)
         raise MatrixFileError(
             f"a {symmetry} file stores one triangle, but this has both ({i}, {j}) and ({j}, {i}); "
             "if it lists every entry, declare it general"
