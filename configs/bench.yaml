@@ -119,6 +119,23 @@ problems:
     rtol: 0
     limits: *long
     solvers: [Full-order CTA, "Full-order CTA, H = A"]
+
+  # Columns anywhere, or near the diagonal; 20 or 5 entries a row. A run of one step times the set-up.
+  - &random
+    generator: random-sparse
+    n: 1000000
+    nnz: 20000000
+    series: large-irregular
+    rtol: 0
+    limits: {products: 100, seconds: 300}
+    repeat_failures: false
+    solvers: [Full-order CTA, "Full-order CTA, one step", SciPy LSQR, "SciPy LSQR, one step"]
+  - {<<: *random, n: 500000, nnz: 10000000}
+  - {<<: *random, n: 500000, nnz: 10000000, limits: *long, solvers: [Triad]}
+  - {<<: *random, width: 10000}
+  - {<<: *random, n: 4000000, limits: &brief {products: 40, seconds: 300}}
+  - {<<: *random, n: 4000000, width: 10000}
+  - {<<: *random, n: 5000000, nnz: 100000000, limits: *brief}
 rhs: random-solution
 seed: 0
 
@@ -154,7 +171,9 @@ solvers:
   - {use: cta, label: "Full-order CTA, 2 threads", order: full, threads: 2}
   - {use: cta, label: "Full-order CTA, H = A, 2 threads", order: full, h: a, threads: 2}
   - {use: gmres, label: "GMRES(5), 2 threads", threads: 2}
+  - {use: cta, label: "Full-order CTA, one step", order: full, maxiter: 1}
   - {use: scipy-lsqr, label: SciPy LSQR}
+  - {use: scipy-lsqr, label: "SciPy LSQR, one step", maxiter: 1}
   - {use: petsc, label: PETSc CGLS, method: cgls}
   - {use: petsc, label: PETSc MINRES, method: minres}
   - {use: petsc, label: PETSc GMRES(5), method: gmres}

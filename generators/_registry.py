@@ -32,7 +32,15 @@ FAMILIES: dict[str, Callable[..., Any]] = {
 
 # Below these orders the two boundaries of the stencil overlap.
 _SMALLEST_ORDER = {"poisson-neumann": 3, "mvmode": 5}
-_SMALLEST_VALUE = {"seed": 0, "rows": 1, "nnz": 0, "contrast": 1, "smoothing": 0, "epsilon": 0}
+_SMALLEST_VALUE = {
+    "seed": 0,
+    "rows": 1,
+    "nnz": 0,
+    "width": 1,
+    "contrast": 1,
+    "smoothing": 0,
+    "epsilon": 0,
+}
 
 
 def generate(name: str, n: int, **params: Any) -> Any:
@@ -63,7 +71,7 @@ def check_parameters(name: str, n: int, params: Mapping[str, Any]) -> None:
         raise InputError(f"{name}: gamma = -1 makes the differential operator singular")
     if not -1 < params.get("nu", 0) < 0.5:
         raise InputError(f"{name}: nu must lie between -1 and 0.5, not {params['nu']}")
-    places = (params.get("rows") or n) * n
+    places = (params.get("rows") or n) * min(params.get("width") or n, n)
     if (params.get("nnz") or 0) > places:
         raise InputError(f"{name}: nnz = {params['nnz']} exceeds the matrix's {places} entries")
 

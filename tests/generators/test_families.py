@@ -177,6 +177,11 @@ def test_random_sparse_has_exactly_the_shape_and_count_asked_for(nnz):
     assert (A.shape, np.count_nonzero(A)) == ((10, 30), nnz)
 
 
+def test_a_width_keeps_random_entries_along_the_diagonal():
+    A = dense("random-sparse", 7, rows=3, width=3, nnz=9)
+    assert_array_equal(A != 0, [np.roll([1, 1, 1, 0, 0, 0, 0], shift) for shift in (0, 2, 4)])
+
+
 @pytest.mark.parametrize("function", [check_parameters, lambda name, n, p: generate(name, n, **p)])
 @pytest.mark.parametrize(
     ("name", "n", "params", "message"),
@@ -194,6 +199,7 @@ def test_random_sparse_has_exactly_the_shape_and_count_asked_for(nnz):
         ("mvmode", 4, {}, "at least 5"),
         ("mvmode", 9, {"gamma": -1}, "singular"),
         ("random-sparse", 3, {"rows": 2, "nnz": 7}, "exceeds"),
+        ("random-sparse", 3, {"width": 2, "nnz": 7}, "exceeds"),
         ("poisson-dirichlet", 9, {"dim": 4}, "dim must be 2 or 3"),
         ("poisson-dirichlet", 9, {"dim": 3.0}, "dim must be 2 or 3"),
         ("rough-diffusion", 9, {"contrast": 0.5}, "contrast must be at least 1"),

@@ -130,6 +130,22 @@ def test_many_right_hand_sides_are_rated_apart_where_solve_factorises(tmp_path):
     assert "With a column unsolved: wrong." in table.notes
 
 
+def test_set_up_and_products_on_a_large_matrix_are_told_apart_by_two_runs(tmp_path):
+    size = {"rows": 10**6, "nnz": 2 * 10**7, "route": "tiled"}
+    table = bench(
+        tmp_path,
+        "large-irregular",
+        ("a", "Full-order CTA", 6.0, size | {"products": 100, "peak_mb": 800}),
+        ("a", "Full-order CTA, one step", 1.2, size | {"products": 4, "peak_mb": 700}),
+        ("a", "SciPy LSQR", 15.5, size | {"products": 100, "peak_mb": 500}),
+        ("a", "SciPy LSQR, one step", 1.25, size | {"products": 5}),
+        ("a", "Triad", 5.0, size | {"products": 200}),
+    )["large-irregular"]
+    # A product takes 50 ms and moves 288 MB, and the triad moves 480 MB in 25 ms.
+    figures = [cell.value for cell in table.lines[0].cells]
+    assert figures == pytest.approx([40, 25, 1.0, 0.5, 2.5, 7.5, 3, 0.3])
+
+
 def test_the_harness_sees_a_fault_in_any_of_many_right_hand_sides(monkeypatch):
     A, x = generate("lotkin", 4), np.arange(4.0)
 

@@ -9,13 +9,14 @@ from ...doubts import timing_note
 from ...model import Section
 from ...tables.error import with_determined_errors
 from ...view import RunView, succeeded
-from . import columns, grids, min_norm, products, real_matrices
+from . import columns, grids, large_irregular, min_norm, products, real_matrices
 
 _SERIES = {
     "collection": real_matrices.sections,
     "grids": grids.sections,
     "min-norm": min_norm.sections,
     "columns": columns.sections,
+    "large-irregular": large_irregular.sections,
 }
 
 
@@ -37,7 +38,7 @@ def sections(run: RunView) -> Iterator[Section]:
     for name, sections_of in _SERIES.items():
         if len(own := rows[rows["series"] == name]):
             yield from _with_timing_note(sections_of(run, own), own)
-    rest = rows[rows["series"] != "grids"]
+    rest = rows[~rows["series"].isin(("grids", "large-irregular"))]
     yield from _with_timing_note(products.sections(run, rest), rest)
 
 

@@ -12,19 +12,19 @@ from ...style import identity_of
 from ...tables.grid import TIMING, Column, mean_ratio, single, solver_table
 from ...view import RunView, answered, parts
 
-_FULL = identity_of(CTA.name, order="full")
+FULL = identity_of(CTA.name, order="full")
 _FULL_SYMMETRIC = identity_of(CTA.name, order="full", h="a")
-_TRIAD = "tribench.experiments._triad:triad"
+TRIAD = "tribench.experiments._triad:triad"
 _MATCHING = (
     (CTA.name, SCIPY_LSQR.name),
-    (_FULL, SCIPY_LSQR.name),
-    (_FULL, PETSC.name),  # its default method is CGLS
+    (FULL, SCIPY_LSQR.name),
+    (FULL, PETSC.name),  # its default method is CGLS
     (_FULL_SYMMETRIC, identity_of(PETSC.name, method="minres")),
     (GMRES.name, identity_of(PETSC.name, method="gmres")),
 )
 _ENOUGH_PRODUCTS = 100  # for the time to be that of the loop rather than of its set-up
 # Vectors read or written for each product, counted from the loops in solvers/_recurrences.
-_VECTOR_PASSES = {_FULL: 6, _FULL_SYMMETRIC: 12}
+VECTOR_PASSES = {FULL: 6, _FULL_SYMMETRIC: 12}
 _UNFUSED_DOT = 2  # more for H = A on several threads, where vᵀAv takes a pass of its own
 
 
@@ -83,7 +83,7 @@ def _speed_ups(rows: pd.DataFrame) -> Table:
 
 def _per_product(run: RunView, rows: pd.DataFrame) -> Iterator[Table]:
     microseconds = single(lambda row: cells.significant(1e6 * row["per_product"]))
-    generated = rows[rows["size"].notna() & (rows["identity"] != _TRIAD)]
+    generated = rows[rows["size"].notna() & (rows["identity"] != TRIAD)]
     for part in parts(generated, ("series",)):
         by_problem = part.rows.groupby("problem", sort=False)
         yield solver_table(
@@ -98,12 +98,12 @@ def _per_product(run: RunView, rows: pd.DataFrame) -> Iterator[Table]:
 def _bandwidth(rows: pd.DataFrame) -> Table:
     rows = rows[rows["size"] == rows["size"].min()]
     # A symmetric banded matrix stores its diagonal and one side.
-    passes = rows["identity"].map(_VECTOR_PASSES)
+    passes = rows["identity"].map(VECTOR_PASSES)
     passes += _UNFUSED_DOT * ((rows["identity"] == _FULL_SYMMETRIC) & (rows["threads"] > 1))
     doubles = passes * rows["rows"] + (rows["nnz"] + rows["rows"]) / 2
-    doubles = doubles.mask(rows["identity"] == _TRIAD, 3 * rows["nnz"])
+    doubles = doubles.mask(rows["identity"] == TRIAD, 3 * rows["nnz"])
     rows = rows.assign(gigabytes=8e-9 * doubles / rows["per_product"])
-    triad = rows[rows["identity"] == _TRIAD].groupby("threads")["gigabytes"].max()
+    triad = rows[rows["identity"] == TRIAD].groupby("threads")["gigabytes"].max()
     alone = rows[rows["threads"] == 1].groupby("identity")["per_product"].min()
     lines = [
         Line(
@@ -131,7 +131,7 @@ def _bandwidth(rows: pd.DataFrame) -> Table:
 
 
 def _growth(rows: pd.DataFrame) -> Table:
-    rows = rows[(rows["threads"] == 1) & rows["identity"].isin(_VECTOR_PASSES)]
+    rows = rows[(rows["threads"] == 1) & rows["identity"].isin(VECTOR_PASSES)]
     sizes = sorted(rows["size"].unique())
     added = rows.sort_values("rows").groupby("solver")[["peak_mb", "rows"]].diff()
     measures = {
