@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -98,10 +99,11 @@ def _per_line_read() -> float:
 
 
 def _seconds(work: Callable[[], object]) -> float:
-    """The quickest of several calls, since a disturbance can only slow one."""
+    """The quickest of several calls; or their mean CPU time, if a busy machine slowed them all."""
     times: list[float] = []
+    cpu_began = time.process_time()
     while len(times) < 3 or sum(times) < 0.02:
         began = time.perf_counter()
         work()
         times.append(time.perf_counter() - began)
-    return min(times)
+    return min(min(times), (time.process_time() - cpu_began) / len(times) or math.inf)
