@@ -1,5 +1,6 @@
 """From the recipe of a problem to its A, b and bounds, in the worker."""
 
+import ctypes
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,6 +19,8 @@ from ....generators._right_hand_sides import known_solution
 from ....solvers._toolkit import real_matrix, real_vector
 from ..messages import CaseError
 from ..sources import Recipe
+
+_MANY_ENTRIES = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +70,8 @@ class SystemCache:
         if self._system is None or self._system[0] != recipe:
             self._system = None
             self._system = recipe, _assemble(self._stored(recipe), recipe)
+            if self._system[1].A.size >= _MANY_ENTRIES:
+                _return_freed_memory()
         return self._system[1]
 
     def _stored(self, recipe: Recipe) -> System:
@@ -80,6 +85,12 @@ class SystemCache:
                 stored = System(A, None, None, None)
             self._matrix = identity, stored
         return self._matrix[1]
+
+
+def _return_freed_memory() -> None:
+    """glibc keeps what reading and earlier cases have freed, which would count against this one."""
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(ctypes.c_size_t(0))
 
 
 def _assemble(stored: System, recipe: Recipe) -> LinearSystem:
