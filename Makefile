@@ -21,7 +21,7 @@ OUT ?= results
 PACKAGES := _common solvers baselines generators datasets experiments
 
 .DEFAULT_GOAL := help
-.PHONY: help paper quick figures verify test lint spqr pins venv $(EXPERIMENTS) $(DRAWINGS)
+.PHONY: help paper quick figures verify test rehearsal test-slurm lint spqr pins venv $(EXPERIMENTS) $(DRAWINGS)
 
 help:
 	@echo "make table-pd   reproduce the paper's first experiment"
@@ -32,6 +32,8 @@ help:
 	@echo "make figures    redraw results (or OUT=DIR) from stored numbers, without solving"
 	@echo "make verify     run everything afresh, and compare it with results/reference"
 	@echo "make test       run the tests"
+	@echo "make rehearsal  rehearse a run on a stand-in for the whole collection, for 15 minutes"
+	@echo "make test-slurm try the recipes for clusters on a SLURM of its own, for 15 minutes"
 	@echo "make lint       run ruff, import-linter and mypy"
 	@echo "make spqr       add lsqminnorm's sparse route, once SuiteSparse is installed"
 	@echo "make pins       rewrite constraints.txt; ARGS=--upgrade takes the newest versions"
@@ -59,6 +61,12 @@ verify: spqr
 
 test: $(VENV)/.installed-test
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+
+rehearsal: $(VENV)/.installed-test
+	$(BIN)/python -m pytest --capture=no tests/rehearsals/test_collection.py $(ARGS)
+
+test-slurm: $(VENV)/.installed-test
+	$(BIN)/python -m pytest tests/rehearsals/test_slurm.py $(ARGS)
 
 # mypy cannot follow setuptools' package-dir mapping, so a link shows it the folders as tribench.*
 lint: $(VENV)/.installed-test $(VENV)/.installed-lint

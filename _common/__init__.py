@@ -1,1 +1,1 @@
-"""The little that every folder may import. It needs only the standard library."""
+"""The little that every folder may import."""

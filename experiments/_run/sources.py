@@ -47,10 +47,6 @@ class Generated:
     n: int
     parameters: tuple[tuple[str, Any], ...]
 
-    @property
-    def entries(self) -> int:
-        return self.size.nnz
-
     @cached_property
     def size(self) -> MatrixSize:
         given: dict[str, Any] = dict(self.parameters)
@@ -69,10 +65,6 @@ class Generated:
 @dataclass(frozen=True)
 class MatrixFile:
     path: Path
-
-    @property
-    def entries(self) -> int:
-        return self.size.nnz
 
     @cached_property
     def size(self) -> MatrixSize:
@@ -102,10 +94,6 @@ class MatrixFile:
 @dataclass(frozen=True)
 class Collected:
     entry: collections.Entry
-
-    @property
-    def entries(self) -> int:
-        return self.size.nnz
 
     @cached_property
     def size(self) -> MatrixSize:

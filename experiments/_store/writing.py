@@ -2,8 +2,10 @@
 
 import json
 import os
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -130,9 +132,14 @@ def open_folder(path: Path) -> Iterator[RunFolder]:
     if holds(path, MANIFEST, _WRITTEN_BY_A_RUN):
         read_manifest(path)
     path.mkdir(parents=True, exist_ok=True)
+
+    @cache  # once for each holder
+    def tell_of_wait(name: str) -> None:
+        print(f"{path / _LOCK} was taken by {name}; waiting to see if it lives", file=sys.stderr)
+
     with ExitStack() as held:
         try:
-            held.enter_context(hold(path / _LOCK, wait=False))
+            held.enter_context(hold(path / _LOCK, wait=False, on_wait=tell_of_wait))
         except LockedError as error:
             raise RunError(
                 f"another run is writing to {path} ({error.holder}); wait for it, or choose "

@@ -19,18 +19,26 @@ class Reading(NamedTuple):
     cpu: float  # of all threads, and of the children that have ended
     queued: float  # ready to run, while the processor did other work
 
+    @property
+    def idle(self) -> float:
+        """The time in which the call neither ran nor asked to, if it is enough to matter."""
+        idle = self.wall - self.cpu - self.queued
+        return idle if idle > self._tolerated + _cpu_clock_step() else 0.0
+
     def mark(self, may_wait: bool) -> str:
         """Why `wall` is not the time of a solver at work, if it is not.
 
         Args:
             may_wait: The code may leave the processor of its own accord, as for another program.
         """
-        tolerated = max(_TOLERATED_SHARE * self.wall, _TOLERATED_SECONDS)
-        unexplained = self.wall - self.cpu - self.queued
-        if may_wait and unexplained > max(tolerated, _cpu_clock_step(), self.queued):
+        if may_wait and self.idle > self.queued:
             return WAITED
-        is_short_of_cpu = self.wall - self.cpu > tolerated + _cpu_clock_step()
-        return DISTURBED if is_short_of_cpu or self.queued > tolerated else ""
+        is_short_of_cpu = self.wall - self.cpu > self._tolerated + _cpu_clock_step()
+        return DISTURBED if is_short_of_cpu or self.queued > self._tolerated else ""
+
+    @property
+    def _tolerated(self) -> float:
+        return max(_TOLERATED_SHARE * self.wall, _TOLERATED_SECONDS)
 
 
 class Stopwatch:

@@ -115,7 +115,8 @@ class Worker:
             returned, timed = self._run(system, solver, call)
             is_fleeting = False
         for _ in range(0 if call.history else self._second_chances(timed)):
-            if _mark(timed, solver) != DISTURBED:
+            # What a user's solver waits for is out of our sight, and may not bear repeating.
+            if _mark(timed, solver) != DISTURBED or (solver.code and timed.idle):
                 break
             del returned
             returned, timed = self._run(system, solver, call)
