@@ -23,7 +23,9 @@ def mirror_sparse(stored: sparse.csr_array, symmetry: str) -> sparse.csr_array:
     _refuse_pairs(stored, _with_values(reflection, is_off_diagonal), symmetry)
     reflection.data = _reflected(reflection.data, symmetry)
     reflection.data[~is_off_diagonal] = 0
-    del is_off_diagonal  # the sum is the peak
+    del is_off_diagonal
+    for half in stored, reflection:  # their sum is the peak, and sets aside room for every entry
+        half.eliminate_zeros()
     return stored + reflection
 
 
