@@ -5,9 +5,9 @@ title: CTA against GMRES(5), with the same preconditioner
 # Six products are an iteration of CTA as published or of GMRES(5). Most of the time goes to the runs
 # that fail and spend their whole budget, so it falls as a product grows dearer.
 problems:
-  - suitesparse: {reference: true, shape: square, max_nnz: 100000}
+  - suitesparse: {shape: square, max_nnz: 100000}
     limits: {products: 1200, full_products: 60000}
-  - suitesparse: {reference: true, shape: square, min_nnz: 100001}
+  - suitesparse: {shape: square, min_nnz: 100001, max_nnz: 1500000}
     limits: {products: 240, full_products: 12000}
 rhs: random-solution
 seed: 0
@@ -60,5 +60,5 @@ report:
   notes:
     - >-
       This experiment is ours, and bears on none of the paper's claims. Every method gets the same
-      preconditioner, builds it within its own time, and stops on the true residual. The matrices are
-      the square ones of the reference set.
+      preconditioner, builds it within its own time, and stops on the true residual. Matrices of
+      over 1,500,000 nonzeros are left out.

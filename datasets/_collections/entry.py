@@ -27,6 +27,7 @@ class Entry:
     field: Field = "real"
     symmetric: bool = False
     positive_definite: bool = False
+    zeros: int = 0  # entries that its file lists, though they are 0
 
     def __post_init__(self) -> None:
         # Names become paths in the cache.
@@ -42,7 +43,8 @@ class Entry:
     @property
     def stored_entries(self) -> int:
         """Roughly how many its file holds: of a symmetric matrix, one triangle."""
-        return (self.nnz + min(self.rows, self.nnz)) // 2 if self.symmetric else self.nnz
+        listed = self.nnz + self.zeros
+        return (listed + min(self.rows, listed)) // 2 if self.symmetric else listed
 
     @property
     def download_bytes(self) -> int:

@@ -69,7 +69,7 @@ def resolve(name: str) -> Entry:
 
 @cache
 def reference_names() -> frozenset[str]:
-    """The matrices of SuiteSparse on which the reference run and the benchmark are made."""
+    """The matrices of SuiteSparse on which the paper's experiments are run by default."""
     return frozenset(resources.files(__package__).joinpath("reference_set.txt").read_text().split())
 
 

@@ -36,12 +36,13 @@ def _entry(line: str) -> Entry:
     cells = next(csv.reader([line]))
     if len(cells) != _COLUMNS:
         raise ValueError(f"it has {len(cells)} columns, not {_COLUMNS}")
-    group, name, *numbers, _pattern_symmetry, numerical_symmetry, kind, _stored_entries = cells
+    group, name, *numbers, _pattern_symmetry, numerical_symmetry, kind, listed = cells
     rows, cols, nnz, is_real, is_binary, _is_2d_or_3d, is_definite = map(int, numbers)
     if min(rows, cols) < 1 or nnz < 0:
         raise ValueError("its sizes are out of range")
     field: Field = "binary" if is_binary else "real" if is_real else "complex"
     symmetric = rows == cols and float(numerical_symmetry) == 1
+    zeros = max(int(listed) - nnz, 0)
     return Entry(
-        "suitesparse", group, name, rows, cols, nnz, kind, field, symmetric, is_definite == 1
+        "suitesparse", group, name, rows, cols, nnz, kind, field, symmetric, is_definite == 1, zeros
     )

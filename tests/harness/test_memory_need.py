@@ -110,6 +110,17 @@ def test_reading_takes_what_is_estimated(tmp_path, mirror, field, symmetry, per_
 
 
 @pytest.mark.usefixtures("in_miniature")
+@pytest.mark.parametrize("symmetric", [False, True])
+def test_listed_zeros_count_towards_reading(tmp_path, mirror, symmetric):
+    A = mirrored(random(2000, 2000, NNZ // 2))
+    A.data[A.data < 1] = 0.0
+    mirror.add("Toy/A", A, symmetric=symmetric)
+    _, recipe, _ = only_case(tmp_path)
+    needed = needed_bytes(recipe.source)
+    assert peak_of("load", replace(recipe, max_bytes=needed), 60) - BUFFERS < needed
+
+
+@pytest.mark.usefixtures("in_miniature")
 @pytest.mark.parametrize(
     ("solver", "matrix", "is_large", "most"),
     [

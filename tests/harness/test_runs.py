@@ -86,6 +86,10 @@ def test_short_solves_are_interleaved_long_ones_are_timed_once_and_small_matrice
     limits: {products: 77, seconds: 30}
     """
     named = """
+    from tribench.experiments._run.worker.stopwatch import Reading
+
+    Reading.mark = lambda *_, **__: ""  # on a busy machine, a disturbed call would be made again
+
     def named(A, b, name):
         log(name, A)
         # Never so short that the call is made twice running.

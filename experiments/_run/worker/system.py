@@ -58,6 +58,10 @@ class SystemCache:
         self._matrix: tuple[Any, System] | None = None
         self._system: tuple[Recipe, LinearSystem] | None = None
 
+    def clear(self) -> None:
+        """Before another matrix is read, since two large ones may not fit at once."""
+        self._matrix = self._system = None
+
     def holds(self, recipe: Recipe) -> bool:
         return self._system is not None and self._system[0] == recipe
 
@@ -77,7 +81,7 @@ class SystemCache:
     def _stored(self, recipe: Recipe) -> System:
         identity = (recipe.digest, recipe.transpose)
         if self._matrix is None or self._matrix[0] != identity:
-            self._matrix = self._system = None  # two large matrices may not fit at once
+            self.clear()
             stored = recipe.source.load(recipe.digest, recipe.max_bytes, self._progress)
             if recipe.transpose:
                 A = stored.matrix.T

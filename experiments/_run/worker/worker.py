@@ -48,6 +48,7 @@ class Worker:
 
     def fetch(self, source: Collected) -> str:
         self._clock.begin("downloading", SETUP_SECONDS)
+        self._systems.clear()  # a download is checked by reading it
         return source.fetch(self._clock.renew)
 
     def load(self, recipe: Recipe, seconds: float) -> dict[str, int]:
