@@ -19,7 +19,7 @@ def merge(folders: tuple[Path, ...], out: Path, no_report: bool) -> None:
     Of several rows for one case, the first with a result is kept. The exit status is 1 if rows
     conflict; the folder is written all the same.
     """
-    from .._merge import merge_folders
+    from .._merge.folders import merge_folders
     from .._report.formats.as_text import printable
 
     merged = merge_folders(folders, out, None if no_report else draw_run)

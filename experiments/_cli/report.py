@@ -52,9 +52,12 @@ def draw_run(folder: Path) -> str:
 
 
 def show_run(folder: Path, report_text: str) -> None:
-    rows = f"Rows:   {folder / 'runs.csv'}"
-    page = f"Report: {folder / 'index.html'}"
-    click.echo(f"{report_text.rstrip()}\n\n{rows}\n{page}" if report_text else rows)
+    rows, page = f"Rows:   {folder / 'runs.csv'}", folder / "index.html"
+    if report_text:
+        click.echo(f"{report_text.rstrip()}\n\n{rows}\nReport: {page}")
+    else:
+        stale = f"\nReport: {page} is of earlier rows; `tribench report` writes it again"
+        click.echo(rows + stale * page.exists())
 
 
 def show_paper(folder: Path, failed: Sequence[str] = ()) -> None:

@@ -6,29 +6,46 @@ from pathlib import Path
 
 import click
 
-from .._store.records import DRAWING, MANIFEST, record_in
+from ..._common.errors import InputError
+from .._store.records import MANIFEST, record_in
 from .options import NamedPath, json_option
 
 
 @click.command()
-@click.argument("folder", metavar="DIR", type=NamedPath())
+@click.argument("folders", metavar="DIR", nargs=-1, required=True, type=NamedPath())
 @json_option
-def status(folder: Path, as_json: bool) -> None:
+def status(folders: tuple[Path, ...], as_json: bool) -> None:
     """Show a run's progress, its failures and the time left. Safe beside a live run.
 
-    DIR is the folder of one run or of `paper`, or a folder of runs such as shards.
+    DIR is the folder of one run or of `paper`, or a folder of runs such as shards. There may be
+    several.
     """
     from .._status import read_status
 
-    is_one_run = record_in(folder) in (MANIFEST, DRAWING) or not folder.is_dir()
-    inner = [] if is_one_run else [one for one in folder.iterdir() if record_in(one) == MANIFEST]
-    statuses = [read_status(one) for one in sorted(inner, key=_naturally) or [folder]]
+    runs = [run for folder in folders for run in _runs_in(folder)]
+    if len(runs) == 1 and runs[0] in folders:
+        data, text = read_status(runs[0])
+        click.echo(data.model_dump_json(indent=1) if as_json else text)
+        return
+    statuses, failures = [], []
+    for run in runs:
+        try:
+            statuses.append(read_status(run))
+        except InputError as error:  # must not hide the other runs
+            failures.append(str(error))
     if as_json:
-        runs = [data.model_dump() for data, _ in statuses]
-        totals = {count: sum(run[count] for run in runs) for count in ("planned", "done")}
-        click.echo(json.dumps(totals | {"runs": runs} if inner else runs[0], indent=1))
+        click.echo(json.dumps({"runs": [data.model_dump() for data, _ in statuses]}, indent=1))
     else:
         click.echo("\n\n".join(text for _, text in statuses))
+    if failures:
+        raise click.ClickException("\n".join(failures))
+
+
+def _runs_in(folder: Path) -> list[Path]:
+    if record_in(folder) == MANIFEST or not folder.is_dir():
+        return [folder]
+    inner = (one for one in folder.iterdir() if record_in(one) == MANIFEST)
+    return sorted(inner, key=_naturally) or [folder]
 
 
 def _naturally(folder: Path) -> str:

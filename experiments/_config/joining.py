@@ -27,6 +27,7 @@ def join_configs(configs: Mapping[str, Config]) -> Config:
             found = " and ".join(f"{value} in {where}" for value, where in values.items())
             raise InputError(f"conflict: {key} is {found}, so their rows cannot share a table")
         agreed[key] = next(iter(values), None)
+    _require_one_draw(configs)
     problems = list(first.problems)
     for config in configs.values():
         entries = (_standing_alone(entry, config, first) for entry in config.problems)
@@ -34,6 +35,22 @@ def join_configs(configs: Mapping[str, Config]) -> Config:
     return first.model_copy(
         update=agreed | {"problems": tuple(problems), "solvers": _solvers(configs)}
     )
+
+
+def _require_one_draw(configs: Mapping[str, Config]) -> None:
+    """The weights of a sample hold only for the matrices that were drawn together."""
+    selections = {
+        where: [entry.selection for entry in config.problems if entry.selection is not None]
+        for where, config in configs.items()
+    }
+    for where, drawn in selections.items():
+        others = [other for other, own in selections.items() if own and own != drawn]
+        if others and any(selection.get("sample") for selection in drawn):
+            raise InputError(
+                f"conflict: {where} is a sample, and {others[0]} selects other matrices, so its "
+                "weights would be false. To enlarge a sample, run the larger config into its "
+                "folder, which reuses the rows"
+            )
 
 
 def _solvers(configs: Mapping[str, Config]) -> tuple[SolverEntry, ...]:

@@ -102,6 +102,11 @@ class ProblemEntry(BaseModel):
     solvers: Labels | None = None
 
     @property
+    def selection(self) -> dict[str, Any] | None:
+        """What it asks of a collection, if it takes its matrices from one."""
+        return self.matrixmarket if self.suitesparse is None else self.suitesparse
+
+    @property
     def parameters(self) -> dict[str, Any]:
         return dict(self.model_extra or {})
 

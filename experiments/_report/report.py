@@ -28,7 +28,7 @@ def load_report(folder: Path) -> Report:
     return Report(
         name=run.name,
         title=stored.config.title or run.name,
-        summary=(*notes, summary(run), *filter(None, [sampling(run)])),
+        summary=(*stored.cautions, *notes, summary(run), *filter(None, [sampling(run)])),
         sections=tuple(_with_file_names(sections)),
         provenance=stored.provenance,
         rows=run.rows,

@@ -10,7 +10,7 @@ from ...datasets._collections import Entry, Selection, draw_sample, select, with
 from ...generators._registry import FAMILIES
 from .._config.entries import matching_files
 from .._config.load import Experiment
-from .._config.model import ProblemEntry, portable
+from .._config.model import Config, ProblemEntry, portable
 from .messages import one_line
 from .sources import Collected, Generated, MatrixFile, MatrixSource
 
@@ -62,15 +62,35 @@ def _selections(experiment: Experiment) -> list[Mapping[Entry, float | None]]:
     if mistakes:
         raise InputError("\n".join(mistakes))
     kept = set(without_repeats(entry for entries in selections for entry in entries))
-    return [
-        _sampled([one for one in selected if one in kept], entry, experiment.config.seed)
-        for entry, selected in zip(experiment.config.problems, selections, strict=True)
-    ]
+    unique = [[entry for entry in entries if entry in kept] for entries in selections]
+    return [_weighted(experiment.config, unique, place) for place in range(len(unique))]
 
 
-def _sampled(selected: list[Entry], entry: ProblemEntry, seed: int) -> Mapping[Entry, float | None]:
-    size = (entry.suitesparse or entry.matrixmarket or {}).get("sample")
-    return draw_sample(selected, size, seed) if size and selected else dict.fromkeys(selected)
+def _weighted(
+    config: Config, selections: list[list[Entry]], place: int
+) -> Mapping[Entry, float | None]:
+    """A sample is drawn from the matrices that no like entry runs, or stands for, already."""
+    entry = config.problems[place]
+    if not (size := _sample_size(entry)):
+        return dict.fromkeys(selections[place])
+    taken = {
+        matrix
+        for other_place, other in enumerate(config.problems)
+        if _is_alike(entry, other) and (other_place < place or not _sample_size(other))
+        for matrix in selections[other_place]
+    }
+    population = [matrix for matrix in selections[place] if matrix not in taken]
+    return draw_sample(population, size, config.seed) if population else {}
+
+
+def _sample_size(entry: ProblemEntry) -> int | None:
+    return (entry.selection or {}).get("sample")
+
+
+def _is_alike(one: ProblemEntry, other: ProblemEntry) -> bool:
+    """Whether their rows would stand in the same cells of a table."""
+    keys = {"transpose", "bounds", "rhs", "rtol", "solvers"}
+    return one.model_dump(include=keys) == other.model_dump(include=keys)
 
 
 def _select(entry: ProblemEntry) -> list[Entry]:

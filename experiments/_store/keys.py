@@ -42,21 +42,20 @@ def key_of(parts: KeyParts) -> str:
     return f"{digest_of(digests)[:_DIGEST_LENGTH]}-{signs}"
 
 
-def changed_parts(old: str, new: str) -> dict[str, str] | None:
-    """The parts that differ, each in words. None if a key is of a release that had no signs."""
+def changed_parts(old: str, new: str) -> dict[str, str]:
+    """The parts that are known to differ, each in words. The first release's keys have no signs."""
     before, after = (
         textwrap.wrap(key.removesuffix(WITHOUT_REFERENCE).partition("-")[2], _SIGN_LENGTH)
         for key in (old, new)
     )
-    if not len(before) == len(after) == len(_CAUSES):
-        return None
-    parts = zip(_CAUSES._asdict().items(), before, after, strict=True)
+    if len(before) != len(after):
+        return {"tribench": "another release of tribench made the row"}
+    parts = zip(_CAUSES._asdict().items(), before, after, strict=False)
     return {name: cause for (name, cause), one, other in parts if one != other}
 
 
 def why_different(old: str, new: str) -> str:
     if old.removesuffix(WITHOUT_REFERENCE) == new.removesuffix(WITHOUT_REFERENCE):
         return "the match or distance_from solver was unavailable"
-    if (changed := changed_parts(old, new)) is None:
-        return "an earlier release of tribench made the row"
-    return next(iter(changed.values()), "something that determines the row has changed")
+    causes = changed_parts(old, new).values()
+    return next(iter(causes), "something that determines the row has changed")

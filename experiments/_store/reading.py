@@ -37,6 +37,7 @@ class StoredRun:
         planned: How many rows the complete run has.
         origins: The provenance for each value of a row's `origin`.
         share: Its part of the plan, if it is a shard.
+        cautions: What the merge that made it found at odds.
     """
 
     folder: Path
@@ -46,6 +47,7 @@ class StoredRun:
     planned: int
     origins: dict[int | None, Record]
     share: Share | None
+    cautions: tuple[str, ...]
 
     @cached_property
     def rows(self) -> pd.DataFrame:
@@ -73,6 +75,7 @@ def read_run(folder: Path | str) -> StoredRun:
         provenance, planned = dict(manifest["provenance"]), int(manifest["planned"])
         origins = Origins(manifest).records()
         share = Share(**manifest["share"]) if "share" in manifest else None
+        cautions = tuple(map(str, manifest.get("cautions", ())))
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         cause = error.errors()[0]["msg"] if isinstance(error, ValidationError) else error
         raise InputError(f"{folder / MANIFEST} is damaged: {cause}") from None
@@ -81,7 +84,7 @@ def read_run(folder: Path | str) -> StoredRun:
     if not (folder / ROWS).exists():  # a report of nothing would replace the one that is there
         raise InputError(f"{folder / ROWS} is missing; restore it, or run the experiment again")
     rows = sorted(read_rows(folder / ROWS), key=lambda row: row.case)
-    return StoredRun(folder, rows, config, provenance, planned, origins, share)
+    return StoredRun(folder, rows, config, provenance, planned, origins, share, cautions)
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:

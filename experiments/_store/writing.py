@@ -51,7 +51,9 @@ class RunFolder:
         self._plan: dict[str, Any] = {}
         self._saved_origins: set[int | None] = set()
 
-    def begin(self, config: Config, planned: int, share: Share | None = None) -> None:
+    def begin(
+        self, config: Config, planned: int, share: Share | None = None, cautions: Sequence[str] = ()
+    ) -> None:
         """Start runs.csv afresh for a config, once `origins` has the provenance of this run."""
         if self.finished:
             self._replace(SPARE_ROWS, HEADER + format_rows(self.finished.values()))
@@ -61,6 +63,7 @@ class RunFolder:
         self.tell(None)
         self._plan = {"format": FORMAT, "planned": planned, "config": _portable_config(config)}
         self._plan |= {"share": share._asdict()} if share else {}
+        self._plan |= {"cautions": cautions} if cautions else {}
         self._save_manifest()
         self._replace(ROWS, HEADER)
 

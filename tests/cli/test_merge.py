@@ -101,7 +101,7 @@ def test_of_two_runs_of_one_config_the_first_is_kept_and_a_result_beats_a_crash(
 
     edit("elsewhere/runs.csv", "10,10,28,mine.py:good,solved", "10,10,28,mine.py:good,killed")
     said = merge("elsewhere", "plain", expect=1)
-    assert "mine.py:good on dorr-10 (row-sum, rtol 1e-10), in plain and elsewhere" in said
+    assert "good on dorr-10 (row-sum, rtol 1e-10) is taken from plain, not elsewhere" in said
     assert "solved against killed" in said
     assert results(read_run("merged").rows).equals(results(read_run("plain").rows))
 
@@ -112,8 +112,39 @@ def test_rows_made_under_other_limits_conflict_and_none_is_lost():
     assert "the limits" in said
     with Path("merged/conflicts.csv").open() as file:
         assert [row["budget"] for row in csv.DictReader(file)] == ["4", "4"]
-    assert "beside further" in merge("poorer", "further", out="unfair", expect=1)
+    assert "kept beside further" in merge("poorer", "further", out="unfair", expect=1)
     assert len(read_run("unfair").rows) == 5
+    merge("unfair", out="again")
+    assert "do not compare, since the budgets differ" in Path("again/index.html").read_text()
+
+
+def test_shards_between_which_a_solver_was_edited_conflict():
+    edit("mine.py", 'log("good", A)', "pass")
+    assert tribench("run", "study.yaml", "--shard", "1/2", "--out", "one").exit_code == 0
+    said = merge("one", "two", expect=1)
+    assert "1 conflict:\n  mine.py:good on dorr-30" in said
+    assert "the solver's code" in said
+
+
+def test_a_folder_with_other_results_is_not_written_over():
+    before = Path("plain/runs.csv").read_bytes()
+    assert "plain has" in merge("one", "two", out="plain", expect=2)
+    assert Path("plain/runs.csv").read_bytes() == before
+    assert "is a folder of runs" in merge("one", out=".", expect=2)
+
+
+def test_a_sample_merges_only_with_its_own_draw():
+    for folder, size in (("one", 12), ("two", 12), ("plain", 30)):
+        edit(f"{folder}/run.json", '"suitesparse": null', f'"suitesparse": {{"sample": {size}}}')
+    merge("one", "two")
+    assert "weights would be false" in merge("one", "plain", out="mixed", expect=2)
+
+
+def test_one_damaged_run_hides_no_other():
+    Path("one/run.json").write_text("{")
+    done = tribench("status", "one", "two", "--json")
+    assert (done.exit_code, json.loads(done.stdout)["runs"][0]["shard"]) == (1, "2/2")
+    assert "one/run.json is damaged" in done.stderr
 
 
 @pytest.mark.parametrize(

@@ -206,3 +206,15 @@ def test_a_folder_is_keyed_on_its_side_files_too(study):
     before = keys(study, "problems.1.file=own")
     study.write("own/own_b.mtx", "another b")
     assert changed(before, keys(study, "problems.1.file=own")) == "..xx"
+
+
+def test_a_matrix_that_is_named_beside_a_sample_counts_once(study, tmp_path, monkeypatch):
+    mirror = Mirror(tmp_path / "mirror")
+    for i in range(10):
+        mirror.add_index_line(f"Toy,m{i},3,3,3,1,0,0,0,0,0,toy problem,3")
+    mirror.use(monkeypatch, tmp_path)
+    entries = "problems=[{suitesparse: {sample: 4}}, {suitesparse: {names: [m1, m2]}}]"
+    draws = [plan(study.load(entries, f"seed={seed}")) for seed in range(5)]
+    for problems in draws:
+        assert [one.weight for one in problems] == [2, 2, 2, 2, None, None]
+    assert len({tuple(one.name for one in problems) for problems in draws}) > 1

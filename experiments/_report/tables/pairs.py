@@ -49,10 +49,6 @@ class Pair:
         return float(self.ours[column].sum() / total) if total > 0 else math.nan
 
 
-def share_of(holds: "pd.Series[bool]") -> Cell:
-    return cells.share(int(holds.sum()), len(holds))
-
-
 def total(seconds: "pd.Series[float]") -> Cell:
     return cells.significant(seconds.sum() if seconds.notna().any() else math.nan)
 

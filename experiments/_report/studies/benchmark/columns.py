@@ -7,7 +7,8 @@ import pandas as pd
 from ...._config.registry import SOLVE
 from ... import cells
 from ...model import Cell, Section
-from ...tables.pairs import Figures, Pair, figures_table, named, share_of, total
+from ...shares import share_among
+from ...tables.pairs import Figures, Pair, figures_table, named, total
 from ...view import RunView, claimed, succeeded
 from .standings import BY_SHORTER_SIDE, by_size
 
@@ -62,10 +63,10 @@ def _costs(pair: Pair) -> dict[str, Cell]:
     many, ratios = pair.ours, pair.ratios("charged")
     return {
         "Matrices": cells.count(len(pair)),
-        "Every column solved": share_of(_is_solved(many)),
+        "Every column solved": share_among(many, _is_solved(many)),
         "Ratio, geometric mean": cells.significant(pair.mean_ratio("charged")),
         "Ratio, worst": cells.significant(ratios.max()),
-        f"At most {_CHEAP} times as dear": share_of(ratios <= _CHEAP),
+        f"At most {_CHEAP} times as dear": share_among(many, ratios <= _CHEAP),
         "Total seconds for many": total(many["charged"]),
         "Total seconds for one": total(pair.theirs["charged"]),
         "Worst seconds for many": cells.significant(many["charged"].max()),

@@ -7,9 +7,10 @@ import pandas as pd
 from ...._config.registry import LSQMINNORM, SOLVE
 from ... import cells
 from ...model import Section
+from ...shares import share_among
 from ...style import identity_of
-from ...tables.grid import median
-from ...tables.pairs import Figures, Pair, figures_table, named, share_of, total
+from ...tables.grid import median, successes
+from ...tables.pairs import Figures, Pair, figures_table, named, total
 from ...view import RunView, answered, succeeded
 from .standings import BY_SHORTER_SIDE, by_size
 
@@ -47,9 +48,9 @@ def _figures(pair: Pair) -> Figures:
     return {
         "": {
             "Matrices": cells.count(len(pair)),
-            "Solved by solve": share_of(succeeded(pair.ours)),
-            "Solved by lsqminnorm": share_of(succeeded(pair.theirs)),
-            f"The two x are {_WITHIN}": share_of(distance <= _CLOSE),
+            "Solved by solve": successes(pair.ours),
+            "Solved by lsqminnorm": successes(pair.theirs),
+            f"The two x are {_WITHIN}": share_among(pair.ours, distance <= _CLOSE),
             "Median distance": cells.scientific(median(distance)),
             "Worst distance": cells.scientific(distance.max()),
             "Time over lsqminnorm's, geometric mean where both succeed": cells.significant(

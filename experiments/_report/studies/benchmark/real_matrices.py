@@ -7,8 +7,10 @@ import pandas as pd
 from ...._config.registry import SOLVE, SUPERLU
 from ... import cells
 from ...model import Cell, Line, Section, Table
+from ...shares import share_among
+from ...tables.grid import successes
 from ...tables.outcomes import claims_table, coverage, status_table
-from ...tables.pairs import Figures, Pair, figures_table, named, share_of, total
+from ...tables.pairs import Figures, Pair, figures_table, named, total
 from ...tables.setup import setup_summary
 from ...view import Part, RunView, claimed, succeeded
 from .standings import BY_SHORTER_SIDE, COLLECTION_SIZES, by_size, standings
@@ -59,7 +61,7 @@ def _solved(run: RunView, ours: pd.DataFrame) -> Table:
         return {
             "": {
                 "Matrices": cells.count(len(rows)),
-                "Solved": share_of(succeeded(rows)),
+                "Solved": successes(rows),
                 "False statuses": cells.count(_has_false_status(rows).sum()),
                 "Total seconds": total(rows["spent"]),
                 "Worst seconds": cells.significant(rows["spent"].max()),
@@ -91,18 +93,20 @@ def _against_superlu(pair: Pair) -> Table:
         ours, lu, exact = pair.ours["charged"], pair.theirs["seconds"], _where_lu_is_accurate(pair)
         accuracy = {
             "Matrices": cells.count(len(exact)),
-            f"solve is within {cells.tolerance(_ACCURATE)}": share_of(_is_accurate(exact)),
+            f"solve is within {cells.tolerance(_ACCURATE)}": share_among(
+                exact.ours, _is_accurate(exact)
+            ),
             "Worst error of solve": cells.scientific(exact.ours["any_error"].max()),
         }
         return {
             "Where SuperLU succeeds": {
                 "Matrices": cells.count(len(pair)),
-                "Solved by solve": share_of(succeeded(pair.ours)),
+                "Solved by solve": successes(pair.ours),
                 "Time over SuperLU's, geometric mean": cells.significant(
                     pair.mean_ratio("charged")
                 ),
                 "Time over SuperLU's, worst": cells.significant(pair.ratios("charged").max()),
-                f"Unsolved, or {_SLOW}": share_of(_is_slow(pair)),
+                f"Unsolved, or {_SLOW}": share_among(pair.ours, _is_slow(pair)),
                 "Total seconds of solve": total(ours),
                 "Total seconds of SuperLU": total(lu),
                 "Worst seconds of solve": cells.significant(ours.max()),
