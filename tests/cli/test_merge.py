@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from support.command import results, status, tribench
+from support.command import assert_same_results, status, tribench
 from support.releases import RELEASES
 from support.stored_runs import tables
 from support.study import Study
@@ -65,7 +65,7 @@ def test_shards_merge_to_the_rows_of_a_plain_run_which_then_has_nothing_to_do():
     ]
     assert "Merged 6 rows from 3 folders\n" in merge("two", "empty", "one", "./one")
     merged, plain = read_run("merged"), read_run("plain")
-    assert results(merged.rows).equals(results(plain.rows))
+    assert_same_results(merged.rows, plain.rows)
     assert (merged.config, merged.planned, merged.provenance) == (plain.config, 6, plain.provenance)
     assert list(merged.history(merged.rows.key[0])[1]) == list(plain.history(plain.rows.key[0])[1])
     assert "6 cases, 0 to run" in tribench("run", "study.yaml", "--out", "merged").stderr
@@ -77,7 +77,7 @@ def test_a_missing_shard_is_named_and_can_be_added_later():
     assert "not given, of 2 shards: 1" in said
     assert status("merged")["state"] == "stopped"
     assert "Unfinished" not in merge("merged", "one")
-    assert results(read_run("merged").rows).equals(results(read_run("plain").rows))
+    assert_same_results(read_run("merged").rows, read_run("plain").rows)
 
 
 def test_further_solvers_from_another_machine_keep_their_provenance_and_are_not_compared_silently():
@@ -103,7 +103,7 @@ def test_of_two_runs_of_one_config_the_first_is_kept_and_a_result_beats_a_crash(
     said = merge("elsewhere", "plain", expect=1)
     assert "good on dorr-10 (row-sum, rtol 1e-10) is taken from plain, not elsewhere" in said
     assert "solved against killed" in said
-    assert results(read_run("merged").rows).equals(results(read_run("plain").rows))
+    assert_same_results(read_run("merged").rows, read_run("plain").rows)
 
 
 def test_rows_made_under_other_limits_conflict_and_none_is_lost():

@@ -16,7 +16,7 @@ import psutil
 import pytest
 
 from support import stand_in
-from support.command import TRIBENCH, results, status, tribench
+from support.command import TRIBENCH, assert_same_results, status, tribench
 from support.dask_cluster import local_cluster
 from support.mirror import serve
 from support.study import wait_until
@@ -142,7 +142,7 @@ def test_shards_that_are_killed_on_the_way_merge_to_the_same_rows(stage, plain):
     shards = [stage.folder / f"shard-{shard}" for shard in range(1, SHARDS + 1)]
     assert tribench("merge", *shards, "--out", stage.folder / "merged").exit_code == 0
     merged = stage.rows("merged")
-    assert results(merged).equals(results(plain[0]))
+    assert_same_results(merged, plain[0])
     for rows in before.values():
         assert_kept(rows, merged)
 
@@ -166,5 +166,5 @@ def test_dask_with_a_killed_worker_and_a_killed_client_gives_the_same_rows(
                 os.kill(nanny.pid, signal.SIGKILL)
         assert run.wait() == 0
     rows = stage.rows("dask")
-    assert results(rows).equals(results(plain[0]))
+    assert_same_results(rows, plain[0])
     assert_kept(before, rows)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from support.command import results, status
+from support.command import assert_same_results, status
 from support.slurm import jobs_that_timed_out, slurm
 from support.study import Study
 from tribench.experiments._store.reading import read_run
@@ -66,7 +66,7 @@ def test_the_dask_recipe_outlives_three_wall_times(study):
     assert done.returncode == 0, done.stderr
     assert jobs_that_timed_out() >= 2 * 3
     assert done.stderr.count("no workers") > 1
-    assert results(read_run("results/study").rows).equals(results(plain))
+    assert_same_results(read_run("results/study").rows, plain)
 
 
 def test_the_job_array_is_resumed_after_its_wall_time_and_merges_to_the_same_rows(study):
@@ -81,4 +81,4 @@ def test_the_job_array_is_resumed_after_its_wall_time_and_merges_to_the_same_row
     assert jobs_that_timed_out() >= 4
     for command in (watch, merge):
         subprocess.run(command, shell=True, check=True)
-    assert results(read_run("results/study").rows).equals(results(plain))
+    assert_same_results(read_run("results/study").rows, plain)

@@ -4,6 +4,7 @@ import json
 import sys
 
 from click.testing import CliRunner
+from pandas.testing import assert_frame_equal
 
 from tribench.experiments._cli import main
 
@@ -22,6 +23,7 @@ def status(folder):
     return json.loads(done.stdout)
 
 
-def results(rows):
-    """The columns on which any two runs of a config must agree."""
-    return rows.drop(columns=rows.filter(regex=_OF_THE_MOMENT).columns)
+def assert_same_results(rows, others):
+    """To rounding, since a kernel may sum in another order in the process that compiled it."""
+    results = (one.drop(columns=one.filter(regex=_OF_THE_MOMENT).columns) for one in (rows, others))
+    assert_frame_equal(*results, rtol=1e-9, atol=1e-13)
