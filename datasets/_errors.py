@@ -1,10 +1,19 @@
 """What can go wrong on the way to a matrix."""
 
+from typing import Self
+
 from .._common.errors import InputError
 
 
 class MatrixFileError(InputError):
     """A file is damaged, malformed, or too large for the memory limit."""
+
+    def _within(self, place: object) -> Self:
+        return type(self)(f"{place}: {self}")
+
+
+class OversizeError(MatrixFileError):
+    """Reading a file, which may be intact, would pass the memory limit."""
 
 
 class UnavailableError(OSError):

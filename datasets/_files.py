@@ -72,6 +72,8 @@ def _read(path: Path, limit: MemoryLimit, *, with_vectors: bool) -> System:
     try:
         parts = read_parts(path, limit, with_vectors=with_vectors)
         return assemble(parts if with_vectors else {"A": parts["A"]}, limit)
+    except MatrixFileError as error:
+        raise error._within(path) from error
     except (ValueError, OverflowError) as error:
         raise MatrixFileError(f"{path}: {error}") from error
     except DAMAGE as error:

@@ -10,7 +10,7 @@ import numpy as np
 import psutil
 from scipy import sparse
 
-from .._errors import MatrixFileError, UnavailableError
+from .._errors import MatrixFileError, OversizeError, UnavailableError
 from .._files import read_system
 from .._formats.compression import DAMAGE, BoundedStream
 from .._formats.memory import MemoryLimit, sparse_bytes
@@ -65,7 +65,7 @@ def load(
     try:
         MemoryLimit.of(max_bytes).require_sparse((entry.rows, entry.cols), entry.nnz, value_bytes)
     except MatrixFileError as error:
-        raise MatrixFileError(f"{entry.id}: {error}") from None
+        raise error._within(entry.id) from None
     slot, progress = _slot(entry), progress or unheard
     # On NFS, a file that another node evicts is not missing but "stale".
     with suppress(OSError, MatrixFileError):
@@ -123,11 +123,9 @@ def _obtain(
         return None
     try:
         return _read_checked(entry, target, progress, max_bytes)
-    except MemoryError:
+    except (MemoryError, OversizeError):  # no fault of the file's
         return None
     except MatrixFileError as error:
-        if "over the memory limit" in str(error):  # no fault of the file's
-            return None
         target.unlink()
         cause = str(error).removeprefix(f"{target}: ")
         raise UnavailableError(f"the download of {entry.id} is refused: {cause}") from error

@@ -50,7 +50,7 @@ def _read_members(
             with open_member() as stream:
                 found = read_text(stream, limit)
         except MatrixFileError as error:
-            raise MatrixFileError(f"{member}: {error}") from None
+            raise error._within(member) from None
         parts = found | parts if part == "A" else parts | {part: found["A"]}
     return parts, stems
 

@@ -5,7 +5,7 @@ from typing import Self
 
 import psutil
 
-from .._errors import MatrixFileError
+from .._errors import OversizeError
 
 
 def sparse_bytes(
@@ -33,7 +33,7 @@ class MemoryLimit:
 
     def require(self, needed: int, what: str) -> None:
         if needed > self.max_bytes:
-            raise MatrixFileError(
+            raise OversizeError(
                 f"{what} needs {needed / 1e9:.3g} GB, "
                 f"which is over the memory limit of {self.max_bytes / 1e9:.3g} GB"
             )

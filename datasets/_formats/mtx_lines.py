@@ -23,7 +23,7 @@ def rewrite_lines(block: bytes, header: Header, first_line: int) -> tuple[bytes,
         try:
             rewritten.append(_entry(words, header) if words else b"")
         except MatrixFileError as error:
-            raise MatrixFileError(f"line {number}: {error}") from None
+            raise error._within(f"line {number}") from None
     return b"\n".join([*rewritten, b""]), len(rewritten), len(rewritten) - rewritten.count(b"")
 
 
