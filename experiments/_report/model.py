@@ -39,6 +39,7 @@ class Table:
         name: What its files are called, once made safe.
         method: How its numbers were obtained.
         stub: The heading above the lines' labels.
+        notes: What is said under it. Empty ones are dropped.
         prose: Whether the cells hold sentences, which are set flush left.
     """
 
@@ -50,6 +51,9 @@ class Table:
     lines: tuple[Line, ...]
     notes: tuple[str, ...] = ()
     prose: bool = False
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "notes", tuple(filter(None, self.notes)))
 
     def headings(self) -> list[list[str]]:
         """The lines of each column's heading: several, if they would make the table too wide."""

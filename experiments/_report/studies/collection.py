@@ -89,12 +89,7 @@ def _two_cases(run: RunView, part: Part) -> Iterator[Table]:
             *comparison("Case 2: GMRES converges", gmres_good, case_2),
             *comparison("Both converge (part of case 2)", gmres_good & cta_good, {}),
         ),
-        notes=tuple(
-            filter(
-                None,
-                (timing_note(pd.concat([cta, gmres]).reset_index()), coverage(run), sampling(run)),
-            )
-        ),
+        notes=(timing_note(pd.concat([cta, gmres]).reset_index()), coverage(run), sampling(run)),
     )
 
 

@@ -98,5 +98,5 @@ def _decisions(run: RunView, part: Part, notes: list[str]) -> Table:
         method=f"{_GRADING} The tolerance is {cells.tolerance(part.rows['rtol'].iloc[0])}.",
         columns=tuple(measures),
         lines=tuple(lines),
-        notes=(*filter(None, notes), coverage(run)),
+        notes=(*notes, coverage(run)),
     )

@@ -11,7 +11,6 @@ from .. import cells
 from ..doubts import timing_note
 from ..figures.profiles import profile_figures
 from ..model import Figure, Line, Section, Table
-from ..shares import share_among
 from ..style import identity_of
 from ..tables.error import WHERE_DETERMINED, error_measures, with_determined_errors
 from ..tables.grid import Column, Measure, median, successes
@@ -96,8 +95,8 @@ def _figures(pair: Pair) -> Figures:
     return {
         "Matrices": {
             "Tried": cells.count(len(pair)),
-            "Solved by CTA": share_among(pair.ours, cta),
-            "Solved by GMRES(5)": share_among(pair.theirs, gmres),
+            "Solved by CTA": successes(pair.ours),
+            "Solved by GMRES(5)": successes(pair.theirs),
             "Only by CTA": cells.count((cta & ~gmres).sum()),
             "Only by GMRES(5)": cells.count((~cta & gmres).sum()),
             "By both": cells.count(len(both)),
@@ -130,7 +129,7 @@ def _answer(form: str, pairs: dict[str, Pair]) -> str:
 
 def _notes(run: RunView, part: Part) -> tuple[str, ...]:
     about_rows = (timing_note(part.rows), _conditions(part.rows), WHERE_DETERMINED)
-    return tuple(filter(None, (*about_rows, coverage(run), sampling(run))))
+    return (*about_rows, coverage(run), sampling(run))
 
 
 def _conditions(rows: pd.DataFrame) -> str:

@@ -80,5 +80,5 @@ def solved_by_kind(run: RunView, part: Part) -> Table:
         stub="Kind",
         columns=("Matrices", *solvers),
         lines=(*(line(str(k) or "unknown", rows) for k, rows in by_kind), line("All", part.rows)),
-        notes=tuple(filter(None, (coverage(run), sampling(run)))),
+        notes=(coverage(run), sampling(run)),
     )

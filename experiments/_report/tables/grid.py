@@ -77,7 +77,7 @@ def solver_table(
         method=method,
         columns=tuple(column.heading for column in columns),
         lines=(*lines, *more_lines),
-        notes=tuple(filter(None, notes)),
+        notes=tuple(notes),
     )
 
 
@@ -122,7 +122,7 @@ def problem_table(run: RunView, part: Part, name: str, quantity: Quantity) -> Ta
         stub="Problem",
         columns=tuple(solvers),
         lines=tuple(lines),
-        notes=tuple(filter(None, notes)),
+        notes=tuple(notes),
     )
 
 

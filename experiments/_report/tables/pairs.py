@@ -76,7 +76,7 @@ def figures_table(
         stub="Quantity",
         columns=tuple(columns),
         lines=tuple(line for line in lines if any(c.text != cells.MISSING for c in line.cells)),
-        notes=tuple(filter(None, notes)),
+        notes=tuple(notes),
     )
 
 

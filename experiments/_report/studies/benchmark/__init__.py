@@ -44,7 +44,7 @@ def sections(run: RunView) -> Iterator[Section]:
 
 def _with_timing_note(made: Iterator[Section], rows: pd.DataFrame) -> Iterator[Section]:
     """Nearly every table here rests on times."""
-    notes = tuple(filter(None, [timing_note(rows)]))
+    note = timing_note(rows)
     for section in made:
-        tables = tuple(replace(table, notes=(*table.notes, *notes)) for table in section.tables)
+        tables = tuple(replace(table, notes=(*table.notes, note)) for table in section.tables)
         yield replace(section, tables=tables)
