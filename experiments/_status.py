@@ -50,7 +50,7 @@ def read_status(folder: Path) -> tuple[RunStatus, str]:
     """As data, and as text."""
     process, outlook = writer_of(folder), read_outlook(folder)
     run = read_run(folder)
-    rows, planned = run.records, run.share.cases if run.share else run.planned
+    rows, planned = run.records, run.own_cases
     done = min(len(rows), planned)
     if outlook and len(rows) >= planned:  # a shard's folder may hold other shards' rows too
         done -= outlook.cases_left * bool(run.share)

@@ -23,8 +23,8 @@ def describe_gaps(runs: list[StoredRun], missing: int) -> Iterator[str]:
             more = " and more" * (len(absent) > _MOST_SHOWN)
             yield f"  not given, of {count} shards: {', '.join(absent[:_MOST_SHOWN])}{more}"
     for run in runs:
-        if len(run.records) < (cases := run.share.cases if run.share else run.planned):
-            yield f"  {run.folder} has {len(run.records):,} of its {cases:,}"
+        if len(run.records) < run.own_cases:
+            yield f"  {run.folder} has {len(run.records):,} of its {run.own_cases:,}"
 
 
 def describe_machines(kept: list[SourcedRow]) -> Iterator[str]:

@@ -49,6 +49,11 @@ class StoredRun:
     share: Share | None
     cautions: tuple[str, ...]
 
+    @property
+    def own_cases(self) -> int:
+        """How many rows this folder is to have: those of its share, if it is a shard."""
+        return self.share.cases if self.share else self.planned
+
     @cached_property
     def rows(self) -> pd.DataFrame:
         """With the columns of `Row`. Blank text is "", and any other blank is NaN."""
