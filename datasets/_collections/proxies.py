@@ -66,11 +66,13 @@ def _is_exempt(url: httpx.URL, no_proxy: str) -> bool:
 
 
 def _through_socks(transport: httpx.HTTPTransport, request: httpx.Request) -> httpx.Response:
-    """httpcore gives the SOCKS handshake no timeout, and lets its parser's errors through."""
+    """httpcore gives the SOCKS handshake no timeout. When the handshake fails, it leaves the
+    socket open and lets its parser's errors through.
+    """
     from socksio import SOCKSError
 
     expired = threading.Event()
-    timers: list[threading.Timer] = []
+    handshakes: list[tuple[socket.socket, threading.Timer]] = []
 
     def hang_up(connection: socket.socket) -> None:
         expired.set()
@@ -83,9 +85,12 @@ def _through_socks(transport: httpx.HTTPTransport, request: httpx.Request) -> ht
             timer = threading.Timer(request.extensions["timeout"]["read"], hang_up, [connection])
             timer.daemon = True
             timer.start()
-            timers.append(timer)
-        elif timers:
-            timers.pop().cancel()
+            handshakes.append((connection, timer))
+        elif handshakes:
+            connection, timer = handshakes.pop()
+            timer.cancel()
+            if event.endswith(".failed"):
+                connection.close()
 
     request.extensions["trace"] = trace
     try:

@@ -1,4 +1,5 @@
 import os
+import socket
 
 import numpy as np
 import pytest
@@ -62,3 +63,19 @@ def test_a_proxy_that_cannot_work_is_named(proxy, monkeypatch, value, fault, cau
     with pytest.raises(UnavailableError, match=cause) as raised:
         resolve("G/a")
     assert "secret" not in str(raised.value)
+
+
+def test_a_failed_handshake_leaves_no_socket_open(proxy, monkeypatch):
+    opened = []
+    connect = socket.create_connection
+
+    def remember(*args, **kwargs):
+        opened.append(connect(*args, **kwargs))
+        return opened[-1]
+
+    monkeypatch.setattr(socket, "create_connection", remember)
+    monkeypatch.setenv("ALL_PROXY", f"socks5://{proxy.address}")
+    proxy.fault = "hangs up"
+    with pytest.raises(UnavailableError):
+        resolve("G/a")
+    assert {connection.fileno() for connection in opened} == {-1}
