@@ -90,7 +90,7 @@ def test_a_run_opens_whole(release):
                 assert read[column] == pytest.approx(float(text or "nan"), 0, 0, nan_ok=True)
     assert histories(release / "run")
     for history in histories(release / "run"):
-        products, residuals = run.history(history["key"])
+        products, _, residuals = run.history(history["key"])
         assert (list(products), list(residuals)) == (history["products"], history["residuals"])
 
 

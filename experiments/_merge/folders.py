@@ -8,7 +8,8 @@ from ..._common.amounts import counted
 from ..._common.errors import InputError
 from .._config.joining import join_configs
 from .._config.model import Config
-from .._store.reading import ROWS, StoredRun, read_histories, read_run
+from .._store.histories import read_histories
+from .._store.reading import ROWS, StoredRun, read_run
 from .._store.records import record_in
 from .._store.row import DISTURBED, Row
 from .._store.rows_csv import read_rows

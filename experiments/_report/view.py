@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import Any
 
 import pandas as pd
-from numpy.typing import NDArray
 
 from .._config.model import ProblemEntry
 from .._config.registry import OWN_CHOICE, Group
 from .._config.report_settings import ReportSettings
+from .._store.histories import StoredHistory
 from .._store.origins import machine_of
 from .._store.reading import StoredRun
 from .._store.records import Share
@@ -31,7 +31,7 @@ class RunView:
         styles: The style of each label, in the config's order.
         planned: How many rows the finished run has.
         share: Its part of the plan, if it is a shard.
-        history: Products and residuals for a row's key, if they were recorded.
+        history: What was recorded for a row's key, if anything.
         time_limit: The most seconds for one solve in a series.
         match: The label whose final residual the second timed run had to reach.
         distance_from: The label from whose x the `distance` column is measured.
@@ -43,7 +43,7 @@ class RunView:
     styles: Mapping[str, Style]
     planned: int
     share: Share | None
-    history: Callable[[str], tuple[NDArray[Any], NDArray[Any]] | None]
+    history: Callable[[str], StoredHistory | None]
     time_limit: Callable[[str], float]
     full: bool = False
     match: str | None = None

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from .._store.histories import history_line
 from .._store.keys import WITHOUT_REFERENCE
-from .._store.reading import history_line
 from .._store.row import DISTURBED, WAITED, Row
 from .._store.statuses import ANSWERS
 from .messages import Call, CaseError, Measurement

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import json
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import ValidationError
 
 from ..._common.errors import InputError
 from .._config.model import Config
+from .histories import StoredHistory, parse_history, read_histories
 from .origins import Origins, Record
 from .records import MANIFEST, Share, read_record
 from .row import Row
@@ -22,7 +21,7 @@ from .rows_csv import COLUMN_TYPES, read_rows
 if TYPE_CHECKING:
     import pandas as pd
 
-ROWS, HISTORIES = "runs.csv", "histories.jsonl"
+ROWS = "runs.csv"
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,12 +58,9 @@ class StoredRun:
         """With the columns of `Row`. Blank text is "", and any other blank is NaN."""
         return _frame(self.records)
 
-    def history(self, key: str) -> tuple[NDArray[np.int64], NDArray[np.float64]] | None:
-        """The products and relative residuals recorded for the row with this key, if any."""
-        if key not in self._histories:
-            return None
-        record = json.loads(self._histories[key])
-        return np.array(record["products"], np.int64), np.array(record["residuals"], np.float64)
+    def history(self, key: str) -> StoredHistory | None:
+        """What was recorded for the row with this key, if anything."""
+        return parse_history(self._histories[key]) if key in self._histories else None
 
     @cached_property
     def _histories(self) -> dict[str, str]:
@@ -96,23 +92,6 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     if not (folder / MANIFEST).exists():
         raise InputError(f"{folder} is not a run folder: it has no {MANIFEST}")
     return read_record(folder / MANIFEST)
-
-
-def read_histories(folder: Path) -> dict[str, str]:
-    """The last whole line of histories.jsonl for each key."""
-    path = folder / HISTORIES
-    lines = {}
-    for line in path.read_bytes().splitlines() if path.exists() else []:
-        try:
-            lines[json.loads(line)["key"]] = line.decode() + "\n"
-        except (KeyError, TypeError, ValueError):
-            continue  # cut short by a crash, before its row was written
-    return lines
-
-
-def history_line(key: str, products: list[int], residuals: list[float]) -> str:
-    record = {"key": key, "products": products, "residuals": residuals}
-    return json.dumps(record, separators=(",", ":")) + "\n"
 
 
 def _frame(rows: list[Row]) -> pd.DataFrame:

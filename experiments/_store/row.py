@@ -64,3 +64,5 @@ class Row:
     timing: str = ""  # DISTURBED or WAITED, if the times are not those of a solver at work
     weight: float | None = None  # how many matrices this one stands for, in a sample
     origin: int | None = None  # the record in run.json of the machine and software that made it
+    seed: int | None = None  # if the config has several, and this problem depends on it
+    wall_seconds: float | None = None  # of the whole call, if `seconds` is the solver's own word

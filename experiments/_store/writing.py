@@ -12,9 +12,10 @@ from typing import Any
 from ..._common.locks import LockedError, hold, holder
 from .._config.model import Config, portable
 from .._errors import RunError
+from .histories import HISTORIES, read_histories
 from .origins import Origins
 from .outlook import OUTLOOK, Outlook
-from .reading import HISTORIES, ROWS, read_histories, read_manifest
+from .reading import ROWS, read_manifest
 from .records import FORMAT, MANIFEST, Share, holds
 from .row import Row
 from .rows_csv import HEADER, format_rows, read_rows

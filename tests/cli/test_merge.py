@@ -67,7 +67,8 @@ def test_shards_merge_to_the_rows_of_a_plain_run_which_then_has_nothing_to_do():
     merged, plain = read_run("merged"), read_run("plain")
     assert_same_results(merged.rows, plain.rows)
     assert (merged.config, merged.planned, merged.provenance) == (plain.config, 6, plain.provenance)
-    assert list(merged.history(merged.rows.key[0])[1]) == list(plain.history(plain.rows.key[0])[1])
+    joined, whole = (run.history(run.rows.key[0]).residuals for run in (merged, plain))
+    assert list(joined) == list(whole)
     assert "6 cases, 0 to run" in tribench("run", "study.yaml", "--out", "merged").stderr
 
 

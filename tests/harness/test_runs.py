@@ -213,7 +213,7 @@ def test_rows_agree_with_direct_calls_and_resume_keeps_the_references(tmp_path):
     assert rows.match_seconds["exact"] == rows.seconds["exact"]
 
     run = read_run(study.out)
-    products, residuals = run.history(rows.key["first"])
+    products, _, residuals = run.history(rows.key["first"])
     whole = direct["first"].history
     assert 100 < len(products) <= 300 < len(whole)
     assert (products[0], products[-1]) == (whole.products[0], whole.products[-1])
@@ -243,7 +243,7 @@ def test_a_long_cycle_of_gmres_has_a_point_for_each_step(tmp_path):
     rows = study.run()
     (figure,) = (figure for one in load_report(study.out).sections for figure in one.figures)
     for row in rows.itertuples():
-        products, residuals = read_run(study.out).history(row.key)
+        products, _, residuals = read_run(study.out).history(row.key)
         assert row.iterations == 1
         assert set(range(1, 25)) <= set(products)
         assert (np.diff(residuals[:25]) < 0).all()

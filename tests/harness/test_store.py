@@ -8,7 +8,8 @@ from support.study import Study
 from tribench._common.errors import InputError
 from tribench.experiments._errors import RunError
 from tribench.experiments._run.messages import storable
-from tribench.experiments._store.reading import history_line, read_run
+from tribench.experiments._store.histories import history_line
+from tribench.experiments._store.reading import read_run
 from tribench.experiments._store.row import Row
 from tribench.experiments._store.statuses import ANSWERS, STOPPED_SHORT
 from tribench.experiments._store.writing import open_folder, reusable, stored_rows
@@ -66,7 +67,9 @@ def test_numbers_and_blanks_come_back_exactly_and_in_plan_order(tmp_path, config
     assert list(run.rows.case) == [0, 1]
     assert (run.rows.residual[1], run.rows.message[1]) == (0.1 + 0.2, "")
     assert math.isnan(run.rows.products[0])
-    assert [list(side) for side in run.history("k1")] == [[0, 7], [1.0, 0.3]]
+    products, seconds, residuals = run.history("k1")
+    assert (list(products), list(residuals)) == ([0, 7], [1.0, 0.3])
+    assert all(map(math.isnan, seconds))
     assert run.history("k0") is None
     assert (run.config, run.planned) == (config, 2)
 
@@ -81,7 +84,7 @@ def test_a_write_cut_short_at_any_byte_loses_only_its_own_row(tmp_path, config):
     with (out / "histories.jsonl").open("a") as file:
         file.write('{"key":"k1","prod')
     store(out, config, [row(0), row(1)], [history_line("k1", [0], [0.5])], end=False)
-    assert [read_run(out).history(key)[1][0] for key in ("k0", "k1")] == [1.0, 0.5]
+    assert [read_run(out).history(key).residuals[0] for key in ("k0", "k1")] == [1.0, 0.5]
 
 
 @pytest.mark.parametrize("ends", [True, False])

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from tribench.experiments._config.model import Config
 from tribench.experiments._report.report import load_report
-from tribench.experiments._store.reading import history_line
+from tribench.experiments._store.histories import history_line
 from tribench.experiments._store.row import Row
 from tribench.experiments._store.writing import open_folder
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
-from numpy.typing import NDArray
 
 from ..._config import registry
 from ..._report.style import identity_of
 from ..._report.view import RunView
+from ..._store.histories import StoredHistory
 
 # Identities, which no label can change.
 CTA, GMRES = registry.CTA.name, registry.GMRES.name
@@ -43,5 +43,5 @@ class Evidence:
                 return row
         return None
 
-    def history(self, experiment: str, row: Any) -> tuple[NDArray[Any], NDArray[Any]] | None:
+    def history(self, experiment: str, row: Any) -> StoredHistory | None:
         return None if row is None else self.runs[experiment].history(row.key)

@@ -26,7 +26,7 @@ def on_curves(test: Callable[[Convergence, Convergence], Check], subject: str = 
         history = evidence.history("figure-residuals", row)
         if history is None or row.status == "time_limit":
             return None
-        return history[0], -np.log10(np.maximum(history[1], PAPERS_RTOL))
+        return history.products, -np.log10(np.maximum(history.residuals, PAPERS_RTOL))
 
     def checks(evidence: Evidence, identity: str) -> Iterator[Check]:
         for n in CURVE_SIZES:

@@ -121,8 +121,7 @@ def stated_iterations(size: Size, ours: Any, _: Any) -> Check:
     # The run went on past the target, so only its history says when it got there.
     if (history := size.evidence.history(f"table-{size.family}", ours)) is None:
         return Check(None, f"{text}, with no history")
-    products, residuals = history
-    needed = products[residuals <= target].min(initial=ours.products)
+    needed = history.products[history.residuals <= target].min(initial=ours.products)
     iterations = needed * ours.iterations / ours.products
     text = f"{target:.1e} in about {iterations:,.0f} iterations {paper}"
     return Check(bool(iterations <= allowed), text)

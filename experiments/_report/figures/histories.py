@@ -29,8 +29,8 @@ def _figures(
         curves = []
         for label in run.solvers(part.rows):
             if (history := run.history(keys[label])) is not None:
-                products, residuals = map(np.asarray, history)
-                if (finite := np.isfinite(residuals)).any():
+                products, _, residuals = history
+                if (finite := np.isfinite(products + residuals)).any():
                     style = run.styles[label]
                     curves.append(Curve(label, style, products[finite], residuals[finite]))
         if not any(curve.x.any() for curve in curves):  # as when b = 0
