@@ -3,6 +3,7 @@
 from ._certificates.farkas import FarkasCertificate, certify_infeasible
 from ._driver.budget import Budget
 from ._driver.driver import TRY_SOLVE, Claim, Driver
+from ._driver.foreign import as_result
 from ._driver.interruptible import interruptible
 from ._driver.monitor import Monitor, StopError, refine_with
 from ._driver.options import Options, check_count, check_flag, check_number, check_options
@@ -53,6 +54,7 @@ __all__ = [
     "ThreadPool",
     "Vector",
     "arnoldi_rounds",
+    "as_result",
     "certify_infeasible",
     "check_count",
     "check_flag",

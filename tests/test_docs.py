@@ -1,6 +1,7 @@
 """The examples in the README and the manual work, and their links lead somewhere."""
 
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -17,8 +18,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 def examples(page):
     """The language, the file name if the first line gives one, and the text of each example."""
     text = page.read_text(encoding="utf-8")
-    for language, body in re.findall(r"(?ms)^```(python|yaml)\n(.*?)^```", text):
-        named = re.match(r"# ([\w.-]+\.(?:py|yaml))\n", body)
+    for language, body in re.findall(r"(?ms)^```(python|yaml|matlab)\n(.*?)^```", text):
+        named = re.match(r"[#%] ([\w.-]+\.(?:py|yaml|m))\n", body)
         yield language, named and named[1], body
 
 
@@ -39,6 +40,9 @@ def test_examples(page, tmp_path):
         path.write_text(body, encoding="utf-8")
         if language == "python":
             compile(body, name, "exec")
+        if language == "matlab" and not shutil.which("octave-cli"):
+            pytest.skip("Octave is not installed")
+        if language != "yaml":
             continue
         assert load_experiment(str(path)).config.solvers
         if name:

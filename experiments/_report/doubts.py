@@ -3,14 +3,14 @@
 import pandas as pd
 
 from ..._common.amounts import counted
-from .._store.row import DISTURBED, WAITED
+from .._store.row import DISTURBED, OWN, WAITED
 from .view import CASE
 
 
 def timing_note(rows: pd.DataFrame) -> str:
     """For under a table or a figure that shows the times of these rows. Empty if all is well."""
     timed = rows[rows["seconds"].notna()].reset_index(drop=True)
-    disturbed, waited = (timed[timed["timing"] == mark] for mark in (DISTURBED, WAITED))
+    disturbed, waited, own = (timed[timed["timing"] == mark] for mark in (DISTURBED, WAITED, OWN))
     sentences = []
     if len(disturbed):
         sentences.append(
@@ -23,6 +23,11 @@ def timing_note(rows: pd.DataFrame) -> str:
             f"In {counted(len(waited), 'timing')} the solver left the processor, as to wait for "
             f"another program ({'; '.join(waited['solver'].unique())}), so whether the machine "
             "was busy is not known."
+        )
+    if len(own):
+        sentences.append(
+            f"The times of {'; '.join(own['solver'].unique())} are the solver's own, which "
+            "tribench could not check. runs.csv has the time of the whole call as wall_seconds."
         )
     if len(machines := sorted(timed["machine"].unique())) > 1:
         mixed = (timed.groupby(CASE, dropna=False)["machine"].nunique() > 1).sum()

@@ -7,9 +7,9 @@ from typing import Any
 
 from .._store.histories import history_line
 from .._store.keys import WITHOUT_REFERENCE
-from .._store.row import DISTURBED, WAITED, Row
+from .._store.row import DISTURBED, OWN, WAITED, Row
 from .._store.statuses import ANSWERS
-from .messages import Call, CaseError, Measurement
+from .messages import Call, CaseError, Measurement, Trace
 from .plan import Problem
 from .solver import Solver
 from .sources import Collected, Recipe
@@ -71,7 +71,7 @@ class _Timing:
     runs: list[Measurement]
 
     def wants_more(self, repeats: int) -> bool:
-        return len(self.runs) < repeats and self.runs[0].seconds < LONG_SECONDS
+        return len(self.runs) < repeats and self.runs[0].wall_seconds < LONG_SECONDS
 
     def cells(self, prefix: str = "") -> dict[str, float]:
         seconds = [run.seconds for run in self.runs]
@@ -96,7 +96,7 @@ class _Timing:
 def _mark(timings: list[_Timing]) -> str:
     """A disturbed repeat that does not make the median only widens the range."""
     marks = {run.timing for timing in timings for run in timing.median_runs}
-    return next((mark for mark in (DISTURBED, WAITED) if mark in marks), "")
+    return next((mark for mark in (OWN, DISTURBED, WAITED) if mark in marks), "")
 
 
 def _rounded(seconds: float) -> float:
@@ -111,7 +111,7 @@ class _Case:
     first: Measurement | None = None
     main: _Timing | None = None
     match: _Timing | None = None
-    history: tuple[list[int], list[float]] | None = None
+    history: Trace | None = None
 
     def fail(self, error: CaseError) -> None:
         self.cells = {"status": error.status, "message": error.message}
@@ -198,11 +198,19 @@ class _Rounds:
             self.match_target = case.cells.get("residual")
 
     def _record_history(self, case: _Case) -> None:
-        if self.problem.history and case.first and case.first.gives_history:
+        if not (self.problem.history and case.first):
+            return
+        history = case.first.history  # a user's solver may give one unasked
+        if history is None and case.first.gives_history:
+            call = replace(self.call, history=True, usual_seconds=case.first.seconds)
             try:
-                case.history = self._solve(case.solver, replace(self.call, history=True)).history
+                history = self._solve(case.solver, call).history
             except CaseError as error:
-                case.cells["message"] = case.cells["message"] or f"no history: {error.message}"
+                history = error
+        if isinstance(history, CaseError):
+            case.cells["message"] = case.cells["message"] or f"no history: {history.message}"
+        else:
+            case.history = history
 
     def _first_match(self, case: _Case) -> None:
         residual = case.cells.get("residual")
@@ -218,7 +226,7 @@ class _Rounds:
             return
         if not heeds_rtol or (is_solved and target == self.call.rtol):
             # A run to the target would stop just where the main run did.
-            overrun = self.call.overrun(cells.get("products"), case.first.seconds)
+            overrun = self.call.overrun(cells.get("products"), case.first.wall_seconds)
             case.match, found = case.main, cells | {"status": overrun or "solved"}
         else:
             call = replace(self.call, rtol=target)
@@ -247,9 +255,17 @@ class _Rounds:
             cells |= {name: case.main.at_median(name) for name in ("cpu_seconds", "setup_seconds")}
             cells["repeats"] = len(case.main.runs)
             cells["timing"] = _mark([case.main, case.match or case.main])
+            if cells["timing"] == OWN:
+                cells["wall_seconds"] = case.main.at_median("wall_seconds")
         if case.match:
             cells |= case.match.cells("match_")
         key = self.keys[case.solver.label] + WITHOUT_REFERENCE * self.lacks_reference
         row = self.problem.row(case.solver.label, key=key, **cells)
-        self.emit(Finished(row, history_line(key, *case.history) if case.history else ""))
+        self.emit(Finished(row, _history_line(row, case.history) if case.history else ""))
         return []
+
+
+def _history_line(row: Row, trace: Trace) -> str:
+    """The times are stretched to the row's, so that a curve ends where the table says."""
+    seconds = [float(f"{share * (row.seconds or 0):.4g}") for share in trace.time_shares]
+    return history_line(row.key, trace.products, trace.residuals, seconds)

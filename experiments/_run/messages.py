@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 SETUP_SECONDS = 600.0
 IMPORTING, COMPILING = "importing the solver", "compiling"
@@ -43,7 +43,8 @@ class Call:
     seconds: float
     is_repeated: bool = False  # the config asks for more than one timing
     judge: bool = False  # check x, and fill in the cells
-    history: bool = False
+    history: bool = False  # ask the solver for one, in a call whose time does not count
+    usual_seconds: float = 0.0  # what the call took without that
     return_x: bool = False
     reference_x: Any = None  # in real form
 
@@ -54,16 +55,25 @@ class Call:
         return "iteration_limit" if (products or 0) > self.products else None
 
 
+class Trace(NamedTuple):
+    """A thinned history. Products or times that the solver did not give are empty."""
+
+    products: list[int]
+    residuals: list[float]
+    time_shares: list[float]  # of the whole solve
+
+
 @dataclass(eq=False)
 class Measurement:
-    seconds: float
+    seconds: float  # the solver's own word, if it gave one
+    wall_seconds: float
     cpu_seconds: float
     timing: str  # as in a row
     setup_seconds: float | None = None
     cells: dict[str, Any] = field(default_factory=dict)
     heeds_rtol: bool = False
-    gives_history: bool = False
-    history: tuple[list[int], list[float]] | None = None
+    gives_history: bool = False  # if it is asked to
+    history: Trace | CaseError | None = None
     x: Any = None
 
 

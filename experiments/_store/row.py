@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 DISTURBED = "disturbed"  # the solver lost the processor to other work
 WAITED = "waited"  # a user's solver left the processor, as for another program
+OWN = "own"  # a user's solver took the time itself
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,8 +62,8 @@ class Row:
     applications: int | None = None  # of a preconditioner or of factors
     setup_seconds: float | None = None  # the part of `seconds` that went into making those
     cpu_seconds: float | None = None  # of the worker and its children, during `seconds`
-    timing: str = ""  # DISTURBED or WAITED, if the times are not those of a solver at work
+    timing: str = ""  # DISTURBED, WAITED or OWN, unless we timed a solver at work
     weight: float | None = None  # how many matrices this one stands for, in a sample
     origin: int | None = None  # the record in run.json of the machine and software that made it
     seed: int | None = None  # if the config has several, and this problem depends on it
-    wall_seconds: float | None = None  # of the whole call, if `seconds` is the solver's own word
+    wall_seconds: float | None = None  # of the whole call, if `seconds` is the solver's OWN

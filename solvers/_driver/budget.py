@@ -19,6 +19,7 @@ class Budget:
         self._state = state
         self._max_products = math.inf if settings.max_products is None else settings.max_products
         self._deadline = settings.deadline
+        self._called_at, self._observing_seconds = settings.called_at, 0.0
         self.timed_out = False
         self.applications, self.setup_seconds = 0, 0.0  # of preconditioners; neither has a limit
         if settings.max_products is not None:
@@ -41,6 +42,10 @@ class Budget:
     @property
     def iterations_left(self) -> int:
         return self._state.maxiter - self._state.iterations
+
+    def seconds_spent(self) -> float:
+        """Since the call, less what went into a history or a callback."""
+        return solving_clock() - self._called_at - self._observing_seconds
 
     def seconds_left(self) -> float:
         return max(self._deadline - solving_clock(), 0.0)
@@ -86,12 +91,13 @@ class Budget:
 
     @contextmanager
     def observing(self) -> Iterator[None]:
-        """Leave out the applications of this block, which serve a history or a callback."""
-        applications = self.applications
+        """Leave out this block's applications and time, which serve a history or a callback."""
+        applications, observed, began = self.applications, self._observing_seconds, solving_clock()
         try:
             yield
         finally:
             self.applications = applications
+            self._observing_seconds = observed + solving_clock() - began
 
     @contextmanager
     def at_most(self, products: int) -> Iterator[None]:

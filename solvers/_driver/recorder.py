@@ -20,7 +20,7 @@ class Recorder:
         self, system: ScaledSystem, settings: Settings, budget: Budget, first: float
     ) -> None:
         self._system, self._settings, self._budget = system, settings, budget
-        self._points = [(budget.products, first)]
+        self._points = [self._now(first)]
         self._ends_mid_iteration = False
 
     def wants_steps(self, cycle: int) -> bool:
@@ -29,16 +29,15 @@ class Recorder:
 
     def step(self, residual: float) -> None:
         """A step within an iteration has just ended."""
-        products = self._budget.products
-        if products > self._points[-1][0]:
-            self._points.append((products, residual))
+        if self._budget.products > self._points[-1][0]:
+            self._points.append(self._now(residual))
             self._ends_mid_iteration = True
 
     def iteration(self, residual: float, iterate: Callable[[], Vector]) -> None:
         """An iteration has just ended."""
         if self._ends_mid_iteration and self._points[-1][0] == self._budget.products:
             self._points.pop()
-        self._points.append((self._budget.products, residual))
+        self._points.append(self._now(residual))
         self._ends_mid_iteration = False
         if self._settings.callback is not None:
             with self._budget.observing():
@@ -47,6 +46,9 @@ class Recorder:
     def history(self, last: float, relative: Callable[[float], float]) -> History:
         """The points so far, of which the last gives way to the true residual at the exit."""
         if len(self._points) > 1:
-            self._points[-1] = (self._budget.products, last)
-        products, residuals = zip(*self._points, strict=True)
-        return History(np.array(products), np.array([relative(r) for r in residuals]))
+            self._points[-1] = self._now(last)
+        products, residuals, seconds = zip(*self._points, strict=True)
+        return History(*map(np.array, (products, [relative(r) for r in residuals], seconds)))
+
+    def _now(self, residual: float) -> tuple[int, float, float]:
+        return self._budget.products, residual, self._budget.seconds_spent()

@@ -1,5 +1,6 @@
 """What every solver returns."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,17 +11,31 @@ from numpy.typing import NDArray
 from .certificate import Certificate
 from .status import Status
 
+# Only a user's solver leaves a field so, and the annotations describe the results of ours.
+_NOT_GIVEN: Any = None
+
+
+def _no_points() -> NDArray[Any]:
+    return np.empty(0)
+
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """The relative residual at the start and after each iteration, against products so far.
+    """The relative residual at the start and after each iteration, against the work so far.
 
     Between checks of the true residual, these are the values the method itself tracks. Where an
     iteration can have more than five steps, as a cycle of GMRES(50) does, each step has a point.
+
+    Attributes:
+        products: Products with A or Aᵀ since the start.
+        residuals: ‖b − Ax‖/‖b‖.
+        seconds: Wall time since the call, without compiling and callbacks. A user's solver may
+            leave out this or `products`.
     """
 
-    products: NDArray[np.int64]
-    residuals: NDArray[np.float64]
+    products: NDArray[np.int64] = field(default_factory=_no_points)
+    residuals: NDArray[np.float64] = field(default_factory=_no_points)
+    seconds: NDArray[np.float64] = field(default_factory=_no_points)
 
     def __len__(self) -> int:
         return len(self.residuals)
@@ -28,7 +43,7 @@ class History:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
-    """The outcome of a solve.
+    """The outcome of a solve. A user's solver gives `x`, and whichever other fields it knows.
 
     Attributes:
         x: The best iterate found: finite, and no worse than the start.
@@ -49,14 +64,16 @@ class Result:
             empty, unless `solve` has to warn that heavy rows hide the residual of light ones.
         columns: For several right-hand sides, the result of each. `x` then has a column for each,
             the status and residuals are the worst, and the counts are totals.
+        seconds: For a solver that runs outside Python, the wall time of the solve by its own
+            clock, set-up included. Ours leave it None.
     """
 
     x: NDArray[Any]
-    status: Status
-    residual: float
-    normal_residual: float
-    iterations: int
-    products: int | None
+    status: Status = _NOT_GIVEN
+    residual: float = math.nan
+    normal_residual: float = math.nan
+    iterations: int = _NOT_GIVEN
+    products: int | None = None
     applications: int = 0
     setup_seconds: float = 0.0
     history: History | None = None
@@ -66,6 +83,7 @@ class Result:
     stage_products: Mapping[str, int] = field(default_factory=dict)
     message: str = ""
     columns: tuple["Result", ...] = field(default=(), repr=False)
+    seconds: float | None = None
 
 
 class NotApplicableError(ValueError):

@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._driver.driver import Driver
+from .._driver.foreign import as_result
 from .._driver.monitor import Monitor, refine_with
 from .._driver.options import Options, check_flag, check_options
 from .._driver.result import NotApplicableError, Result
+from .._driver.status import Status
 from .._kernels.types import EPS, Vector
 from .._preconditioners.named import check_preconditioner, make_preconditioner
 from .._preconditioners.preconditioner import Preconditioner
@@ -28,8 +30,9 @@ _HEADROOM = 0.1
 def equilibrated(solver: Callable[..., Any], *, complex: bool = False) -> Callable[..., Result]:
     """Wrap a solver, to see how much of a gain is due to scaling alone.
 
-    The solver, (A, b, **options) → x or Result, gets diag(r)·A·diag(c), which is symmetric if A
-    is, and those of `rtol`, `maxiter`, `max_products`, `time_limit` and `threads` that it takes.
+    The solver, (A, b, **options) → x, (x, info) or Result, gets diag(r)·A·diag(c), which is
+    symmetric if A is, and those of `rtol`, `maxiter`, `max_products`, `time_limit` and `threads`
+    that it takes.
     It is called again on the true residual while that helps, and the result is judged on the
     system as it was given. Scaled rows change the least-squares problem, so this serves consistent
     systems. `history` and `callback` see the end of each call. For one of our solvers or baselines,
@@ -97,20 +100,18 @@ class _ScaledCall:
         # Another's solver may write to its matrix, and ours never do.
         matrix = self._matrix if self._is_ours else self._matrix.copy()
         budget, applications = self._driver.budget, self._driver.budget.applications
-        outcome = self._solver(
-            matrix, self._rows * monitor.b, **self._accepted(monitor) | self._own
-        )
-        result = outcome if isinstance(outcome, Result) else None
-        if result is not None:
-            budget.applications = applications + result.applications
-            budget.setup_seconds += result.setup_seconds
-        monitor.converged = result.claimed if result else True
-        monitor.iterations_left -= max(result.iterations - 1, 0) if result else 0
-        if result is not None and result.products is not None:
-            monitor.products_left -= result.products
-        else:
+        options = self._accepted(monitor) | self._own
+        result = as_result(self._solver(matrix, self._rows * monitor.b, **options))
+        budget.applications = applications + (result.applications or 0)
+        budget.setup_seconds += result.setup_seconds or 0.0
+        says_solved = not self._is_ours and result.status in (None, Status.SOLVED)
+        monitor.converged = result.claimed or says_solved
+        monitor.iterations_left -= max((result.iterations or 0) - 1, 0)
+        if result.products is None:
             self.counts_products = False
-        monitor.end_iteration(self._columns * self._checked(result.x if result else outcome))
+        else:
+            monitor.products_left -= result.products
+        monitor.end_iteration(self._columns * self._checked(result.x))
 
     def _checked(self, returned: Any) -> NDArray[Any]:
         x = as_vector("the solver's x", returned, len(self._columns), "columns")

@@ -93,7 +93,7 @@ def nothing(A, b):
     pass
 
 def pair(A, b):
-    return exact(A, b), 0
+    return 0, exact(A, b)
 
 def too_short(A, b):
     return b[1:]

@@ -14,14 +14,17 @@ from threadpoolctl import ThreadpoolController
 
 from ....generators import generate
 from ....solvers import NotApplicableError, Result
-from ..._store.row import DISTURBED
-from ..messages import IMPORTING, SETUP_SECONDS, Call, Measurement
+from ....solvers._toolkit import as_result
+from ..._store.row import DISTURBED, OWN
+from ..messages import IMPORTING, SETUP_SECONDS, Call, CaseError, Measurement, Trace
 from ..solver import Solver
 from ..sources import Collected, Recipe
 from .clock import Clock
+from .history import trace_of
 from .importing import Imported, import_solver
-from .judge import comparable, judge, setup_seconds, solution_of, thinned_history
+from .judge import comparable, judge, solution_of
 from .peak_memory import megabytes_since_reset, reset_peak
+from .reported import own_seconds, setup_seconds
 from .stopwatch import Reading, Stopwatch
 from .system import LinearSystem, SystemCache
 
@@ -70,24 +73,27 @@ class Worker:
         peak_mb = megabytes_since_reset() if is_peak_known else None
 
         self._clock.begin("checking the solution", _untimed_limit(call.seconds))
-        heeds_rtol = "rtol" in imported.accepts and not solver.is_direct
+        result = as_result(returned)
+        own = own_seconds(result, timed.wall)
+        seconds = own or timed.wall
         measured = Measurement(
+            seconds,
             timed.wall,
             timed.cpu,
-            _mark(timed, solver),
-            setup_seconds(returned),
-            heeds_rtol=heeds_rtol,
+            _mark(timed, solver) if own is None else OWN,
+            setup_seconds(result, solver, seconds),
+            heeds_rtol="rtol" in imported.accepts and not solver.is_direct,
         )
         if call.judge:
             self._thread_pools.limit(limits=solver.threads)
-            measured.cells = judge(returned, timed.wall, system, solver, call)
+            measured.cells = judge(result, timed.wall, system, solver, call)
             measured.cells["peak_mb"] = peak_mb
-            counts_products = measured.cells.get("products") is not None
-            measured.gives_history = counts_products and "history" in imported.accepts
-        if call.history and isinstance(returned, Result):
-            measured.history = thinned_history(returned.history)
+            iterates = result.products is not None if solver.is_ours else result is returned
+            measured.gives_history = iterates and "history" in imported.accepts
+        if result.history is not None and (call.judge or call.history):
+            measured.history = _trace(result, seconds, solver, call)
         if call.return_x:
-            measured.x = comparable(solution_of(returned, system))
+            measured.x = comparable(solution_of(result, system))
         return measured
 
     def _import(self, solver: Solver, call: Call) -> Imported:
@@ -187,6 +193,16 @@ class Worker:
         if not self._clock.is_in_worker:
             os._exit(0)
         return returned, timed
+
+
+def _trace(result: Result, seconds: float, solver: Solver, call: Call) -> Trace | CaseError:
+    """A faulty history does not spoil the row."""
+    try:
+        # Our own histories end with the solve, on a clock that stops while they observe.
+        whole = 0.0 if solver.is_ours else seconds
+        return trace_of(result.history, whole, call.usual_seconds or seconds)
+    except CaseError as error:
+        return error
 
 
 def _mark(timed: Reading, solver: Solver) -> str:
