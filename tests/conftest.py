@@ -18,9 +18,5 @@ def _no_real_collections(tmp_path_factory):
 @pytest.fixture
 def undrawn(monkeypatch):
     """Figures keep their numbers and files, but not their pictures, which take most of the time."""
-    from PIL import Image
-
-    def save_a_pixel(_, file, **__):
-        Image.new("RGB", (1, 1)).save(file, "png")
-
-    monkeypatch.setattr("matplotlib.figure.Figure.savefig", save_a_pixel)
+    canvas = "tribench.experiments._report.figures.canvas"
+    monkeypatch.setattr(f"{canvas}._pictures", lambda _, suffixes: dict.fromkeys(suffixes, b""))

@@ -12,13 +12,20 @@ from .options import NamedPath
 
 @click.command()
 @click.argument("folder", metavar="DIR", type=NamedPath())
-def report(folder: Path) -> None:
+@click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="Override a key under `report`, as in report.figures.width=3.3. May be repeated.",
+)
+def report(folder: Path, settings: tuple[str, ...]) -> None:
     """Make tables, figures and index.html again, from stored rows.
 
     DIR is the folder of one run or of `paper`, or a folder of such folders.
     """
     if record_in(folder):
-        _show(folder)
+        _show(folder, settings)
         return
     runs = sorted(filter(record_in, folder.iterdir())) if folder.is_dir() else []
     if not runs:
@@ -26,7 +33,7 @@ def report(folder: Path) -> None:
     failures = []
     for run in runs:
         try:
-            _show(run)
+            _show(run, settings)
         except (InputError, click.ClickException) as error:  # must not cost the other folders
             failures.append(str(error))
         click.echo()
@@ -34,21 +41,24 @@ def report(folder: Path) -> None:
         raise click.ClickException("\n".join(failures))
 
 
-def _show(folder: Path) -> None:
-    if (record := record_in(folder)) == PAPER:
+def _show(folder: Path, settings: Sequence[str]) -> None:
+    record = record_in(folder)
+    if settings and record != MANIFEST:
+        raise InputError(f"{folder} has no config, so there is nothing to --set")
+    if record == PAPER:
         show_paper(folder)
     elif record == DRAWING:
         show_drawing(folder)
     else:
-        show_run(folder, draw_run(folder))
+        show_run(folder, draw_run(folder, settings))
 
 
-def draw_run(folder: Path) -> str:
+def draw_run(folder: Path, settings: Sequence[str] = ()) -> str:
     from .._report.progress import showing_progress
     from .._report.writer import write_report
 
     with showing_progress():
-        return write_report(folder)
+        return write_report(folder, settings)
 
 
 def show_run(folder: Path, report_text: str) -> None:

@@ -58,12 +58,16 @@ class Mistakes:
 
 
 def read_document(path: Path, mistakes: Mistakes) -> Node:
+    return _parse(read_text(path), str(path), mistakes)
+
+
+def read_text(path: Path) -> str:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
-    return _parse(_decode(data, str(path)), str(path), mistakes)
+    return _decode(data, str(path))
 
 
 def _decode(data: bytes, source: str) -> str:

@@ -10,6 +10,7 @@ from .convert import convert, unknown_key
 from .document import Mistakes, Node, override, read_document
 from .entries import check_problem, check_solver
 from .model import Config, portable
+from .report_checks import check_report
 from .shipped import shipped_configs
 
 
@@ -42,6 +43,9 @@ def load_experiment(name_or_path: str | Path, settings: Iterable[str] = ()) -> E
     problems = [check_problem(node, folder, mistakes) for node in problem_nodes]
     solvers = [check_solver(node, folder, mistakes) for node in solver_nodes]
     _check_labels(keys, problem_nodes, solver_nodes, mistakes)
+    if "report" in keys:
+        labels = [solver.label for solver in solvers if solver]
+        check_report(keys["report"], folder, labels if all(solvers) else None, mistakes)
     for key in keys.keys() - Config.model_fields.keys():
         mistakes.add(keys.pop(key), unknown_key(key, Config.model_fields))
     empty = Node([], root.source)

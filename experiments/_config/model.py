@@ -1,22 +1,14 @@
 """The shape of a config. Nothing here touches a file, so a stored config loads anywhere."""
 
-import unicodedata
 from pathlib import PurePath
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
+from .fields import DISTINCT, ONE_OR_MORE, Labels, OneLine
 from .report_settings import ReportSettings
 
 SOURCES = ("generator", "file", "suitesparse", "matrixmarket")
-
-
-def _one_line(text: str) -> str:
-    if any(unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp") for letter in text):
-        raise ValueError("must be one line of text, without control characters")
-    if not text.strip():
-        raise ValueError("must not be blank")
-    return text
 
 
 def _folder_name(name: str) -> str:
@@ -25,28 +17,15 @@ def _folder_name(name: str) -> str:
     return name
 
 
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-def _distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
-    if not values:
-        raise ValueError("must not be empty")
-    return tuple(dict.fromkeys(values))
-
-
-OneLine = Annotated[str, Field(max_length=1000), AfterValidator(_one_line)]
 Count = Annotated[int, Field(ge=1, le=2**62)]
 Amount = Annotated[float, Field(gt=0, le=1e9, allow_inf_nan=False)]
 Threads = Annotated[int, Field(ge=1, le=1024)]
 Tolerance = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 RightHandSide = Literal["row-sum", "random-solution", "inconsistent", "provided"]
 
-_ONE_OR_MORE, _DISTINCT = BeforeValidator(_as_list), AfterValidator(_distinct)
-Counts = Annotated[tuple[Count, ...], _ONE_OR_MORE, _DISTINCT]
-Labels = Annotated[tuple[OneLine, ...], _ONE_OR_MORE, _DISTINCT]
-Tolerances = Annotated[tuple[Tolerance, ...], _ONE_OR_MORE, _DISTINCT]
-RightHandSides = Annotated[tuple[RightHandSide, ...], _ONE_OR_MORE, _DISTINCT]
+Counts = Annotated[tuple[Count, ...], ONE_OR_MORE, DISTINCT]
+Tolerances = Annotated[tuple[Tolerance, ...], ONE_OR_MORE, DISTINCT]
+RightHandSides = Annotated[tuple[RightHandSide, ...], ONE_OR_MORE, DISTINCT]
 
 
 class Limits(BaseModel):

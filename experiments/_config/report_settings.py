@@ -2,16 +2,51 @@
 
 import csv
 from importlib import resources
+from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator
 
 from ..._common.spelling import suggestion
+from .fields import DISTINCT, ONE_OR_MORE, Labels, OneLine
 
 # Each is a module in `_report/studies`.
 STUDIES = (
     "general", "square", "collection", "rectangular", "lp", "residuals", "precision", "benchmark",
     "preconditioned",
 )  # fmt: skip
+
+
+def _fits_a_page(inches: float) -> float:
+    if not 1 <= inches <= 24:
+        raise ValueError("is in inches, and must be from 1 to 24")
+    return inches
+
+
+Inches = Annotated[float, AfterValidator(_fits_a_page)]
+Formats = Annotated[tuple[Literal["png", "pdf", "svg"], ...], ONE_OR_MORE, DISTINCT]
+
+
+class FigureSettings(BaseModel):
+    """How a run's figures look.
+
+    Attributes:
+        height: Of the whole figure. Without it, each is as tall as its contents need.
+        style: Matplotlib settings, as text. A config may name a style or a file instead, whose
+            contents are put here as it is loaded, and so are stored with the run.
+        solvers: The labels of those shown, in the legend's order. Without it, all are.
+        names: What the legend says in place of a label.
+        colours: A Matplotlib colour for a label.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    formats: Formats = ("png", "pdf")
+    width: Inches | None = None
+    height: Inches | None = None
+    style: dict[str, str] = {}
+    solvers: Labels | None = None
+    names: dict[str, OneLine] = {}
+    colours: dict[str, str] = {}
 
 
 class ReportSettings(BaseModel):
@@ -24,6 +59,7 @@ class ReportSettings(BaseModel):
         converged: A final residual above this is shown as NC, and counts as not converged.
         notes: Sentences that head the report.
         series_notes: For each series, a sentence to stand under each of its tables.
+        figures: How the figures look.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid")
@@ -33,6 +69,7 @@ class ReportSettings(BaseModel):
     converged: float = Field(default=1e-6, gt=0, allow_inf_nan=False)
     notes: tuple[str, ...] = ()
     series_notes: dict[str, str] = {}
+    figures: FigureSettings = FigureSettings()
 
     @field_validator("study")
     @classmethod

@@ -1,11 +1,15 @@
 """A report as data: sections of tables and figures, before any file format is chosen."""
 
 import textwrap
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from itertools import groupby
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
+
+if TYPE_CHECKING:
+    import matplotlib.figure
 
 ALL_TABLES = "all-tables"  # the LaTeX document that inputs the others
 
@@ -67,13 +71,20 @@ class Table:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Figure:
-    """A drawn figure, with the numbers it shows."""
+    """A figure that is drawn only when it is asked for, with the numbers it shows.
+
+    Attributes:
+        draw: Gives a new Matplotlib figure each time, which its caller may go on editing.
+        pictures: Gives the bytes of each of `formats`, and always of "png", which a page shows.
+        formats: The suffixes of its files.
+    """
 
     name: str
     title: str
     method: str
-    png: bytes = field(repr=False)
-    pdf: bytes = field(repr=False)
+    draw: Callable[[], "matplotlib.figure.Figure"] = field(repr=False)
+    pictures: Callable[[], Mapping[str, bytes]] = field(repr=False)
+    formats: tuple[str, ...]
     inches: float  # the width it is designed for
     numbers: pd.DataFrame | None = field(default=None, repr=False)
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from .._config.report_checks import with_report_settings
 from .._store.reading import read_run
 from .model import ALL_TABLES, Report, Section
 from .progress import working_on
@@ -14,10 +15,15 @@ from .tables.outcomes import failure_table, sampling, summary
 from .view import RunView, view
 
 
-def load_report(folder: Path) -> Report:
-    """Make every table and figure of a stored run, writing nothing."""
+def load_report(folder: Path, settings: Iterable[str] = ()) -> Report:
+    """Every table and figure of a stored run. Nothing is written, and nothing is yet drawn.
+
+    Args:
+        settings: Each `KEY=VALUE`, for `title` or a key under `report`. They are not stored.
+    """
     working_on(f"reading {folder.name}")
     stored = read_run(folder)
+    stored = replace(stored, config=with_report_settings(stored.config, settings))
     run = view(stored)
     study, notes = run.settings.study, run.settings.notes
     sections = _sections(study, run)

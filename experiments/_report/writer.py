@@ -1,6 +1,6 @@
 """A report as files in its run folder, and as text for the terminal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -15,9 +15,9 @@ LISTING = ".report-files"
 _FOLDERS = ("tables", "figures")
 
 
-def write_report(folder: Path) -> str:
+def write_report(folder: Path, settings: Iterable[str] = ()) -> str:
     """Write tables/, figures/ and index.html into a run's folder; return the text to print."""
-    return write(load_report(folder), folder)
+    return write(load_report(folder, settings), folder)
 
 
 def write(report: Report, folder: Path) -> str:
@@ -41,8 +41,8 @@ def _files(report: Report) -> Iterator[tuple[str, str | bytes]]:
     if tables:
         yield f"tables/{ALL_TABLES}.tex", as_latex.document(table.name for table in tables)
     for figure in (figure for section in report.sections for figure in section.figures):
-        yield f"figures/{figure.name}.png", figure.png
-        yield f"figures/{figure.name}.pdf", figure.pdf
+        for suffix in figure.formats:
+            yield f"figures/{figure.name}.{suffix}", figure.pictures()[suffix]
         if (numbers := figure.numbers) is not None:
             records = [tuple(numbers.columns), *numbers.itertuples(index=False, name=None)]
             yield f"figures/{figure.name}.csv", as_text.csv_text(records)

@@ -2,17 +2,9 @@ import math
 
 import pytest
 
-from support.stored_runs import row, store
+from support.stored_runs import figures, row, store
 from tribench.experiments._report.figures.profiles import performance_ratios
-from tribench.experiments._report.report import load_report
 from tribench.experiments._store.reading import read_run
-
-pytestmark = pytest.mark.usefixtures("undrawn")
-
-
-def profiles(folder):
-    figures = (figure for section in load_report(folder).sections for figure in section.figures)
-    return {figure.name: figure for figure in figures}
 
 
 def test_a_quick_failure_never_wins(tmp_path):
@@ -26,7 +18,7 @@ def test_a_quick_failure_never_wins(tmp_path):
         row("d", "P", "unavailable"),
         row("d", "Q", "unavailable"),
     ]
-    assert profiles(store(tmp_path, rows))["profile-time"].numbers.to_numpy().tolist() == [
+    assert figures(store(tmp_path, rows))["profile-time"].numbers.to_numpy().tolist() == [
         ["P", 1, 1 / 3],
         ["P", 10, 1 / 3],
         ["Q", 1, 1 / 3],
@@ -39,11 +31,11 @@ def test_a_solver_whose_work_is_not_in_products_stays_out_of_their_profile(tmp_p
     products = {"P": 10, "Q": 30, "direct": None}
     rows = [row(p, solver, products=count) for p in "ab" for solver, count in products.items()]
     rows += [row(p, "factored", products=2, applications=2) for p in "ab"]
-    figures = profiles(store(tmp_path, [*rows, *(row(p, "broken", "error") for p in "ab")]))
-    assert set(figures["profile-time"].numbers["solver"]) == {*products, "broken", "factored"}
-    assert set(figures["profile-products"].numbers["solver"]) == {"P", "Q", "broken"}
-    assert "direct" in figures["profile-products"].method
-    assert "factored" in figures["profile-products"].method
+    found = figures(store(tmp_path, [*rows, *(row(p, "broken", "error") for p in "ab")]))
+    assert set(found["profile-time"].numbers["solver"]) == {*products, "broken", "factored"}
+    assert set(found["profile-products"].numbers["solver"]) == {"P", "Q", "broken"}
+    assert "direct" in found["profile-products"].method
+    assert "factored" in found["profile-products"].method
 
 
 def test_free_solves_tie_and_least_squares_counts_only_where_it_can_be_right(tmp_path):
@@ -74,9 +66,9 @@ def test_a_case_that_a_solver_could_not_try_is_not_its_failure(
 ):
     rows = [row(problem, solver) for problem in "abcd" for solver in "PQ"]
     rows += [row(problem, "R", status) for problem, status in zip("abcd", statuses, strict=False)]
-    figures = profiles(store(tmp_path, rows))
-    assert len(figures) == 2
-    for figure in figures.values():
+    found = figures(store(tmp_path, rows))
+    assert len(found) == 2
+    for figure in found.values():
         shares = figure.numbers.groupby("solver")["share of problems solved"].max()
         assert shares.to_dict() == dict.fromkeys(solvers, 1)
         assert f"all {problems} problems" in figure.method

@@ -47,6 +47,12 @@ def tables(folder):
     return {t.name: t for section in load_report(folder).sections for t in section.tables}
 
 
+def figures(folder, *settings):
+    """The figures of a run's report, by name, without drawing them."""
+    sections = load_report(folder, settings).sections
+    return {figure.name: figure for section in sections for figure in section.figures}
+
+
 def shown(table, group=None):
     """The text of each line's cells by its label, perhaps only for one group."""
     lines = [line for line in table.lines if group is None or line.group.startswith(group)]

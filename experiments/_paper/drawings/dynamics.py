@@ -13,8 +13,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from numpy.typing import NDArray
 
+from ..._config.report_settings import FigureSettings
 from ..._report.cells import tolerance
-from ..._report.figures.plot import COLUMN_INCHES, render
+from ..._report.figures.canvas import make_figure
 from ..._report.model import Figure, Section
 
 CONDITION_NUMBERS = (2, 3, 5, 10, 30, 100)
@@ -61,11 +62,11 @@ def _panel(kappa: float) -> dict[str, Any]:
     }
 
 
-def section(numbers: dict[str, Any]) -> Section:
-    return Section("Dynamics", figures=(_figure(numbers["panels"], numbers["rtol"]),))
+def section(numbers: dict[str, Any], settings: FigureSettings) -> Section:
+    return Section("Dynamics", figures=(_figure(numbers["panels"], numbers["rtol"], settings),))
 
 
-def _figure(panels: list[dict[str, Any]], rtol: float) -> Figure:
+def _figure(panels: list[dict[str, Any]], rtol: float, settings: FigureSettings) -> Figure:
     scale = LogNorm(1, max(max(panel["iterations"]) for panel in panels))
 
     def draw(canvas: matplotlib.figure.Figure) -> None:
@@ -85,8 +86,9 @@ def _figure(panels: list[dict[str, Any]], rtol: float) -> Figure:
         )
         for p in panels
     )
-    return render(
+    return make_figure(
         draw,
+        settings,
         name="dynamics",
         title="Iterations of F₁ over the plane",
         method=(
@@ -95,7 +97,7 @@ def _figure(panels: list[dict[str, Any]], rtol: float) -> Figure:
             f"computed for {len(panels[0]['angles'])} directions. The axes are the eigenvectors. "
             f"Each orbit shows up to {_ORBIT_STEPS} iterations. The eigenvalues are our choice."
         ),
-        size=(COLUMN_INCHES, 6.1),
+        aspect=1.75,
         numbers=counts,
     )
 
@@ -111,6 +113,7 @@ def _draw_panel(axes: Axes, panel: dict[str, Any], scale: LogNorm) -> AxesImage:
     for points, look in zip(panel["orbits"], _ORBITS.values(), strict=True):
         halo = [withStroke(linewidth=1.5, foreground="white")]
         axes.plot(*np.transpose(points), linewidth=0.7, markersize=2, path_effects=halo, **look)
+    axes.grid(False)
     axes.set(xticks=[-1, 0, 1], yticks=[-1, 0, 1], xlim=(-1, 1), ylim=(-1, 1))
     axes.set_title("λ = {:g}, {:g}".format(*panel["eigenvalues"]), pad=3)
     return image

@@ -10,7 +10,8 @@ from matplotlib.patches import Circle
 from numpy.linalg import norm
 from numpy.typing import ArrayLike
 
-from ..._report.figures.plot import COLUMN_INCHES, render
+from ..._config.report_settings import FigureSettings
+from ..._report.figures.canvas import make_figure
 from ..._report.model import Figure, Section
 from .sketch import BLUE, GREEN, ORANGE, Sketch
 
@@ -47,16 +48,17 @@ def compute() -> dict[str, Any]:
     }
 
 
-def section(numbers: dict[str, Any]) -> Section:
+def section(numbers: dict[str, Any], settings: FigureSettings) -> Section:
     system = f"A = {numbers['A']} and b = {numbers['b']}; E(ρ) is the ellipse {{Ax : ‖x‖ ≤ ρ}}."
 
-    def figure(draw: Callable[..., None], title: str, method: str, height: float) -> Figure:
-        return render(
+    def figure(draw: Callable[..., None], title: str, method: str, aspect: float) -> Figure:
+        return make_figure(
             lambda canvas: draw(canvas, numbers),
+            settings,
             name=draw.__name__.strip("_").replace("_", "-"),
             title=title,
             method=f"{method} {system}",
-            size=(COLUMN_INCHES, height),
+            aspect=aspect,
         )
 
     ellipsoids = figure(
@@ -64,7 +66,7 @@ def section(numbers: dict[str, Any]) -> Section:
         "An approximate minimum-norm solution",
         f"With the answer x of ta at rtol {_ROUGH_RTOL}, Ax is within ε of b. At a smaller radius, "
         "ta ends with a witness that b is outside: no solution has a norm below that radius.",
-        2.7,
+        0.77,
     )
     steps = figure(
         _pivot_and_witness,
@@ -72,7 +74,7 @@ def section(numbers: dict[str, Any]) -> Section:
         "Iterates of ta with a fixed radius. The point v of the ellipse is the farthest in the "
         "direction from b′ to b. If its tangent has reached b, v is a pivot, and b″ is the point "
         "nearest b on the segment from b′ to v. If not, the tangent parts b from the ellipse.",
-        4.6,
+        1.3,
     )
     bisection = figure(
         _bisection,
@@ -80,7 +82,7 @@ def section(numbers: dict[str, Any]) -> Section:
         "ta_min_norm as published, from a solution x₀. The first radius, ‖x₀‖/2, ends at a witness "
         "b′, which raises the lower bound; the next is halfway from there to ‖x₀‖. Below are the "
         "norms of all its iterates, and the best bound bᵀr/‖Aᵀr‖ from their residuals so far.",
-        4.9,
+        1.4,
     )
     return Section("Geometry", figures=(ellipsoids, steps, bisection))
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from ...._common.errors import InputError
+from ..._config.report_settings import FigureSettings
 from ..._report.model import Report
 from ..._run.provenance import describe_machine
 from ..._store.records import DRAWING, holds
@@ -27,7 +28,9 @@ def run_drawing(name: str, folder: Path) -> None:
 def load_drawing(folder: Path) -> Report:
     record = read_drawing(folder)
     try:
-        section = _DRAW[record.name](record.numbers)
+        section = _DRAW[record.name](record.numbers, FigureSettings())
+        for figure in section.figures:  # only drawing shows whether the numbers are whole
+            figure.pictures()
     except (LookupError, TypeError, ValueError) as error:
         raise InputError(f"{folder / DRAWING} is damaged: {error!r}") from None
     return Report(

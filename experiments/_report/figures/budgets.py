@@ -27,6 +27,7 @@ def budget_figure(run: RunView, part: Part) -> Iterator[Figure]:
         curves,
         Axis("budget in products", "log", limits=(1, whole * 1.15)),
         Axis("share of matrices solved", limits=(-0.02, 1.02)),
+        run.settings.figures,
         name=part.name("solved against budget"),
         title=part.title("Share solved against the budget"),
         subject=", ".join(filter(None, [f"{matrices:,} matrices", part.words])),

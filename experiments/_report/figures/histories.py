@@ -43,6 +43,7 @@ def _figures(
             curves,
             Axis("products with A or Aᵀ", scale),
             Axis("relative residual", "log"),
+            run.settings.figures,
             name=f"history {words}",
             title=f"Residual history: {words}",
             subject=words,

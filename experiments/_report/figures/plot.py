@@ -1,77 +1,24 @@
-"""Drawing: the house style, reproducible PNG and PDF files, and plots of curves."""
+"""Plots of curves, one for each solver."""
 
-import io
-import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-import matplotlib.figure
-import matplotlib.style
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullFormatter
 from numpy.typing import NDArray
-from PIL import Image
 
+from ..._config.report_settings import FigureSettings
 from ..cells import tolerance
 from ..formats.as_text import printable
 from ..model import Figure
-from ..progress import working_on
 from ..style import Style
+from .canvas import Canvas, make_figure
 
-COLUMN_INCHES = 3.5
-_RC: dict[str, Any] = {
-    "font.size": 8,
-    "axes.titlesize": 8,
-    "legend.fontsize": 7,
-    "xtick.labelsize": 7,
-    "ytick.labelsize": 7,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "grid.color": "#E4E4E4",
-    "grid.linewidth": 0.5,
-    "lines.linewidth": 1.1,
-    "lines.markersize": 4.5,
-    "pdf.fonttype": 42,  # publishers refuse the default, Type 3
-    "text.parse_math": False,  # a label such as $x$ is text
-}
 _CROSS: dict[str, Any] = {"color": "k", "linestyle": "", "marker": "x", "ms": 8, "mew": 0.7}
-
-
-def render(
-    draw: Callable[[matplotlib.figure.Figure], None],
-    *,
-    name: str,
-    title: str,
-    method: str,
-    size: tuple[float, float],
-    numbers: pd.DataFrame | None = None,
-) -> Figure:
-    """Have `draw` fill a canvas of `size` inches; the same drawing gives the same bytes."""
-    working_on(title)
-    raster, png, pdf = io.BytesIO(), io.BytesIO(), io.BytesIO()
-    with matplotlib.style.context(["default", _RC]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
-        warnings.filterwarnings("ignore", "Matplotlib currently does not support")
-        canvas = matplotlib.figure.Figure(figsize=size, layout="constrained")
-        draw(canvas)
-        canvas.savefig(raster, format="png", dpi=220, pil_kwargs={"compress_level": 0})
-        canvas.savefig(pdf, format="pdf", metadata={"CreationDate": None, "Creator": "tribench"})
-    # A palette makes the file a third of the size.
-    pixels = Image.open(raster).convert("RGB")
-    pixels.quantize(256, Image.Quantize.MEDIANCUT).save(png, "png", dpi=(220, 220))
-    return Figure(
-        name=name,
-        title=title,
-        method=method,
-        png=png.getvalue(),
-        pdf=pdf.getvalue(),
-        inches=size[0],
-        numbers=numbers,
-    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +44,7 @@ def plot_curves(
     curves: Sequence[Curve],
     x: Axis,
     y: Axis,
+    settings: FigureSettings,
     *,
     name: str,
     title: str,
@@ -114,9 +62,9 @@ def plot_curves(
     columns = 2 if max(map(len, labels)) <= 26 else 1
     legend_inches = 0.145 * -(-len(labels) // columns)
 
-    def draw(canvas: matplotlib.figure.Figure) -> None:
+    def draw(canvas: Canvas) -> None:
         axes = canvas.add_subplot()
-        axes.set_title(_shortened(subject), pad=3)
+        axes.set_title(_shortened(subject), parse_math=False)
         _set_axes(axes, x, y)
         limits = y.limits or (_log_limits(curves) if y.scale == "log" else None)
         if limits:
@@ -143,19 +91,20 @@ def plot_curves(
         )
         # Set afterwards, since Matplotlib hides a label that begins with an underscore.
         for text, label in zip(legend.get_texts(), labels, strict=True):
-            text.set_text(label)
+            text.set(text=label, parse_math=False)
 
     numbers = pd.concat(
         pd.DataFrame({"solver": c.label, x.label: c.x, y.label: c.y}) for c in curves
     )
-    size = (COLUMN_INCHES, 2.65 + legend_inches)
-    return render(draw, name=name, title=title, method=method, size=size, numbers=numbers)
+    aspect = (2.65 + legend_inches) / 3.5
+    return make_figure(
+        draw, settings, name=name, title=title, method=method, aspect=aspect, numbers=numbers
+    )
 
 
 def _set_axes(axes: Axes, x: Axis, y: Axis) -> None:
     axes.set(xlabel=x.label, ylabel=y.label, yscale=y.scale, axisbelow=True)
     axes.set_xscale(x.scale, **({"linthresh": 1, "linscale": 0.3} if x.scale == "symlog" else {}))
-    axes.grid()
     for axis, wanted in ((axes.xaxis, x), (axes.yaxis, y)):
         if wanted.ticks is not None:
             axis.set_ticks(wanted.ticks)

@@ -90,6 +90,7 @@ def profile_figures(run: RunView, part: Part) -> Iterator[Figure]:
             curves,
             Axis(f"{name} / best {name}", "log", limits=(1, end * 1.15)),
             Axis("share of problems solved", limits=(-0.02, 1.02)),
+            run.settings.figures,
             name=part.name(f"profile {name}"),
             title=part.title(f"Performance profile by {name}"),
             subject=", ".join(filter(None, [f"{len(ratios):,} problems", part.words])),

@@ -74,6 +74,7 @@ def _figure(run: RunView, part: Part, paper: pd.DataFrame) -> Iterator[Figure]:
         curves,
         Axis("rtol", "log", ticks=sorted({*rows["rtol"], *paper["tolerance"]})),
         Axis("seconds", "log"),
+        run.settings.figures,
         name=part.name("precision"),
         title=part.title("Runtime against precision"),
         subject=part.words,
