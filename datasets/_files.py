@@ -5,6 +5,9 @@ import gzip
 import io
 import lzma
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +18,11 @@ from scipy.io import mmwrite
 
 from ._errors import MatrixFileError
 from ._formats.compression import DAMAGE
-from ._formats.detect import read_parts
+from ._formats.detect import read_arrays
 from ._formats.memory import MemoryLimit
-from ._system import System, assemble
+from ._formats.request import Request
+from ._paths import split_part
+from ._system import System, as_columns, assemble
 
 _COMPRESSORS = {".gz": gzip, ".bz2": bz2, ".xz": lzma}
 
@@ -33,21 +38,48 @@ def read_matrix(path: str | os.PathLike[str], *, max_bytes: float | None = None)
             of memory, which defaults to all that the machine has.
         OSError: The file cannot be opened.
     """
-    return _read(Path(path), MemoryLimit.of(max_bytes), with_vectors=False).matrix
+    limit = MemoryLimit.of(max_bytes)
+    with _reading(path, Request(limit)) as arrays:
+        return assemble({"A": arrays["A"]}, limit).matrix
 
 
-def read_system(path: str | os.PathLike[str], *, max_bytes: float | None = None) -> System:
-    """Read as `read_matrix` does, with any right-hand side and bounds that the file holds."""
-    return _read(Path(path), MemoryLimit.of(max_bytes), with_vectors=True)
+def read_system(
+    path: str | os.PathLike[str], *, max_bytes: float | None = None, all_columns: bool = False
+) -> System:
+    """Read as `read_matrix` does, with any right-hand side and bounds that the file holds.
+
+    Of several right-hand sides, b is the first, or with `all_columns` has a column for each.
+    """
+    limit = MemoryLimit.of(max_bytes)
+    with _reading(path, Request(limit, with_vectors=True)) as arrays:
+        return assemble(arrays, limit, all_columns=all_columns)
 
 
 def read_vector(path: str | os.PathLike[str]) -> NDArray[Any]:
     """Read a file that holds one row or one column, as a flat array."""
-    matrix = read_matrix(path)
-    if 1 not in matrix.shape:
-        m, n = matrix.shape
-        raise MatrixFileError(f"{path}: expected one row or one column, found a {m} x {n} matrix")
+    limit = MemoryLimit.of(None)
+    with _reading(path, Request(limit, is_vector=True)) as arrays:
+        matrix = assemble({"A": arrays["A"]}, limit).matrix
+        if 1 not in matrix.shape:
+            m, n = matrix.shape
+            raise MatrixFileError(f"expected one row or one column, found a {m} x {n} matrix")
     return np.ravel(matrix.toarray() if sparse.issparse(matrix) else matrix)
+
+
+def read_right_hand_sides(
+    path: str | os.PathLike[str], rows: int, *, max_bytes: float | None = None
+) -> NDArray[Any]:
+    """Read a file that is given as b: flat if it is one row or one column, and else as columns.
+
+    From a file that holds a whole system, its b is taken. `rows` only settles what the file
+    leaves in doubt, so the caller must still check the length.
+    """
+    limit = MemoryLimit.of(max_bytes)
+    request = Request(limit, with_vectors=not split_part(path)[1], is_vector=True, length=rows)
+    with _reading(path, request) as arrays:
+        values = arrays.get("b", arrays["A"]) if request.with_vectors else arrays["A"]
+        # In text, `1,5` for a single row is more likely one number than two right-hand sides.
+        return as_columns(values, max(rows, 2), limit, all_columns=True)
 
 
 def write_vector(path: str | os.PathLike[str], x: ArrayLike) -> None:
@@ -68,10 +100,12 @@ def write_vector(path: str | os.PathLike[str], x: ArrayLike) -> None:
         raise
 
 
-def _read(path: Path, limit: MemoryLimit, *, with_vectors: bool) -> System:
+@contextmanager
+def _reading(path: str | os.PathLike[str], request: Request) -> Iterator[dict[str, Any]]:
+    """Gives the file's arrays, and names the file in whatever goes wrong with them."""
+    file, part = split_part(path)
     try:
-        parts = read_parts(path, limit, with_vectors=with_vectors)
-        return assemble(parts if with_vectors else {"A": parts["A"]}, limit)
+        yield read_arrays(file, replace(request, part=part))
     except MatrixFileError as error:
         raise error._within(path) from error
     except (ValueError, OverflowError) as error:

@@ -19,7 +19,8 @@ class System(NamedTuple):
     """A matrix, with the right-hand side and bounds that its file gives, or None.
 
     `matrix` is a `csr_array` without stored zeros, or a C-ordered array if the file is dense.
-    Numbers are float64 or complex128. Of several right-hand sides, `b` is the first.
+    Numbers are float64 or complex128. Of several right-hand sides, `b` is the first, or with
+    `all_columns` has a column for each.
     """
 
     matrix: Any
@@ -28,19 +29,34 @@ class System(NamedTuple):
     upper: NDArray[np.float64] | None = None
 
 
-def assemble(parts: Mapping[str, Any], limit: MemoryLimit) -> System:
-    """Make a System from a reader's parts: "A", and any of "b", "lo" and "hi"."""
-    A = _as_matrix(parts["A"], limit)
+def assemble(arrays: Mapping[str, Any], limit: MemoryLimit, *, all_columns: bool = False) -> System:
+    """Make a System from a reader's arrays: "A", and any of "b", "lo" and "hi"."""
+    A = _as_matrix(arrays["A"], limit)
     m, n = A.shape
-    b, lower, upper = (
-        _first_vector(_as_matrix(parts[name], limit), length) if name in parts else None
-        for name, length in (("b", m), ("lo", n), ("hi", n))
-    )
+    b = as_columns(arrays["b"], m, limit, all_columns=all_columns) if "b" in arrays else None
     if b is not None and len(b) != m:
         # The collection allows a b of any size, and the matrix is good without it.
         warnings.warn(f"ignoring a b of length {len(b)} for {m} rows", stacklevel=2)
         b = None
-    return System(A, b, *(None if side is None else as_bounds(side, n) for side in (lower, upper)))
+    lower, upper = (
+        as_bounds(as_columns(arrays[role], n, limit), n) if role in arrays else None
+        for role in ("lo", "hi")
+    )
+    return System(A, b, lower, upper)
+
+
+def as_columns(
+    values: Any, length: int, limit: MemoryLimit, *, all_columns: bool = False
+) -> NDArray[Any]:
+    """Dense, and flat unless there are several. A single row is a column, unless `length` is 1."""
+    matrix = _as_matrix(values, limit)
+    columns = matrix.T if matrix.shape[0] == 1 != length else matrix
+    if not all_columns:
+        columns = columns[:, :1]
+    m, count = columns.shape
+    limit.require(m * count * columns.dtype.itemsize, f"a b of {count} columns")
+    dense = np.array(columns.toarray() if sparse.issparse(columns) else columns, order="C")
+    return dense if count > 1 else dense.ravel()
 
 
 def as_bounds(values: NDArray[Any], length: int) -> NDArray[np.float64]:
@@ -72,9 +88,3 @@ def _as_matrix(values: Any, limit: MemoryLimit) -> Any:
     A.sum_duplicates()
     A.eliminate_zeros()
     return A
-
-
-def _first_vector(matrix: Any, length: int) -> NDArray[Any]:
-    columns = matrix.T if matrix.shape[0] == 1 != length else matrix
-    first = columns[:, :1]
-    return np.array(first.toarray() if sparse.issparse(first) else first).ravel()

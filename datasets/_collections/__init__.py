@@ -3,7 +3,7 @@
 from .entry import Entry
 from .nist import without_repeats
 from .query import resolve, select, select_named
-from .retrieval import cached_digest, fetch, is_cached, load
+from .retrieval import cached_digest, fetch, fetch_b, is_cached, load
 from .sample import draw_sample
 from .selection import Selection
 
@@ -13,6 +13,7 @@ __all__ = [
     "cached_digest",
     "draw_sample",
     "fetch",
+    "fetch_b",
     "is_cached",
     "load",
     "resolve",

@@ -70,6 +70,11 @@ class Slot:
     def partial(self) -> Path:
         return self._beside(".part")
 
+    @property
+    def absence(self) -> Path:
+        """Exists once the source has answered that it has no such file."""
+        return self._beside(".absent")
+
     def lock(self, progress: Progress = unheard, wait: bool = True) -> AbstractContextManager[None]:
         """The right to write the file and its partial download."""
         if not (self.root / "format").exists():

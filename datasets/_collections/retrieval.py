@@ -10,11 +10,11 @@ import numpy as np
 import psutil
 from scipy import sparse
 
-from .._errors import MatrixFileError, OversizeError, UnavailableError
+from .._errors import AbsentError, MatrixFileError, OversizeError, UnavailableError
 from .._files import read_system
 from .._formats.compression import DAMAGE, BoundedStream
 from .._formats.memory import MemoryLimit, sparse_bytes
-from .._system import System
+from .._system import System, assemble
 from . import nist, ssgetpy_bridge
 from .cache import Slot, evict, sha256, size_cap
 from .entry import Entry
@@ -53,30 +53,66 @@ def fetch(entry: Entry, progress: Progress | None = None) -> Path:
 
 
 def load(
-    entry: Entry, *, max_bytes: float | None = None, progress: Progress | None = None
+    entry: Entry,
+    *,
+    max_bytes: float | None = None,
+    progress: Progress | None = None,
+    all_columns: bool = False,
+    needs_b: bool = False,
 ) -> System:
     """Fetch and read the entry, calling `progress` as `fetch` does.
+
+    `all_columns` is as for `read_system`. NIST keeps b in a file of its own, which is fetched and
+    read only with `needs_b`.
 
     Raises:
         MatrixFileError: It is too large for `max_bytes`. If the index shows so, it is not fetched.
         UnavailableError: It is not in the cache, and cannot be brought there.
     """
+    progress = progress or unheard
+    system = _load(entry, max_bytes, progress, all_columns)
+    if needs_b and (b_file := fetch_b(entry, progress)):
+        limit = MemoryLimit.of(max_bytes)
+        b = _load(b_file, max_bytes, progress, False).matrix
+        return assemble({"A": system.matrix, "b": b}, limit, all_columns=all_columns)
+    return system
+
+
+def fetch_b(entry: Entry, progress: Progress | None = None) -> Entry | None:
+    """Fetch the file in which NIST keeps a matrix's b, as an entry of its own. None without one."""
+    if entry.collection != "matrixmarket":
+        return None
+    b_file = Entry(entry.collection, entry.group, f"{entry.name}_rhs1")
+    absence = _slot(b_file).absence
+    if absence.exists():
+        return None
+    try:
+        fetch(b_file, progress)
+    except AbsentError:
+        if isinstance(Source.of(entry.collection).location, str):  # a folder can be asked again
+            absence.touch()
+        return None
+    return b_file
+
+
+def _load(entry: Entry, max_bytes: float | None, progress: Progress, all_columns: bool) -> System:
     value_bytes = 16 if entry.field == "complex" else 8
     try:
         MemoryLimit.of(max_bytes).require_sparse((entry.rows, entry.cols), entry.nnz, value_bytes)
     except MatrixFileError as error:
         raise error._within(entry.id) from None
-    slot, progress = _slot(entry), progress or unheard
+    slot = _slot(entry)
+    read = partial(_read_checked, entry, slot.path, progress, max_bytes, all_columns)
     # On NFS, a file that another node evicts is not missing but "stale".
     with suppress(OSError, MatrixFileError):
         slot.mark_used()
-        return _read_checked(entry, slot.path, progress, max_bytes)
+        return read()
     try:
         # Under the lock, no other process can evict the file between its download and its reading.
         with slot.lock(progress):
             is_good = slot.path.is_file() and sha256(slot.path, progress) == slot.digest()
             system = None if is_good else _admit(entry, slot, progress, max_bytes)
-            return system or _read_checked(entry, slot.path, progress, max_bytes)
+            return system if system and not all_columns else read()
     except UnavailableError:
         raise
     except OSError as error:  # such as a full disk, which a later run may not meet
@@ -147,9 +183,11 @@ def _require_intact(path: Path, progress: Progress) -> None:
         raise MatrixFileError(f"it is damaged or cut short ({error})") from error
 
 
-def _read_checked(entry: Entry, path: Path, progress: Progress, max_bytes: float | None) -> System:
+def _read_checked(
+    entry: Entry, path: Path, progress: Progress, max_bytes: float | None, all_columns: bool = False
+) -> System:
     with while_busy(progress, path.stat().st_size):
-        system = read_system(path, max_bytes=max_bytes)
+        system = read_system(path, max_bytes=max_bytes, all_columns=all_columns)
     if entry.collection == "suitesparse":  # NIST's listing has nothing to check against
         A = system.matrix
         found = (*A.shape, A.nnz if sparse.issparse(A) else np.count_nonzero(A))

@@ -12,7 +12,9 @@ from typing import IO, Any, cast
 from .._errors import MatrixFileError
 from .compression import BoundedStream, open_decompressed
 from .memory import MemoryLimit
+from .request import Request
 from .text_formats import read_text
+from .variables import system_among
 
 _SUFFIXES = (".mtx", ".rb")
 _VECTORS = ("b", "lo", "hi")
@@ -21,38 +23,38 @@ _MOST_MEMBERS = 100_000
 Members = Iterator[tuple[PurePosixPath, Callable[[], IO[bytes]]]]
 
 
-def read_archive(path: Path, limit: MemoryLimit, *, with_vectors: bool) -> dict[str, Any]:
+def read_archive(path: Path, request: Request) -> dict[str, Any]:
     members = _folder_members if path.is_dir() else _tar_members
-    wanted = ("A", *_VECTORS) if with_vectors else ("A",)
-    parts, stems = _read_members(members(path), None, wanted, limit)
-    if "A" not in parts:
-        parts, _ = _read_members(members(path), _only_matrix(stems), wanted, limit)
-    return parts
+    wanted = ("A", *_VECTORS) if request.with_vectors or request.part else ("A",)
+    arrays, stems = _read_members(members(path), None, wanted, request.limit)
+    if "A" not in arrays:
+        arrays, _ = _read_members(members(path), _only_matrix(stems), wanted, request.limit)
+    return system_among(arrays, request.part)
 
 
 def _read_members(
     members: Members, name: str | None, wanted: tuple[str, ...], limit: MemoryLimit
 ) -> tuple[dict[str, Any], list[str]]:
-    """The parts of the problem `name`, by default named as its folder, and all the names seen."""
-    parts: dict[str, Any] = {}
+    """The arrays of the problem `name`, by default named as its folder, and all the names seen."""
+    arrays: dict[str, Any] = {}
     stems = []
     for member, open_member in members:
         if member.suffix.lower() not in _SUFFIXES or member.name.startswith("."):
             continue
         stems.append(member.stem)
         problem = name or member.parent.name
-        part = {problem: "A", **{f"{problem}_{v}": v for v in _VECTORS}}.get(member.stem)
-        if part is None or part not in wanted:
+        role = {problem: "A", **{f"{problem}_{v}": v for v in _VECTORS}}.get(member.stem)
+        if role is None or role not in wanted:
             continue
-        if part == "A" and part in parts:
+        if role == "A" and role in arrays:
             raise MatrixFileError(f"it holds more than one matrix, among them {member}")
         try:
             with open_member() as stream:
                 found = read_text(stream, limit)
         except MatrixFileError as error:
             raise error._within(member) from None
-        parts = found | parts if part == "A" else parts | {part: found["A"]}
-    return parts, stems
+        arrays = found | arrays if role == "A" else arrays | {role: found["A"]}
+    return arrays, stems
 
 
 def _only_matrix(stems: list[str]) -> str:

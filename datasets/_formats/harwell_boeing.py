@@ -49,10 +49,10 @@ def read_harwell_boeing(text: Text, limit: MemoryLimit) -> dict[str, Any]:
     body = _Body(text, Format.parse(formats[0]), Format.parse(formats[1]), field == b"C")
     value_format = None if field == b"P" else Format.parse(formats[2])
     stored = body.columns((m, n), entries, value_format).tocsr()
-    parts = {"A": mirror_sparse(stored, symmetry)}
+    arrays = {"A": mirror_sparse(stored, symmetry)}
     if has_rhs:
-        parts |= body.right_hand_side(rhs_line, m, Format.parse(formats[-1]), limit)
-    return parts
+        arrays |= body.right_hand_side(rhs_line, m, Format.parse(formats[-1]), limit)
+    return arrays
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,8 @@ class _Body:
         if count == 0:
             return {}
         if not is_sparse:
-            return {"b": self.values(m, value_format)}
+            limit.require(16 * m * count, f"a b of {count} columns")
+            return {"b": self.values(m * count, value_format).reshape((m, count), order="F")}
         limit.require_sparse((m, count), more[0])
         return {"b": self.columns((m, count), more[0], value_format)}
 

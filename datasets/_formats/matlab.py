@@ -9,8 +9,8 @@ from scipy.io.matlab import MatReadError
 
 from .._errors import MatrixFileError
 from .matlab_elements import check_elements
-from .memory import MemoryLimit
-from .variables import choose_variables
+from .request import Request
+from .variables import system_among
 
 _SYMPTOMS_OF_DAMAGE = (
     ArithmeticError,
@@ -23,21 +23,19 @@ _SYMPTOMS_OF_DAMAGE = (
 )
 
 
-def read_mat(path: Path, limit: MemoryLimit) -> dict[str, Any]:
+def read_mat(path: Path, request: Request) -> dict[str, Any]:
     try:
-        check_elements(path, limit)
+        check_elements(path, request.limit)
         with path.open("rb") as file:
             loaded = loadmat(file, spmatrix=False)
     except _SYMPTOMS_OF_DAMAGE as error:
         raise MatrixFileError(f"the MATLAB file is damaged ({error})") from error
-    variables = {name: value for name, value in loaded.items() if not name.startswith("__")}
-    if problem := _fields(variables.get("Problem")):
-        variables = _fields(problem.get("aux")) | problem
-    return {part: variables[name] for part, name in choose_variables(variables).items()}
+    variables = {name: _unpacked(value) for name, value in loaded.items() if name[:2] != "__"}
+    return system_among(variables, request.part)
 
 
-def _fields(value: Any) -> dict[str, Any]:
-    """The fields of a single struct; none for anything else."""
+def _unpacked(value: Any) -> Any:
+    """A single struct as a mapping of its fields."""
     if isinstance(value, np.ndarray) and value.dtype.names and value.size == 1:
-        return {name: value[name].item() for name in value.dtype.names}
-    return {}
+        return {name: _unpacked(value[name].item()) for name in value.dtype.names}
+    return value

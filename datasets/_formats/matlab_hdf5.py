@@ -1,5 +1,6 @@
 """MATLAB files of version 7.3, which are HDF5."""
 
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +10,11 @@ from scipy import sparse
 
 from .._errors import MatrixFileError
 from .memory import MemoryLimit
+from .request import Request
 from .variables import choose_variables
 
 
-def read_mat_hdf5(path: Path, limit: MemoryLimit) -> dict[str, Any]:
+def read_mat_hdf5(path: Path, request: Request) -> dict[str, Any]:
     try:
         import h5py
     except ImportError:
@@ -21,13 +23,28 @@ def read_mat_hdf5(path: Path, limit: MemoryLimit) -> dict[str, Any]:
         ) from None
     try:
         with h5py.File(path, "r") as file:
-            variables = {name: file[name] for name in file if not name.startswith("#")}
-            if isinstance(problem := variables.get("Problem"), h5py.Group):
-                variables = {**problem.get("aux", {}), **problem}
-            chosen = choose_variables(variables)
-            return {part: _matrix(variables[name], limit) for part, name in chosen.items()}
+            variables = dict(_variables(file))
+            is_numeric = {name: _is_numeric(node) for name, node in variables.items()}
+            chosen = choose_variables(is_numeric, request.part)
+            return {role: _matrix(variables[name], request.limit) for role, name in chosen.items()}
     except (AttributeError, KeyError, RuntimeError, TypeError) as error:
         raise MatrixFileError(f"the MATLAB file is damaged ({error})") from error
+
+
+def _variables(group: Any, struct: str = "") -> Iterator[tuple[str, Any]]:
+    for name in group:
+        if name.startswith("#"):  # where MATLAB keeps the contents of cells and objects
+            continue
+        node = group[name]
+        if "MATLAB_sparse" not in node.attrs and isinstance(node, Mapping):
+            yield from _variables(node, f"{struct}{name}.")
+        else:
+            yield struct + name, node
+
+
+def _is_numeric(node: Any) -> bool:
+    is_object = "MATLAB_object_decode" in node.attrs
+    return not is_object and node.attrs.get("MATLAB_class") not in (b"char", b"cell")
 
 
 def _matrix(node: Any, limit: MemoryLimit) -> Any:
@@ -40,8 +57,6 @@ def _matrix(node: Any, limit: MemoryLimit) -> Any:
         index = sparse.get_index_dtype(maxval=max(*shape, node["data"].size))
         rows = _array(node["ir"], limit).astype(index)
         return sparse.csc_array((_array(node["data"], limit), rows, starts.astype(index)), shape)
-    if not hasattr(node, "dtype") or node.attrs.get("MATLAB_class") in (b"char", b"cell"):
-        raise MatrixFileError(f"the variable {node.name} is not a numeric matrix")
     if node.attrs.get("MATLAB_empty"):  # the data of an empty array is its shape
         return np.zeros((0, 0))
     return _array(node, limit).T

@@ -77,4 +77,6 @@ def _download(entry: Entry) -> Path:
             bar.total = total
             bar.update(done - bar.n)
 
-        return _collections.fetch(entry, show)
+        path = _collections.fetch(entry, show)
+        _collections.fetch_b(entry, show)
+        return path

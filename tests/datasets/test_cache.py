@@ -1,10 +1,12 @@
+import gzip
 import os
 import shutil
 
 import numpy as np
 import pytest
+from scipy import sparse
 
-from support.mirror import Mirror, status
+from support.mirror import Mirror, archive_bytes, mtx_bytes, status
 from tribench.datasets import UnavailableError
 from tribench.datasets._collections import cached_digest, fetch, is_cached, load, resolve
 
@@ -108,3 +110,31 @@ def test_a_cache_of_another_format_is_refused_untouched(mirror, tmp_path):
         resolve("G/a")
     assert list(marker.parent.iterdir()) == [marker]
     assert marker.read_text() == "2\n"
+
+
+def test_nists_right_hand_side_is_fetched_once_and_only_when_needed(mirror, server):
+    B = np.arange(40.0).reshape(20, 2)
+    mirror.add_nist("C/s/with", A), mirror.add_nist("C/s/without", A)
+    mirror.write("pub/MatrixMarket2/C/s/with_rhs1.mtx.gz", gzip.compress(mtx_bytes(B)))
+    assert load(resolve("C/s/with")).b is None
+    assert not any("rhs1" in path for path, _ in server.requests)
+    for _ in range(2):
+        assert load(resolve("C/s/with"), needs_b=True).b.tolist() == B[:, 0].tolist()
+        assert load(resolve("C/s/with"), needs_b=True, all_columns=True).b.tolist() == B.tolist()
+        assert load(resolve("C/s/without"), needs_b=True).b is None
+    assert sum("rhs1" in path for path, _ in server.requests) == 2
+
+
+def test_a_right_hand_side_that_cannot_be_reached_is_not_called_absent(mirror, server):
+    mirror.add_nist("C/s/n", A)
+    server.script["/pub/MatrixMarket2/C/s/n_rhs1.mtx.gz"] = [status(403)]
+    with pytest.raises(UnavailableError, match="403"):
+        load(resolve("C/s/n"), needs_b=True)
+
+
+def test_all_columns_of_a_b_whether_or_not_it_was_cached(mirror):
+    mirror.add("G/a", A)
+    members = {"a/a.mtx": mtx_bytes(sparse.coo_array(A)), "a/a_b.mtx": mtx_bytes(np.ones((20, 3)))}
+    mirror.write("MM/G/a.tar.gz", archive_bytes(members))
+    shapes = [load(resolve("G/a"), all_columns=flag).b.shape for flag in (True, True, False)]
+    assert shapes == [(20, 3), (20, 3), (20,)]

@@ -44,6 +44,11 @@ def test_rectangular_with_touching_fields_and_right_hand_sides(write, line_end, 
     assert_array_equal(system.b, [10, 20, 30])
 
 
+def test_every_full_right_hand_side(write):
+    b = read_system(write(TOUCHING), all_columns=True).b
+    assert_array_equal(b, [[10, 40], [20, 50], [30, 60]])
+
+
 def test_a_sparse_right_hand_side(write):
     formats = ("(3I2)", "(3I2)", "(3F4.1)", "(3F4.1)")
     body = (" 1 2", " 1", " 1.0", " 1 2 3", " 2 1", " 7.0 8.0")
