@@ -11,7 +11,7 @@ from typing import Any
 from .._common.errors import InputError
 from ._paper.catalogue import experiments
 from ._paper.folders import read_drawing, read_paper
-from ._report.formats.as_text import printable
+from ._report.formats.layout import printable
 from ._store.reading import read_run
 from ._store.records import DRAWING, MANIFEST, PAPER, record_in
 from ._store.statuses import ANSWERS, NO_X

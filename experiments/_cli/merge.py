@@ -20,7 +20,7 @@ def merge(folders: tuple[Path, ...], out: Path, no_report: bool) -> None:
     conflict; the folder is written all the same.
     """
     from .._merge.folders import merge_folders
-    from .._report.formats.as_text import printable
+    from .._report.formats.layout import printable
 
     merged = merge_folders(folders, out, None if no_report else draw_run)
     show_run(out, merged.report)

@@ -11,6 +11,7 @@ import pandas as pd
 
 from .._report.formats import as_text
 from .._report.formats.as_html import environment
+from .._report.formats.as_terminal import paragraph
 from .._report.model import Cell, Line, Report, Table
 from .._report.report import load_report
 from .._report.view import RunView, view
@@ -100,7 +101,7 @@ def write_paper(folder: Path) -> tuple[str, list[str]]:
     (folder / "index.html").write_text(page, "utf-8")
 
     lines = [f"{c.statement} {f.verdict.upper()}{mark}" for c, f in judged if c.topic == HEADLINE]
-    paragraphs = ["\n".join(map(as_text.paragraph, part)) for part in (lines, [tally], notes)]
+    paragraphs = ["\n".join(map(paragraph, part)) for part in (lines, [tally], notes)]
     files = f"Verdicts: {folder / 'verdicts.md'}\nReport:   {folder / 'index.html'}"
     return "\n\n".join([title, *paragraphs, files]), list(contents.unreadable)
 

@@ -1,6 +1,5 @@
 """A report as data: sections of tables and figures, before any file format is chosen."""
 
-import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -16,14 +15,25 @@ ALL_TABLES = "all-tables"  # the LaTeX document that inputs the others
 
 @dataclass(frozen=True)
 class Cell:
-    """What a reader sees, the unrounded number behind it, and a remark such as NC."""
+    """What a reader sees, the unrounded number behind it, and a remark such as ±3%.
+
+    `failure` says how a run failed, if the number is only what it had spent by then.
+    """
 
     text: str = ""
     value: float | None = None
     remark: str = ""
+    failure: str = ""
+
+    @property
+    def shown(self) -> "Cell":
+        """A failure takes the place of its number, which might be the smallest in sight."""
+        if not self.failure or self.value is None:
+            return self
+        return Cell(self.failure, remark=f"({self.text})", failure=self.failure)
 
     def __str__(self) -> str:
-        return f"{self.text} {self.remark}".strip()
+        return f"{self.shown.text} {self.shown.remark}".strip()
 
 
 @dataclass(frozen=True)
@@ -58,12 +68,6 @@ class Table:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "notes", tuple(filter(None, self.notes)))
-
-    def headings(self) -> list[list[str]]:
-        """The lines of each column's heading: several, if they would make the table too wide."""
-        if sum(map(len, self.columns)) <= 80:
-            return [[heading] for heading in self.columns]
-        return [textwrap.wrap(heading, 12, break_long_words=False) for heading in self.columns]
 
     def groups(self) -> list[tuple[str, list[Line]]]:
         return [(name, list(lines)) for name, lines in groupby(self.lines, lambda x: x.group)]

@@ -55,15 +55,20 @@ class RunView:
         problems = self.rows["problem"]
         return self.rows[problems.isin(problems[self.rows["status"] != "unavailable"])]
 
+    @property
+    def is_own_study(self) -> bool:
+        """Whether it is a user's, and so says nothing of the paper."""
+        return self.settings.study in ("general", "square") and not self.settings.published
+
+    def heading(self, label: str) -> str:
+        """What a solver stands under in a table."""
+        return "" if self.is_own_study else self.styles[label].group.value
+
     def solvers(self, rows: pd.DataFrame) -> list[str]:
-        """The labels that occur in `rows`, group by group."""
-        present = set(rows["solver"].unique())
-        return [
-            label
-            for group in Group
-            for label, style in self.styles.items()
-            if style.group is group and label in present
-        ]
+        """The labels that occur in `rows`: in the config's order, under each heading."""
+        present, headings = set(rows["solver"].unique()), ["", *Group]
+        labels = filter(present.__contains__, self.styles)
+        return sorted(labels, key=lambda label: headings.index(self.heading(label)))
 
     @cached_property
     def preconditioners(self) -> dict[str, str]:
@@ -173,6 +178,12 @@ def succeeded(rows: pd.DataFrame) -> "pd.Series[bool]":
     """Verified answers. Stopping at `least_squares` fails a system built to be consistent."""
     is_premature = (rows["status"] == "least_squares") & rows["rhs"].isin(_CONSISTENT)
     return rows["status"].isin(ANSWERS) & ~is_premature
+
+
+def is_success(row: "pd.Series[Any]") -> bool:
+    """`succeeded`, for one row."""
+    is_premature = row["status"] == "least_squares" and row["rhs"] in _CONSISTENT
+    return row["status"] in ANSWERS and not is_premature
 
 
 def overspent(rows: Any) -> Any:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from .formats import as_latex, as_text
 from .formats.as_html import run_page
+from .formats.as_terminal import paragraph, terminal
 from .model import ALL_TABLES, Report
 from .progress import working_on
 from .report import load_report
@@ -37,7 +38,7 @@ def _files(report: Report) -> Iterator[tuple[str, str | bytes]]:
     for table in tables:
         yield f"tables/{table.name}.csv", as_text.comma_separated(table)
         yield f"tables/{table.name}.md", as_text.markdown(table)
-        yield f"tables/{table.name}.tex", as_latex.latex(table)
+        yield f"tables/{table.name}.tex", as_latex.latex(table, report.name, report.title)
     if tables:
         yield f"tables/{ALL_TABLES}.tex", as_latex.document(table.name for table in tables)
     for figure in (figure for section in report.sections for figure in section.figures):
@@ -61,9 +62,9 @@ def _remove_stale(folder: Path, keep: set[str]) -> None:
 
 def _paragraphs(report: Report) -> Iterator[str]:
     """The tables, with each note only where it first applies."""
-    yield "\n".join(map(as_text.paragraph, (report.title, *report.summary)))
+    yield "\n".join(map(paragraph, (report.title, *report.summary)))
     said = set(report.summary)
     for table in (table for section in report.sections for table in section.tables):
         news = [note for note in (table.method, *table.notes) if note not in said]
         said.update(news)
-        yield "\n".join([as_text.terminal(table), *map(as_text.paragraph, news)])
+        yield "\n".join([terminal(table), *map(paragraph, news)])

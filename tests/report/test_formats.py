@@ -11,6 +11,7 @@ import pytest
 
 from tribench.experiments._report import cells
 from tribench.experiments._report.formats import as_latex, as_text
+from tribench.experiments._report.formats.as_terminal import terminal
 from tribench.experiments._report.model import Cell, Line, Table
 
 LABELS = [
@@ -65,7 +66,7 @@ def test_markdown_keeps_its_columns_and_has_no_markup():
 
 def test_terminal_aligns_numbers_and_passes_no_escape_codes():
     lines = (Line("a", (cells.count(5, "NC"),)), Line("\x1b[2Jb", (cells.count(12345),)))
-    text = as_text.terminal(replace(TABLE, columns=("n",), lines=lines))
+    text = terminal(replace(TABLE, columns=("n",), lines=lines))
     assert text.splitlines()[4:6] == ["a             5 NC", " [2Jb    12,345"]
 
 
@@ -78,7 +79,7 @@ def test_latex_compiles_and_prints_the_labels(tmp_path):
         "wide": replace(TABLE, columns=("[a long heading] " * 4, "* and another " * 4)),
     }
     for name, table in tables.items():
-        (tmp_path / f"{name}.tex").write_text(as_latex.latex(table), "ascii")
+        (tmp_path / f"{name}.tex").write_text(as_latex.latex(table, name, "A study"), "ascii")
     (tmp_path / "all.tex").write_text(as_latex.document(tables))
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "all.tex"]
     log = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")

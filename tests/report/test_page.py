@@ -51,7 +51,7 @@ def position(browser):
 
 def column(browser, name):
     script = """
-        const [head, ...lines] = [...document.querySelectorAll("#runs tr")];
+        const [head, ...lines] = [...document.querySelectorAll("#runs :is(thead tr, .run)")];
         const place = [...head.cells].findIndex((cell) => cell.textContent === arguments[0]);
         return lines.map((line) => line.cells[place].textContent);
     """

@@ -148,7 +148,7 @@ def test_precision_puts_the_papers_points_beside_ours(tmp_path):
     report = {"study": "precision", "published": {"clement": "precision-clement"}}
     (section,) = load_report(store(tmp_path, rows, solvers=PAIR, report=report)).sections
     runtime = shown(section.tables[0])
-    assert runtime["C"] == ["1.00 (ended at 3.0e-15)", "0.100"]
+    assert runtime["C"] == ["ended at 3.0e-15 (1.00)", "0.100"]
     assert runtime["CTA (paper)"] == ["0.69", "0.33"]
     points = section.figures[0].numbers.to_numpy().tolist()
     assert ["GMRES (paper)", 1e-10, 0.79] in points
@@ -181,7 +181,7 @@ def test_a_run_over_its_budget_is_marked_and_its_message_stays_out_of_the_tables
     over = {"residual": 1e-12, "products": 1001, "message": "why it stopped", "size": 5}
     rows = [row("a", "P", "iteration_limit", **over)]
     square = tables(store(tmp_path / "square", rows, report={"study": "square"}))
-    assert shown(square["runtime"])["P"] == ["1.00 over budget"]
+    assert shown(square["runtime"])["P"] == ["over budget (1.00)"]
     assert "why it stopped" not in repr(square)
     rectangular = tables(store(tmp_path / "rectangular", rows, report={"study": "rectangular"}))
     assert shown(rectangular["runtime"])["P"] == ["1.00 (0/1)"]
@@ -217,7 +217,7 @@ def test_products_are_compared_only_where_they_are_all_the_work(
     found = tables(store(tmp_path, rows, solvers=PRECONDITIONED, report={"study": study}))
     if table := found.get("products"):
         labels = table.columns if study == "general" else shown(table)
-        assert [label for label in labels if label in applications] == compared
+        assert applications.keys() & labels == set(compared)
         left_out = [note for note in table.notes if note.startswith("Left out")]
         assert all(label in left_out[0] for label in applications.keys() - compared)
     assert table or not compared

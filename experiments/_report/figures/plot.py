@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ..._config.report_settings import FigureSettings
 from ..cells import tolerance
-from ..formats.as_text import printable
+from ..formats.layout import printable
 from ..model import Figure
 from ..style import Style
 from .canvas import Canvas, make_figure

@@ -4,7 +4,7 @@ import base64
 import gzip
 import json
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +12,14 @@ import jinja2
 import pandas as pd
 
 from ..model import Report
+from .layout import blocks
+
+_PAGE_WIDTH = 150  # in characters, of a table in a desktop's window
 
 # The columns of runs.csv worth scanning, in the order shown; `experiment` is for combined pages.
 _RUN_COLUMNS = (
-    "experiment", "problem", "rows", "cols", "nnz", "rhs", "rtol", "solver", "status", "residual",
-    "error", "iterations", "products", "applications", "seconds", "timing", "setup_seconds",
+    "experiment", "problem", "solver", "status", "seconds", "timing", "residual", "error",
+    "iterations", "products", "rows", "cols", "nnz", "rhs", "rtol", "applications", "setup_seconds",
     "claimed", "distance", "certificate", "route", "kind", "weight", "message",
 )  # fmt: skip
 
@@ -37,6 +40,7 @@ def environment() -> jinja2.Environment:
         keep_trailing_newline=True,
     )
     templates.filters.update(base64=_base64, packed=_packed, flattened=_flattened)
+    templates.filters["blocks"] = partial(blocks, room=_PAGE_WIDTH)
     return templates
 
 

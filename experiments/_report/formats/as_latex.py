@@ -1,13 +1,19 @@
 """Tables as pure-ASCII LaTeX that pdflatex compiles with only the standard packages."""
 
+import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from ..model import Cell, Table
-from .as_text import printable
+from .layout import Block, blocks, printable
 
-PACKAGES = r"\usepackage{booktabs,graphicx,longtable}"
-LINES_ON_A_PAGE = 36
+PACKAGES = r"\usepackage{booktabs,graphicx}"
+# In characters of \small type: a journal's column, and its page.
+_COLUMN_WIDTH, _PAGE_WIDTH = 60, 115
+_LINES_IN_A_FLOAT = 40
+_LINES_OF_A_HEAD = 3
+_MOST_WAITING_FLOATS = 10  # LaTeX stops with an error if too many have found no page
 
 _TEXT = {c: "\\" + c for c in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
@@ -73,42 +79,74 @@ def _character(c: str) -> str:
     return f"{{[}}U+{ord(c):04X}]"
 
 
-def latex(table: Table) -> str:
-    """A float scaled down to the line width if need be, or a longtable when it needs pages."""
-    # A cell takes two columns, so that numbers line up whatever remarks follow them.
-    count = len(table.columns)
-    width = 2 * count + 1
-    kinds = ["l"] * (count - 1) + [r"p{0.45\linewidth}"] if table.prose else ["r"] * count
-    alignment = "l" + "".join(kind + r"@{\,}l" for kind in kinds)
-    headings = (f"{_heading(lines)} &" for lines in table.headings())
-    head = [r"\toprule", _row([escape(table.stub), *headings])]
-    body = []
-    for group, lines in table.groups():
-        body.append(r"\midrule")
-        if group:
-            body.append(_row([f"\\multicolumn{{{width}}}{{l}}{{\\emph{{{escape(group)}}}}}"]))
-        indent = r"\quad " if group else ""
-        body += [_row([indent + escape(x.label), *map(_cell, x.cells)]) for x in lines]
-    body.append(r"\bottomrule")
-    caption = f"\\caption{{{escape(table.title)}}}"
-    notes = [
-        f"\\par\\smallskip\\noindent\\parbox{{\\linewidth}}{{\\footnotesize {escape(note)}}}"
-        for note in (table.method, *table.notes)
-    ]
-    if len(table.lines) > LINES_ON_A_PAGE:
-        out = [
-            f"{{\\scriptsize\\begin{{longtable}}{{{alignment}}}",
-            *[_row([caption]), *head, r"\endfirsthead", *head, r"\midrule\endhead", *body],
-            *[r"\end{longtable}}", *notes],
-        ]
+def latex(table: Table, run_name: str, run_title: str) -> str:
+    """Floats of one column if they fit, or else of the page. longtable fails in two columns."""
+    parts = blocks(table, _COLUMN_WIDTH)
+    is_narrow = len(parts) == 1 and not table.prose and _has_whole_labels(parts[0])
+    kind = "table" if is_narrow else "table*"
+    floats = list(_floats(parts if is_narrow else blocks(table, _PAGE_WIDTH)))
+    caption = escape(f"{table.title}. {run_title.removesuffix('.')}.")
+    label = "-".join(re.findall("[A-Za-z0-9]+", f"{run_name} {table.name}"))
+    out = [f"% Needs {PACKAGES}"]
+    for number, held in enumerate(floats, 1):
+        out += [f"\\begin{{{kind}}}[{'h' * is_narrow}tbp]", r"\centering\small"]
+        if number == 1:
+            out.append(f"\\caption{{{caption}}}\\label{{tab:{label}}}")
+        else:
+            out.append(r"\tablename~\ref{tab:" + label + "}, continued.")
+        out += [line for block in held for line in _tabular(block)]
+        out += map(_note, (table.method, *table.notes)) if number == len(floats) else ()
+        out.append(f"\\end{{{kind}}}" + r"\clearpage" * (number % _MOST_WAITING_FLOATS == 0))
+    return "\n".join(out) + "\n"
+
+
+def _has_whole_labels(block: Block) -> bool:
+    return all(len(line.label) <= block.widths[0] for line in block.table.lines)
+
+
+def _floats(parts: Iterable[Block]) -> Iterator[list[Block]]:
+    """The blocks, cut to the height of a page and then packed into pages."""
+    held: list[Block] = []
+    for block in parts:
+        lines = block.table.lines
+        most = _LINES_IN_A_FLOAT // (3 if block.table.prose else 1)
+        for start in range(0, len(lines), most):
+            piece = replace(block.table, lines=lines[start : start + most])
+            taken = sum(len(one.table.lines) + _LINES_OF_A_HEAD for one in held)
+            if held and taken + len(piece.lines) > most:
+                yield held
+                held = []
+            held.append(block._replace(table=piece))
+    yield held
+
+
+def _tabular(block: Block) -> Iterator[str]:
+    """Scaled down to the line, if the type is wider than was reckoned."""
+    table, widths = block
+    if table.prose:
+        shares = (0.85 * width / sum(widths) for width in widths)
+        stub, *kinds = (f"p{{{share:.2f}\\linewidth}}" for share in shares)
     else:
-        out = [
-            *[r"\begin{table}[htbp]", r"\centering\small", caption, r"\smallskip"],
-            r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-            *[f"\\begin{{tabular}}{{{alignment}}}", *head, *body, r"\end{tabular}}"],
-            *[*notes, r"\end{table}"],
-        ]
-    return "\n".join([f"% Needs {PACKAGES}", *out]) + "\n"
+        stub, kinds = "l", ["r"] * len(table.columns)
+    # A cell takes two columns, so that numbers line up whatever remarks follow them.
+    alignment = stub + "".join(kind + r"@{\,}l" for kind in kinds)
+    yield r"\par\smallskip\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
+    yield f"\\begin{{tabular}}{{@{{}}{alignment}@{{}}}}"
+    yield r"\toprule"
+    yield _row([escape(table.stub), *(f"{_heading(lines)} &" for lines in block.headings[1:])])
+    for group, lines in table.groups():
+        yield r"\midrule"
+        if group:
+            span = f"\\multicolumn{{{2 * len(kinds) + 1}}}{{@{{}}l}}"
+            yield _row([f"{span}{{\\emph{{{escape(group)}}}}}"])
+        indent = r"\quad " if group else ""
+        yield from (_row([indent + escape(x.label), *map(_cell, x.cells)]) for x in lines)
+    yield r"\bottomrule"
+    yield r"\end{tabular}}"
+
+
+def _note(text: str) -> str:
+    return f"\\par\\smallskip\\noindent\\parbox{{\\linewidth}}{{\\footnotesize {escape(text)}}}"
 
 
 def document(file_names: Iterable[str]) -> str:
@@ -128,5 +166,6 @@ def _heading(lines: list[str]) -> str:
 
 
 def _cell(cell: Cell) -> str:
-    remark = f" {{\\scriptsize {escape(cell.remark)}}}" if cell.remark else ""
-    return f"{escape(cell.text)} &{remark}"
+    text, remark = escape(cell.shown.text), escape(cell.shown.remark)
+    text = f"\\emph{{{text}}}" if cell.failure else text
+    return f"{text} & {{\\scriptsize {remark}}}" if remark else f"{text} &"

@@ -1,52 +1,12 @@
-"""Tables for the terminal, as Markdown and as CSV."""
+"""Tables as Markdown and as CSV."""
 
 import csv
 import io
 import re
-import textwrap
-import unicodedata
 from collections.abc import Iterable, Sequence
 
-from ..model import Cell, Table
-
-PARAGRAPH_WIDTH = 100
-
-
-def printable(text: str) -> str:
-    """One line, with nothing that a terminal would obey or that reverses the text's direction."""
-    return "".join(" " if unicodedata.category(c) in ("Cc", "Cf", "Zl", "Zp") else c for c in text)
-
-
-def paragraph(text: str) -> str:
-    return textwrap.fill(printable(text), PARAGRAPH_WIDTH, break_on_hyphens=False)
-
-
-def terminal(table: Table) -> str:
-    """The title and the aligned grid; the caller decides which notes are still news."""
-    headings = [[table.stub], *table.headings()]
-    depth = max(map(len, headings))
-    stub, *headings = ([""] * (depth - len(heading)) + heading for heading in headings)
-    labels = [Cell(("  " if line.group else "") + line.label) for line in table.lines]
-    columns = [_aligned(stub, labels, prose=True)] + [
-        _aligned(heading, [line.cells[i] for line in table.lines], table.prose)
-        for i, heading in enumerate(headings)
-    ]
-    grid = [printable("   ".join(texts)).rstrip() for texts in zip(*columns, strict=True)]
-    rule = "─" * min(max(map(len, grid)), 2 * PARAGRAPH_WIDTH)
-    out, body = [printable(table.title), rule, *grid[:depth], rule], iter(grid[depth:])
-    for group, lines in table.groups():
-        out += [printable(group)] if group else []
-        out += [next(body) for _ in lines]
-    return "\n".join([*out, rule])
-
-
-def _aligned(heading: Sequence[str], cells: Sequence[Cell], prose: bool) -> list[str]:
-    """A column's heading and cells at one width: numbers flush right, their remarks after."""
-    cells = [*map(Cell, heading), *cells]
-    numbers = 0 if prose else max(len(cell.text) for cell in cells)
-    texts = [f"{cell.text.rjust(numbers)} {cell.remark}".rstrip() for cell in cells]
-    width = max(map(len, texts))
-    return [text.ljust(width) for text in texts]
+from ..model import Table
+from .layout import printable
 
 
 def markdown(table: Table) -> str:

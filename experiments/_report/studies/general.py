@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..._store.row import OWN
 from .. import cells
 from ..doubts import timing_note
 from ..figures.budgets import budget_figure
@@ -14,12 +15,13 @@ from ..model import Cell, Section, Table
 from ..shares import is_sample
 from ..tables.breakdowns import solved_by_budget, solved_by_size
 from ..tables.error import error_summary
-from ..tables.grid import Column, Quantity, median, problem_table, solver_table, successes
+from ..tables.grid import Column, Quantity, median, solver_table, successes, timing_mark
 from ..tables.match import match_quantities
 from ..tables.outcomes import claims_table, sampling, status_table
+from ..tables.problems import problem_table, without_seeds
 from ..tables.quantities import quantities, unless_solved
 from ..tables.setup import setup_summary
-from ..view import Part, RunView, answered, parts, succeeded
+from ..view import Part, RunView, answered, parts, succeeded, tried
 
 MOST_PROBLEMS = 60  # beyond this, the table of all runs serves better than a line for each
 
@@ -27,7 +29,7 @@ MOST_PROBLEMS = 60  # beyond this, the table of all runs serves better than a li
 def sections(run: RunView) -> Iterator[Section]:
     for part in parts(run.available, ("rhs", "rtol")):
         tables = [_summary(run, part), status_table(run, part)]
-        if part.rows["problem"].nunique() <= MOST_PROBLEMS:
+        if without_seeds(part.rows).nunique() <= MOST_PROBLEMS:
             tables += _problem_tables(run, part)
         else:
             tables += [*error_summary(run, part), *setup_summary(run, part)]
@@ -46,10 +48,21 @@ def _summary(run: RunView, part: Part) -> Table:
     good = rows[succeeded(rows)]
     comparable, note = run.by_products(rows)
     counted = good[good.index.isin(comparable.index)]
+    attempts = tried(rows)["solver"].value_counts()
+
+    def among(own: pd.DataFrame) -> str:
+        """A median of the easy problems alone must not pass for a fast solver."""
+        cases = attempts[own["solver"].iloc[0]]
+        return f"(on {len(own):,} of {cases:,})" if len(own) < cases else ""
+
+    def seconds(own: pd.DataFrame) -> Cell:
+        mark = timing_mark(OWN) if (own["timing"] == OWN).any() else ""
+        return cells.significant(median(own["seconds"]), f"{among(own)} {mark}".strip())
+
     columns = [
         Column("succeeded", rows, successes),
-        Column("seconds", good, lambda own: cells.significant(median(own["seconds"]))),
-        Column("products", counted, lambda own: cells.count(median(own["products"]))),
+        Column("seconds", good, seconds),
+        Column("products", counted, lambda own: cells.count(median(own["products"]), among(own))),
         Column("worst residual", answered(rows), lambda r: cells.scientific(r["residual"].max())),
     ]
     return solver_table(
@@ -70,7 +83,9 @@ def _problem_tables(run: RunView, part: Part) -> Iterator[Table]:
     if run.distance_from:
         title = f"Distance from the x of {run.distance_from}"
         method = "The norm of the difference, over the norm of that x."
-        shown["distance"] = Quantity(title, method, _distance, part.rows)
+        shown["distance"] = Quantity(
+            title, method, _distance, part.rows, number=cells.scientific, is_cost=False
+        )
     for name, quantity in shown.items():
         yield problem_table(run, part, name, quantity)
 

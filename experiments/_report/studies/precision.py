@@ -44,7 +44,7 @@ def _tables(run: RunView, part: Part, paper: pd.DataFrame) -> Iterator[Table]:
     shown = quantities(
         run,
         part.rows,
-        lambda row: "" if row["status"] == "solved" else f"(ended at {row['residual']:.1e})",
+        lambda row: "" if row["status"] == "solved" else f"ended at {row['residual']:.1e}",
     )
     del shown["iterations"], shown["quality"]
     for name, quantity in shown.items():

@@ -88,7 +88,7 @@ def _tables(run: RunView, part: Part) -> Iterator[Table]:
         yield table(
             "match runtime",
             f"Mean seconds to match {run.match}",
-            f"{match_method(run.match)} The mean is over the problems where a method got there, "
+            f"{match_method(run)} The mean is over the problems where a method got there, "
             "which are counted in brackets: means with different counts do not compare. A "
             "minimum-norm method must also close its gap in the norm.",
             _match,

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ..._store.row import DISTURBED
+from ..._store.row import DISTURBED, OWN
 from ..._store.statuses import NO_X
 from .. import cells
 from ..model import Cell, Line, Table
@@ -33,6 +33,9 @@ class Quantity(NamedTuple):
     measure: RowMeasure
     rows: pd.DataFrame  # of the solvers that belong in it
     note: str = ""
+    number: Callable[[float, str], Cell] = cells.significant  # a value of it, with a remark
+    is_cost: bool = True  # and so is no merit of a run that failed
+    is_time: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +71,7 @@ def solver_table(
     working_on(title)
     solvers = run.solvers(pd.concat([column.rows[["solver"]] for column in columns]))
     lines = [
-        Line(label, tuple(column.cell(label) for column in columns), run.styles[label].group.value)
+        Line(label, tuple(column.cell(label) for column in columns), run.heading(label))
         for label in solvers
     ]
     return Table(
@@ -107,39 +110,24 @@ def quantity_table(
     )
 
 
-def problem_table(run: RunView, part: Part, name: str, quantity: Quantity) -> Table:
-    """A line for each problem, and a column for each solver."""
-    solvers, measure = run.solvers(quantity.rows), single(quantity.measure)
-    lines = [
-        Line(str(problem), tuple(map(Column("", rows, measure).cell, solvers)))
-        for problem, rows in part.rows.groupby("problem", sort=False)
-    ]
-    notes = ("A run that did not end as solved shows its status.", quantity.note)
-    return Table(
-        name=part.name(name),
-        title=part.title(quantity.title),
-        method=quantity.method,
-        stub="Problem",
-        columns=tuple(solvers),
-        lines=tuple(lines),
-        notes=tuple(notes),
-    )
-
-
 def single(measure: RowMeasure) -> Measure:
     """Measure a solver's one row, or show the status that left it without an answer."""
 
     def cell(rows: pd.DataFrame) -> Cell:
         row = rows.iloc[0]
-        return Cell(row["status"]) if row["status"] in NO_X else measure(row)
+        status = row["status"]
+        return Cell(status, failure=status) if status in NO_X else measure(row)
 
     return cell
 
 
 def timing(row: "pd.Series[Any]", column: str, remark: str = "") -> Cell:
-    if row["timing"] == DISTURBED:
-        remark = f"{remark} {DISTURBED}".strip()
+    remark = f"{remark} {timing_mark(row['timing'])}".strip()
     return cells.timing(row[column], row[f"{column}_min"], row[f"{column}_max"], remark)
+
+
+def timing_mark(timing: str) -> str:
+    return {DISTURBED: DISTURBED, OWN: "own time"}.get(timing, "")
 
 
 def median(values: "pd.Series[float]") -> float:

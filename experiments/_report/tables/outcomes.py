@@ -107,15 +107,15 @@ def failure_table(run: RunView) -> Table | None:
     for _, same in failed.groupby(["solver", "status", "message"], sort=False):
         first = same.iloc[0]
         where = first["problem"] + (f" and {len(same) - 1:,} more" if len(same) > 1 else "")
-        cause = first["message"] if len(first["message"]) <= 160 else first["message"][:159] + "…"
-        lines.append(Line(first["solver"], (Cell(where), Cell(first["status"]), Cell(cause))))
+        texts = (where, first["status"], first["message"])
+        lines.append(Line(first["solver"], tuple(map(Cell, texts))))
     if not lines:
         return None
-    method = "These count as unsolved in every table. runs.csv has each message in full."
+    method = "These count as unsolved in every table."
     if (failed["status"] == "unavailable").any():
         method = (
             "Where a solver was unavailable, it is left out of counts and profiles. The others "
-            "count as unsolved. runs.csv has each message in full."
+            "count as unsolved."
         )
     hidden = len(lines) - FAILURES_SHOWN
     return Table(
@@ -124,6 +124,6 @@ def failure_table(run: RunView) -> Table | None:
         method=method,
         columns=("Problem", "Status", "Cause"),
         lines=tuple(lines[:FAILURES_SHOWN]),
-        notes=(f"{hidden:,} more lines are left out.",) if hidden > 0 else (),
+        notes=(f"{hidden:,} more lines are left out; see runs.csv.",) if hidden > 0 else (),
         prose=True,
     )

@@ -61,7 +61,7 @@ def _thinned(places: NDArray[np.intp]) -> NDArray[np.intp]:
         return places
     even = np.linspace(0, len(places) - 1, _POINTS * 3 // 4)
     early = np.geomspace(1, len(places) - 1, _POINTS // 4)
-    return places[np.unique(np.concatenate([even, early]).round().astype(int))]
+    return places.take(np.unique(np.concatenate([even, early]).round().astype(np.intp)))
 
 
 def _shares(

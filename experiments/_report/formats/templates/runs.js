@@ -2,6 +2,7 @@
 (async () => {
   const PAGE = 50;
   const RAN = "all but unavailable";
+  const ANSWERS = ["solved", "least_squares", "infeasible", "outside_radius"];
   const root = document.getElementById("runs");
   const find = (selector) => root.querySelector(selector);
 
@@ -9,6 +10,8 @@
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
   const columns = await new Response(stream).json();
   const names = Object.keys(columns);
+  // A message gets a line under its run, since in a last column it would be out of sight.
+  const headings = names.filter((name) => name !== "message");
   const isText = Object.fromEntries(
     names.map((name) => [name, columns[name].some((value) => typeof value === "string")]),
   );
@@ -33,10 +36,16 @@
     body.replaceChildren();
     for (const row of matching.slice(start, start + PAGE)) {
       const line = body.insertRow();
-      for (const name of names) {
+      line.className = ANSWERS.includes(columns.status[row]) ? "run" : "run failed";
+      for (const name of headings) {
         const cell = line.insertCell();
         cell.textContent = shown(columns[name][row]);
-        if (isText[name]) Object.assign(cell, { className: "text", title: cell.textContent });
+        if (isText[name]) cell.className = "text";
+      }
+      if (columns.message?.[row]) {
+        const cell = body.insertRow().insertCell();
+        Object.assign(cell, { className: "message", colSpan: headings.length });
+        cell.textContent = columns.message[row];
       }
     }
     const end = Math.min(start + PAGE, matching.length);
@@ -81,7 +90,7 @@
     filter();
   }
 
-  for (const name of names) {
+  for (const name of headings) {
     const heading = find("thead tr").appendChild(document.createElement("th"));
     heading.className = isText[name] ? "text" : "";
     const button = heading.appendChild(document.createElement("button"));

@@ -9,7 +9,8 @@ import pandas as pd
 from ...._config.registry import PYAMG, SOLVE, SUPERLU
 from ... import cells
 from ...model import Cell, Line, Section, Table
-from ...tables.grid import problem_table, successes
+from ...tables.grid import successes
+from ...tables.problems import problem_table
 from ...tables.quantities import quantities, unless_solved
 from ...view import Part, RunView, succeeded, tried
 from .standings import ALL_SIZES, Sizes, best_of, standings

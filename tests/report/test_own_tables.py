@@ -1,0 +1,96 @@
+"""The tables of a user's own study: their order, their words, failures, seeds and widths."""
+
+import re
+
+import pytest
+
+from support.stored_runs import read_table, row, shown, store, tables
+from tribench.experiments._report.formats.as_terminal import terminal
+from tribench.experiments._report.writer import write_report
+
+SOLVERS = {
+    "mine": {"use": "mine.py:f"},
+    "LU": {"use": "superlu"},
+    "first": {"use": "ta"},
+}
+
+
+@pytest.fixture
+def folder(tmp_path):
+    rows = [
+        row("p", "mine", "stagnated", seconds=0.001, match_status="not_reached"),
+        row("p", "LU", seconds=2.0, timing="own"),
+        row("p", "first", seconds=3.0),
+        row("q", "mine", seconds=0.5),
+        row("q", "LU", "killed", message="over the time limit " * 15 + "at last"),
+        row("q", "first", seconds=5.0),
+    ]
+    return store(tmp_path, rows, solvers=SOLVERS, match="first", title="Heat & flow")
+
+
+def test_solvers_keep_the_configs_order_and_nothing_speaks_of_the_paper(folder, undrawn):
+    printed = write_report(folder)
+    assert list(read_table(folder, "summary")) == list(SOLVERS)
+    assert tables(folder)["runtime"].columns == tuple(SOLVERS)
+    for text in [printed, *(path.read_text() for path in (folder / "tables").iterdir())]:
+        assert not re.findall("paper|published|CTA|GMRES|Baselines|Your solvers", text)
+
+
+def test_the_time_of_a_failure_stands_behind_its_status(folder, undrawn):
+    printed = write_report(folder)
+    assert shown(tables(folder)["runtime"]) == {
+        "p": ["stagnated (0.00100)", "2.00 own time", "3.00"],
+        "q": ["0.500", "killed", "5.00"],
+    }
+    assert shown(tables(folder)["summary"])["mine"][1] == "0.500 (on 1 of 2)"
+    assert shown(tables(folder)["quality"])["p"][0] == "5.0e-01 stagnated"
+    assert "stagnated (0.00100)" in printed
+    assert "The times of LU are the solver's own" in printed
+    assert '<td class="failed">stagnated</td>' in (folder / "index.html").read_text()
+    assert r"\emph{stagnated} & {\scriptsize (0.00100)}" in tex(folder, "runtime")
+
+
+def tex(folder, name):
+    return (folder / "tables" / f"{name}.tex").read_text()
+
+
+def test_each_tex_has_its_own_label_and_a_caption_that_names_the_study(folder, undrawn):
+    write_report(folder)
+    names = list(tables(folder))
+    labels = [re.findall(r"\\label\{(.*?)\}", tex(folder, name)) for name in names]
+    assert labels == [[f"tab:study-{name}"] for name in names]
+    assert r"\caption{Runtime in seconds. Heat \& flow.}" in tex(folder, "runtime")
+
+
+def test_seeds_share_a_line_with_their_spread(tmp_path):
+    times = {"a": [3.0, 1.0, 8.0, 2.0], "b": [4.0, 0.1, 5.0, 6.0]}
+    rows = [
+        row(f"p, seed {seed}", solver, "stagnated" if t < 1 else "solved", seconds=t, seed=seed)
+        for solver in times
+        for seed, t in enumerate(times[solver])
+    ]
+    found = tables(store(tmp_path, [*rows, row("fixed", "a")]))
+    assert shown(found["runtime"]) == {
+        "p": ["2.50 (1.00–8.00)", "1 of 4 failed (4.50)"],
+        "fixed": ["1.00", "–"],
+    }
+    assert shown(found["quality"])["p"][1] == "1.0e-12 (1.0e-12–5.0e-01) 1 of 4 failed"
+
+
+@pytest.mark.parametrize("columns", [48, 80, 132])
+def test_the_terminal_gets_everything_within_its_width(tmp_path, monkeypatch, undrawn, columns):
+    labels = [f"a method with restart={n} 解法" for n in range(12)]
+    problem = "a/folder/of/matrices/with/a/long/name/indeed.mtx"
+    rows = [
+        row(problem, label, "iteration_limit" if n % 2 else "solved", seconds=101.0 + n)
+        for n, label in enumerate(labels)
+    ]
+    rows.append(row("q", labels[0], "error", message="it went wrong " * 20 + "finally"))
+    monkeypatch.setenv("COLUMNS", str(columns))
+    printed = write_report(store(tmp_path, rows))
+    assert (
+        max(len(line) + len(re.findall("[解法]", line)) for line in printed.split("\n")) <= columns
+    )
+    runtime = terminal(tables(tmp_path)["runtime"])
+    assert re.findall(r"\b1[01]\d\b", runtime) == [str(101 + n) for n in range(12)]
+    assert "finally" in printed
