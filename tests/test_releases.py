@@ -94,14 +94,24 @@ def test_a_run_opens_whole(release):
         assert (list(products), list(residuals)) == (history["products"], history["residuals"])
 
 
+def numbers(table):
+    """Each cell by its label and heading, wherever the table puts it and whatever it remarks."""
+    return {
+        (next(iter(line.values())), heading): text
+        for line in records(table)
+        for heading, text in line.items()
+        if heading != "Group" and not heading.endswith("(remark)")
+    }
+
+
 def test_a_run_is_redrawn_with_the_same_numbers(release, undrawn):
     run = release / "run"
-    tables = {path: records(path) for path in run.glob("tables/*.csv")}
+    tables = {path: numbers(path) for path in run.glob("tables/*.csv")}
     files = (run / ".report-files").read_text().splitlines()
     shutil.rmtree(run / "tables")
     tribench("report", run)
     assert [name for name in files if not (run / name).exists()] == []
-    assert {path: records(path) for path in tables} == tables != {}
+    assert {path: numbers(path) for path in tables} == tables != {}
 
 
 def test_a_run_is_resumed_from_its_cache_and_loses_no_row(release, source, undrawn):
