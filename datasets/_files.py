@@ -1,20 +1,14 @@
-"""Reading matrices and vectors from files of any supported format, and writing vectors."""
+"""Reading matrices and vectors from files of any supported format."""
 
-import bz2
-import gzip
-import io
-import lzma
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from scipy import sparse
-from scipy.io import mmwrite
 
 from ._errors import MatrixFileError
 from ._formats.compression import DAMAGE
@@ -24,14 +18,14 @@ from ._formats.request import Request
 from ._paths import split_part
 from ._system import System, as_columns, assemble
 
-_COMPRESSORS = {".gz": gzip, ".bz2": bz2, ".xz": lzma}
-
 
 def read_matrix(path: str | os.PathLike[str], *, max_bytes: float | None = None) -> Any:
     """Read the matrix in a file: a `csr_array` without stored zeros, or an array if it is dense.
 
-    The format is told from the content: Matrix Market, Harwell-Boeing or Rutherford-Boeing (plain
-    or compressed), a SuiteSparse archive or its unpacked folder, MATLAB, .npz or .npy.
+    The format is told from the content: Matrix Market, Harwell-Boeing or Rutherford-Boeing, a
+    SuiteSparse archive or its unpacked folder, delimited text, .xlsx, MATLAB, Octave's text,
+    PETSc's binary, MPS, .npz or .npy. What follows a colon picks a variable or a sheet, as in
+    `sys.mat:K`, or settles how to read a table, as in `A.txt:triplets`.
 
     Raises:
         MatrixFileError: The file is malformed, or reading it would take more than `max_bytes`
@@ -80,24 +74,6 @@ def read_right_hand_sides(
         values = arrays.get("b", arrays["A"]) if request.with_vectors else arrays["A"]
         # In text, `1,5` for a single row is more likely one number than two right-hand sides.
         return as_columns(values, max(rows, 2), limit, all_columns=True)
-
-
-def write_vector(path: str | os.PathLike[str], x: ArrayLike) -> None:
-    """Write `x` without loss: as .npy if the name ends so, or else as a Matrix Market column."""
-    path, x = Path(path), np.asarray(x)
-    if x.ndim not in (1, 2) or x.size != len(x):
-        raise ValueError(f"x must be flat or one column, but it has shape {x.shape}")
-    content = io.BytesIO()
-    if path.suffix.lower() == ".npy":
-        np.save(content, x.ravel(), allow_pickle=False)
-    else:
-        mmwrite(content, x.reshape(-1, 1).astype(np.result_type(x, float)), symmetry="general")
-    codec = _COMPRESSORS.get(path.suffix.lower())
-    try:
-        path.write_bytes(codec.compress(content.getvalue()) if codec else content.getvalue())
-    except OSError as error:
-        error.filename = str(path)  # a full disk names no file
-        raise
 
 
 @contextmanager

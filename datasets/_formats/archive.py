@@ -13,7 +13,7 @@ from .._errors import MatrixFileError
 from .compression import BoundedStream, open_decompressed
 from .memory import MemoryLimit
 from .request import Request
-from .text_formats import read_text
+from .text_formats import read_member
 from .variables import system_among
 
 _SUFFIXES = (".mtx", ".rb")
@@ -50,7 +50,7 @@ def _read_members(
             raise MatrixFileError(f"it holds more than one matrix, among them {member}")
         try:
             with open_member() as stream:
-                found = read_text(stream, limit)
+                found = read_member(stream, limit)
         except MatrixFileError as error:
             raise error._within(member) from None
         arrays = found | arrays if role == "A" else arrays | {role: found["A"]}

@@ -26,11 +26,32 @@ _ALWAYS_ALLOWED_BYTES = 32 << 20
 
 
 def open_decompressed(path: Path) -> BinaryIO:
+    stream: BinaryIO = (_opener(path) or open)(path, "rb")
+    return stream
+
+
+def expanded_size(path: Path) -> int:
+    """For a format with no header to bound its content. A bomb is refused as soon as it shows."""
+    if not (opener := _opener(path)):
+        return path.stat().st_size
+    with path.open("rb") as file, opener(file, "rb") as stream:
+        while stream.read(1 << 20):
+            require_proportion(stream.tell(), file.tell())
+        return int(stream.tell())
+
+
+def require_proportion(expanded: int, packed: int) -> None:
+    if expanded > _ALWAYS_ALLOWED_BYTES + _LARGEST_RATIO * packed:
+        raise MatrixFileError(
+            f"it expands to over {_LARGEST_RATIO} times its size, like a decompression bomb; "
+            "if you trust it, unpack it first"
+        )
+
+
+def _opener(path: Path) -> Callable[..., Any] | None:
     with path.open("rb") as file:
         start = file.read(8)
-    opener = next((opener for magic, opener in _OPENERS.items() if start.startswith(magic)), open)
-    stream: BinaryIO = opener(path, "rb")
-    return stream
+    return next((opener for magic, opener in _OPENERS.items() if start.startswith(magic)), None)
 
 
 class BoundedStream:
@@ -38,13 +59,10 @@ class BoundedStream:
 
     def __init__(self, stream: BinaryIO, path: Path) -> None:
         self._stream = stream
-        self._allowed = _ALWAYS_ALLOWED_BYTES + _LARGEST_RATIO * path.stat().st_size
+        self._packed = path.stat().st_size
 
     def require(self, size: int) -> None:
-        if size > self._allowed:
-            raise MatrixFileError(
-                f"it expands to over {_LARGEST_RATIO} times its size, like a decompression bomb"
-            )
+        require_proportion(size, self._packed)
 
     def read(self, size: int) -> bytes:
         self.require(self._stream.tell())

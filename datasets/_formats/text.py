@@ -3,6 +3,7 @@
 import codecs
 import io
 from collections.abc import Iterator
+from itertools import chain
 from typing import IO
 
 from .._errors import MatrixFileError
@@ -21,7 +22,8 @@ class Text:
     """Gives UTF-8 (or the file's own 8-bit code) in which every line ends with one line feed.
 
     Attributes:
-        start: The first block, by which a format is recognised.
+        start: The first megabyte, by which a format is recognised.
+        longest_line: In bytes. A reader of whole rows may raise it.
         line_number: The number of the line that `readline` gave last.
         unterminated: Whether the end was reached, and the last line had no line end.
     """
@@ -29,9 +31,12 @@ class Text:
     def __init__(self, stream: IO[bytes]) -> None:
         self.line_number = 0
         self.unterminated = False
-        self._blocks = self._whole_lines(_decoded(stream))
-        self.start = next(self._blocks, b"")
-        self._current = io.BytesIO(self.start)
+        self.longest_line = BLOCK_BYTES
+        chunks = _decoded(stream)
+        first = next(chunks, b"")
+        self.start = _normalised(first)
+        self._blocks = self._whole_lines(chain([first], chunks))
+        self._current = io.BytesIO()
 
     def readline(self) -> bytes:
         """The next line, or nothing at the end."""
@@ -56,8 +61,11 @@ class Text:
                 yield _normalised(pending + memoryview(chunk)[:end])
                 pending = b""
             pending += chunk[end:]
-            if len(pending) > BLOCK_BYTES:
-                raise MatrixFileError("a line is over 1 MB long, so this is not a matrix in text")
+            if len(pending) > self.longest_line:
+                raise MatrixFileError(
+                    f"a line is over {self.longest_line >> 20} MB long, "
+                    "which is too long for a matrix in text"
+                )
         if pending := pending.rstrip(b"\x1a"):  # the end-of-file mark of DOS
             self.unterminated = not pending.endswith(b"\r")
             yield _normalised(pending + b"\n")

@@ -1,26 +1,54 @@
 """Telling the text formats apart."""
 
+import re
+from pathlib import Path
 from typing import IO, Any
 
 from .._errors import MatrixFileError
+from .compression import expanded_size
+from .foreign import refuse_foreign_text
 from .harwell_boeing import is_harwell_boeing, read_harwell_boeing
 from .memory import MemoryLimit
+from .mps import is_mps, read_mps
 from .mtx import read_mtx
-from .text import Text, quoted
+from .octave import is_octave, read_octave
+from .request import Request
+from .tables.delimited import read_delimited
+from .text import Text
+from .variables import system_among
+
+# Even a mistyped banner must not pass for a comment above a table.
+_BANNER = re.compile(
+    rb"^ *(%*matrixmarket|%%\w|%.* (matrix|vector) +(coordinate|array) )",
+    re.IGNORECASE | re.MULTILINE,
+)
+_SIGN_BYTES = 1 << 14
+_LONGEST_ROW_BYTES = 64 << 20
 
 
-def read_text(stream: IO[bytes], limit: MemoryLimit) -> dict[str, Any]:
+def read_text(stream: IO[bytes], path: Path, request: Request) -> dict[str, Any]:
     text = Text(stream)
-    if is_harwell_boeing(text.start):
-        return read_harwell_boeing(text, limit)
-    start = text.start.lstrip()[:200]
-    if start.startswith(b"%") or start.lower().startswith(b"matrixmarket"):
-        return {"A": read_mtx(text, limit)}
+    start = text.start.lstrip()[:_SIGN_BYTES]
     if not start:
         raise MatrixFileError("the file is empty, or begins with nothing but blank lines")
-    if start.startswith(b"<"):
-        raise MatrixFileError("this is an HTML page, not a matrix")
-    raise MatrixFileError(
-        "there is no %%MatrixMarket banner, and this is no Harwell-Boeing, MATLAB, NumPy or tar "
-        f"file either; it begins {quoted(start.splitlines()[0])}"
-    )
+    if is_harwell_boeing(text.start) or _BANNER.search(start):
+        return system_among(_read_exchange_format(text, request.limit), request.part)
+    size = expanded_size(path)
+    if is_mps(text.start):
+        return system_among(read_mps(text, size, request.limit), request.part)
+    text.longest_line = _LONGEST_ROW_BYTES
+    if is_octave(start):
+        return system_among(read_octave(text, request.limit), request.part)
+    refuse_foreign_text(start)
+    return {"A": read_delimited(text, request)}
+
+
+def read_member(stream: IO[bytes], limit: MemoryLimit) -> dict[str, Any]:
+    """A member of one of the collection's archives."""
+    return _read_exchange_format(Text(stream), limit)
+
+
+def _read_exchange_format(text: Text, limit: MemoryLimit) -> dict[str, Any]:
+    if is_harwell_boeing(text.start):
+        return read_harwell_boeing(text, limit)
+    return {"A": read_mtx(text, limit)}

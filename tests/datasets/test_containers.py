@@ -183,7 +183,8 @@ def test_every_truncation_of_a_binary_file_is_refused_or_harmless(write, save):
 def test_reading_imports_nothing_heavy(write):
     script = (
         "import sys; from tribench.datasets import read_matrix; read_matrix(sys.argv[1]);"
-        "print({'httpx', 'pydantic', 'pandas', 'h5py', 'ssgetpy', 'numba'} & set(sys.modules))"
+        "print(set(sys.argv[2:]) & set(sys.modules))"
     )
-    command = [sys.executable, "-c", script, write(archive_bytes(MEMBERS))]
+    heavy = ["httpx", "pydantic", "pandas", "h5py", "ssgetpy", "numba", "openpyxl", "highspy"]
+    command = [sys.executable, "-c", script, write(archive_bytes(MEMBERS)), *heavy]
     assert subprocess.check_output(command, text=True).strip() == "set()"

@@ -3,6 +3,8 @@
 import io
 import random
 import re
+import zipfile
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -10,6 +12,7 @@ from numpy.testing import assert_array_equal
 from scipy import sparse
 from scipy.io import hb_write, savemat
 
+from support.files import WRITTEN, dense
 from support.mirror import archive_bytes, mtx_bytes
 from tribench.datasets import MatrixFileError, read_matrix, read_system
 from tribench.datasets._collections.nist import parse_listing
@@ -104,6 +107,79 @@ def test_damaged_files_raise_only_the_readers_error(write, tmp_path, kind):
         except MatrixFileError:
             refused += 1
     assert 0 < refused < 300
+
+
+@pytest.mark.parametrize("delimiter", [b",", b";", b"\t", b" "])
+def test_a_table_is_never_misread(write, delimiter):
+    """Below its first row, which could become a header, a table is what Python makes of it."""
+    table = np.random.default_rng(0).uniform(-9, 9, (6, 5)).round(2)
+    np.savetxt(file := io.BytesIO(), table, "%g", delimiter.decode())
+    content, accepted = file.getvalue(), 0
+    for mutant in mutants(content, 300, keep=content.index(b"\n") + 1):
+        try:
+            matrix = read_matrix(write(mutant))
+        except MatrixFileError:
+            continue
+        lines = [line.strip(delimiter + b" \t") for line in mutant.lower().split(b"\n")]
+        rows = [
+            line.replace(b"d", b"e").split(delimiter if delimiter != b" " else None)
+            for line in lines
+            if line and not line.startswith(b"%")
+        ]
+        assert matrix.tolist() == [list(map(float, row)) for row in rows], mutant
+        accepted += 1
+    assert 50 < accepted < 250
+
+
+@pytest.mark.filterwarnings("ignore:ignoring a b")
+@pytest.mark.parametrize(
+    "name", ["octave.txt", "octave-v4.mat", "octave-struct-v6.mat", "petsc-system.dat", "r.csv"]
+)
+def test_damage_to_other_programs_files_raises_only_the_readers_error(write, name):
+    content, refused = (WRITTEN / name).read_bytes(), 0
+    for mutant in mutants(content, 200):
+        try:
+            read_system(write(mutant), max_bytes=10**6)
+        except MatrixFileError:
+            refused += 1
+    assert 0 < refused < 200
+
+
+@pytest.mark.parametrize("name", ["octave-struct.txt", "octave-v4.mat", "petsc-system.dat"])
+def test_a_file_that_is_cut_short_never_gives_another_matrix(write, name):
+    content, whole = (WRITTEN / name).read_bytes(), dense(read_matrix(WRITTEN / name))
+    for length in range(len(content)):
+        with suppress(MatrixFileError):
+            assert_array_equal(dense(read_matrix(write(content[:length]))), whole, str(length))
+
+
+@pytest.mark.parametrize("member", ["xl/workbook.xml", "xl/worksheets/sheet1.xml"])
+def test_a_damaged_workbook_raises_only_the_readers_error(tmp_path, member):
+    with zipfile.ZipFile(WRITTEN / "calc.xlsx") as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    refused = 0
+    for mutant in mutants(members[member], 40):
+        with zipfile.ZipFile(tmp_path / "A.xlsx", "w") as archive:
+            for name, content in (members | {member: mutant}).items():
+                archive.writestr(name, content)
+        try:
+            read_matrix(tmp_path / "A.xlsx")
+        except MatrixFileError:
+            refused += 1
+    assert 0 < refused < 40
+
+
+def test_a_damaged_linear_program_does_not_crash_the_process(write):
+    content = (
+        b"NAME\nROWS\n N c\n L r\nCOLUMNS\n x c 1 r 2.5\nRHS\n b r 7\nBOUNDS\n UP u x 9\nENDATA\n"
+    )
+    refused = 0
+    for mutant in mutants(content, 200):
+        try:
+            read_system(write(mutant))
+        except MatrixFileError:
+            refused += 1
+    assert 0 < refused < 200
 
 
 @pytest.mark.filterwarnings("ignore:ignoring a b")

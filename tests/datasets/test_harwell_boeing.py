@@ -80,10 +80,25 @@ def test_symmetries(write, kind, values, below, above):
         ("(3F8.2)", "    1234", 12.34),
         ("(3(1PE12.4))", "  2.5000E+02", 250),
         ("(20I4)", "  -7", -7),
+        ("(1X,8I9)", "*       -7", -7),
+        ("(3(1P,E24.16))", "  2.5000000000000000E+02", 250),
     ],
 )
 def test_numbers_follow_the_rules_of_fortran(write, value_format, field, value):
     assert read_matrix(write(scalar(value_format, field)))[0, 0] == value
+
+
+@pytest.mark.parametrize(
+    ("value_format", "line"),
+    [
+        ("(4(1X,E10.3))", "1-1.000E+002-2.000E+00"),
+        ("(2X,2E10.3)", "12-1.000E+00-2.000E+00"),
+        ("(E10.3,2X,E10.3)", "-1.000E+0012-2.000E+00"),
+    ],
+)
+def test_skipped_columns_are_no_part_of_a_field(write, value_format, line):
+    content = hb("RRA", (2, 1, 2), ("(2I2)", "(2I2)", value_format), " 1 3", " 1 2", line)
+    assert_array_equal(read_matrix(write(content)).toarray(), [[-1], [-2]])
 
 
 def test_a_file_written_by_scipy(tmp_path):

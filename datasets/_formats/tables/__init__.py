@@ -1,0 +1,1 @@
+"""Numbers in rows and columns with no header to declare them: delimited text and workbooks."""

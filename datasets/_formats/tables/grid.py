@@ -1,0 +1,74 @@
+"""Gathering a table's numbers, within the memory limit, and making a matrix of them."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...._common.amounts import counted
+from ..._errors import MatrixFileError
+from ..request import Request
+from .cells import Notation
+from .hints import Hints
+from .margins import Margins, Row
+from .numbering import refuse_doubtful_header, refuse_doubtful_index
+from .triplets import is_triplets, sparse_from
+
+_BATCH_CELLS = 1 << 16
+
+
+class Grid:
+    """`noun` is what a message calls a row: a line of text, or a row of a sheet."""
+
+    def __init__(self, margins: Margins, notation: Notation, request: Request, noun: str) -> None:
+        self._margins, self._notation, self._request, self._noun = margins, notation, request, noun
+        self._blocks: list[NDArray[Any]] = []
+        self._rows = 0
+        self._value_bytes = 8
+
+    def add_block(self, block: NDArray[Any]) -> None:
+        self._blocks.append(block)
+        self._rows += len(block)
+        self._value_bytes = max(self._value_bytes, block.itemsize)
+        # Joining the blocks takes as much again.
+        needed = 2 * self._rows * block.shape[1] * self._value_bytes
+        self._request.limit.require(needed, f"a table of {self._rows} rows or more")
+
+    def add_rows(self, rows: Iterable[Row]) -> None:
+        batch = []
+        for row in rows:
+            if row.number >= self._margins.top:
+                batch.append(self._numbers(row))
+            if len(batch) * self._margins.right >= _BATCH_CELLS:
+                self.add_block(np.array(batch))
+                batch = []
+        if batch:
+            self.add_block(np.array(batch))
+
+    def matrix(self, hints: Hints) -> Any:
+        table = np.concatenate(self._blocks)
+        self._blocks.clear()
+        refuse_doubtful_header(self._margins, len(table), hints, self._request)
+        if is_triplets(table, self._margins, hints, self._request):
+            return sparse_from(table, self._margins, hints, self._request.limit)
+        refuse_doubtful_index(self._margins, len(table), hints, self._request)
+        return table
+
+    def _numbers(self, row: Row) -> list[float | complex | None]:
+        margins, place = self._margins, f"{self._noun} {row.number}"
+        cells = row.cells[margins.left :]
+        numbers = list(map(self._notation.number, cells))
+        if None in numbers:
+            at = numbers.index(None)
+            fault = self._notation.fault(cells[at])
+            raise MatrixFileError(f"{place}, column {margins.left + at + 1}: {fault}")
+        if any(row.cells[: margins.indent]):
+            raise MatrixFileError(f"{place} begins further left than the rows above it")
+        if len(row.cells) != margins.right:
+            raise MatrixFileError(
+                f"{place} has {counted(len(cells), 'number')}, but {self._noun} {margins.top} has "
+                f"{margins.right - margins.left:,}; write every entry of every row, zeros too, "
+                "and nothing else"
+            )
+        return numbers

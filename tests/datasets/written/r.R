@@ -1,0 +1,7 @@
+A <- rbind(c(4.5, -1234.25, 0, 2), c(1500, 3, 0.125, -7), c(2, 1e-20, 5e6, 1))
+write.csv(A, "r.csv")
+write.csv2(A, "r-semicolons.csv")
+write.table(A, "r-table.txt")
+capture.output(print(A), file = "r-printed.txt")
+saveRDS(A, "r.rds")
+save(A, file = "r.RData")
