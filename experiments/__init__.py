@@ -1,1 +1,6 @@
-"""From a config to cases, from cases to rows, from rows to tables and figures."""
+"""Run experiments, and get their rows, tables and figures."""
+
+from ._api.functions import load, merge, run
+from ._api.results import Results
+
+__all__ = ["Results", "load", "merge", "run"]

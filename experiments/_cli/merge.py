@@ -5,8 +5,9 @@ from pathlib import Path
 
 import click
 
+from .._api import functions
 from .options import NamedPath, no_report_option
-from .report import draw_run, show_run
+from .report import show
 
 
 @click.command()
@@ -19,10 +20,6 @@ def merge(folders: tuple[Path, ...], out: Path, no_report: bool) -> None:
     Of several rows for one case, the first with a result is kept. The exit status is 1 if rows
     conflict; the folder is written all the same.
     """
-    from .._merge.folders import merge_folders
-    from .._report.formats.layout import printable
-
-    merged = merge_folders(folders, out, None if no_report else draw_run)
-    show_run(out, merged.report)
-    click.echo("\n".join(map(printable, merged.notices)), err=True)
-    sys.exit(1 if merged.conflicts else 0)
+    results = functions.merge(folders, out=out, no_report=no_report)
+    show(results, no_report=no_report)
+    sys.exit(1 if results.conflicts else 0)

@@ -1,11 +1,13 @@
 """Parameters that several commands share."""
 
 import math
-import re
 from pathlib import Path
 from typing import Any
 
 import click
+
+from ..._common.errors import InputError
+from .._api.arguments import MOST_JOBS, as_shard
 
 
 class NamedPath(click.Path):
@@ -40,18 +42,15 @@ class Shard(click.types.StringParamType):
     name = "shard"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        found = re.fullmatch(r"\s*([0-9]{1,6})\s*/\s*([0-9]{1,6})\s*", value)
-        if not found:
-            self.fail(f"{value!r} is not I/N, such as 3/16 for the third of 16", param, ctx)
-        number, count = map(int, found.groups())
-        if not 1 <= number <= count:
-            self.fail(f"in {value}, I must be from 1 to N: it counts from 1", param, ctx)
-        return number, count
+        try:
+            return as_shard(value)
+        except InputError as error:
+            self.fail(str(error), param, ctx)
 
 
 jobs_option = click.option(
     "--jobs",
-    type=click.IntRange(1, 1024),
+    type=click.IntRange(1, MOST_JOBS),
     metavar="N",
     help="Run N cases at once, which disturbs their timing.  [default: 1]",
 )

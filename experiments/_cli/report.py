@@ -6,7 +6,9 @@ from pathlib import Path
 import click
 
 from ..._common.errors import InputError
-from .._store.records import DRAWING, MANIFEST, PAPER, record_in
+from .._api.functions import load
+from .._api.results import Results
+from .._store.records import MANIFEST, PAPER, record_in
 from .options import NamedPath
 
 
@@ -42,32 +44,29 @@ def report(folder: Path, settings: tuple[str, ...]) -> None:
 
 
 def _show(folder: Path, settings: Sequence[str]) -> None:
-    record = record_in(folder)
-    if settings and record != MANIFEST:
+    if record_in(folder) != PAPER:
+        results = load(folder, set=settings)
+        results.write_report()
+        show(results)
+    elif settings:
         raise InputError(f"{folder} has no config, so there is nothing to --set")
-    if record == PAPER:
+    else:
         show_paper(folder)
-    elif record == DRAWING:
-        show_drawing(folder)
-    else:
-        show_run(folder, draw_run(folder, settings))
 
 
-def draw_run(folder: Path, settings: Sequence[str] = ()) -> str:
-    from .._report.progress import showing_progress
-    from .._report.writer import write_report
-
-    with showing_progress():
-        return write_report(folder, settings)
-
-
-def show_run(folder: Path, report_text: str) -> None:
-    rows, page = f"Rows:   {folder / 'runs.csv'}", folder / "index.html"
-    if report_text:
-        click.echo(f"{report_text.rstrip()}\n\n{rows}\nReport: {page}")
-    else:
-        stale = f"\nReport: {page} is of earlier rows; `tribench report` writes it again"
-        click.echo(rows + stale * page.exists())
+def show(results: Results, *, no_report: bool = False) -> None:
+    """The tables, if they were written, and where the files are."""
+    folder, page = results.folder, results.folder / "index.html"
+    if not no_report:
+        click.echo(f"{results}\n")
+    if record_in(folder) == MANIFEST:
+        click.echo(f"Rows:   {folder / 'runs.csv'}")
+    elif not no_report:
+        click.echo(f"Figures: {folder / 'figures'}")
+    if not no_report:
+        click.echo(f"Report: {page}")
+    elif page.exists():
+        click.echo(f"Report: {page} is of earlier rows; `tribench report` writes it again")
 
 
 def show_paper(folder: Path, failed: Sequence[str] = ()) -> None:
@@ -79,11 +78,3 @@ def show_paper(folder: Path, failed: Sequence[str] = ()) -> None:
     click.echo(text)
     if broken := dict.fromkeys([*failed, *unreadable]):
         raise click.ClickException(f"{', '.join(broken)} failed; the rest is in the report")
-
-
-def show_drawing(folder: Path) -> None:
-    from .._paper.drawings.stored import load_drawing
-    from .._report.writer import write
-
-    click.echo(write(load_drawing(folder), folder))
-    click.echo(f"\nFigures: {folder / 'figures'}\nReport:  {folder / 'index.html'}")

@@ -1,11 +1,10 @@
 """The commands `list` and `run`."""
 
-from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import click
 
+from .._api import functions
 from .._paper.catalogue import DRAWINGS
 from .options import (
     NamedPath,
@@ -17,7 +16,7 @@ from .options import (
     retime_option,
     retry_option,
 )
-from .report import draw_run, show_drawing, show_run
+from .report import show
 
 
 @click.command("list")
@@ -71,51 +70,8 @@ def list_experiments() -> None:
 @retry_option
 @retime_option
 @no_report_option
-def run(
-    config: str,
-    out: Path | None,
-    jobs: int | None,
-    scheduler: str | None,
-    settings: tuple[str, ...],
-    dry_run: bool,
-    no_report: bool,
-    **which: Any,
-) -> None:
+def run(config: str, settings: tuple[str, ...], **options: Any) -> None:
     """Run an experiment, or resume it, and write its report."""
-    from .._config.load import load_experiment
-    from .._run.dry_run import describe_plan
-    from .._run.runner import default_folder, run_experiment
-    from .._run.scope import Scope
-
-    scope = Scope(**which)
-    if config in DRAWINGS:
-        if scope.series or scope.shard:
-            raise click.UsageError(f"{config} has no config, and so no series or shards")
-        _draw(config, out or Path("results", config), settings, dry_run, no_report)
-        return
-    experiment = load_experiment(config, settings)
-    out = out or default_folder(experiment, scope)
-    if dry_run:
-        workers = None if scheduler else jobs or 1
-        click.echo("\n".join(describe_plan(experiment, out, scope, workers)))
-        return
-    if jobs and scheduler:
-        click.echo("--jobs has no effect here: the cluster's workers decide", err=True)
-    report = None if no_report else draw_run
-    text = run_experiment(
-        experiment, out, scope, jobs=jobs or 1, scheduler=scheduler, report=report
-    )
-    show_run(out, text)
-
-
-def _draw(name: str, out: Path, settings: Sequence[str], dry_run: bool, no_report: bool) -> None:
-    from .._paper.drawings.stored import run_drawing
-
-    if settings:
-        raise click.UsageError(f"{name} has no config, so there is nothing to --set")
-    if dry_run:
-        click.echo(f"{name}: small systems in the plane, solved in seconds\nDownload: nothing")
-        return
-    run_drawing(name, out)
-    if not no_report:
-        show_drawing(out)
+    results = functions.run(config, set=settings, **options)
+    if not options["dry_run"]:
+        show(results, no_report=options["no_report"])

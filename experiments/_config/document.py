@@ -14,8 +14,8 @@ import yaml
 from ..._common.errors import InputError
 
 MAX_BYTES = 1_000_000
-_MAX_NODES = 200_000  # aliases can make a short file stand for a vast tree
-_MAX_DEPTH = 20
+MAX_NODES = 200_000  # aliases can make a short file stand for a vast tree
+MAX_DEPTH = 20
 _NULLS = ("", "~", "null", "Null", "NULL")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -37,6 +37,16 @@ class Node:
     @property
     def place(self) -> str:
         return self.source if self.line is None else f"{self.source}, line {self.line}"
+
+
+def entries_of(node: Node | None) -> dict[str, Node]:
+    """Empty for anything but a mapping, which `convert` then reports."""
+    return node.value if node and isinstance(node.value, dict) else {}
+
+
+def items_of(node: Node | None) -> list[Node]:
+    """For a key that takes one value or a list."""
+    return [] if node is None else node.value if isinstance(node.value, list) else [node]
 
 
 class Mistakes:
@@ -147,7 +157,7 @@ class _Builder:
         line = (named_by or raw).start_mark.line + 1
         node = Node(None, self.source, line if self.lines else None)
         self.count += 1
-        if depth > _MAX_DEPTH or self.count > _MAX_NODES:
+        if depth > MAX_DEPTH or self.count > MAX_NODES:
             raise InputError(f"{node.place}: nested too deeply, or its aliases repeat too much")
         if not raw.tag.endswith((":str", ":seq", ":map")):
             self.mistakes.add(node, f"a config takes no tags such as {raw.tag}")

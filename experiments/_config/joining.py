@@ -24,7 +24,7 @@ def join_configs(configs: Mapping[str, Config]) -> Config:
         values = {getattr(config, key): where for where, config in configs.items()}
         values.pop(None, None)
         if len(values) > 1:
-            found = " and ".join(f"{value} in {where}" for value, where in values.items())
+            found = " and ".join(f"{_shown(value)} in {where}" for value, where in values.items())
             raise InputError(f"conflict: {key} is {found}, so their rows cannot share a table")
         agreed[key] = next(iter(values), None)
     _require_one_draw(configs)
@@ -35,6 +35,10 @@ def join_configs(configs: Mapping[str, Config]) -> Config:
     return first.model_copy(
         update=agreed | {"problems": tuple(problems), "solvers": _solvers(configs)}
     )
+
+
+def _shown(value: Any) -> str:
+    return ", ".join(map(str, value)) if isinstance(value, tuple) else str(value)
 
 
 def _require_one_draw(configs: Mapping[str, Config]) -> None:

@@ -1,51 +1,82 @@
 """Reading a config, and checking the whole of it before any work starts."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from ..._common.errors import InputError
 from ..._common.spelling import suggestion
 from .convert import convert, unknown_key
-from .document import Mistakes, Node, override, read_document
-from .entries import check_problem, check_solver
+from .document import Mistakes, Node, entries_of, items_of, override, read_document
+from .files import one_for_each_file
+from .from_python import tree_of
 from .model import Config, portable
+from .problem_entries import check_problem
 from .report_checks import check_report
 from .shipped import shipped_configs
+from .solver_entries import check_solver
+from .sweep import Sweeps
+from .user_code import CodeFinder
+
+_NAME_OF_A_DICT = "study"
 
 
 @dataclass(frozen=True)
 class Experiment:
-    """A checked config, with the folder that its paths are relative to."""
+    """A checked config, with what it needs of this machine."""
 
     config: Config
-    folder: Path
+    finder: CodeFinder
     places: tuple[str, ...]  # the file and line of each problem entry, for later messages
+    is_swept: bool
+
+    @property
+    def folder(self) -> Path:
+        """What its paths are relative to."""
+        return self.finder.folder
 
 
-def load_experiment(name_or_path: str | Path, settings: Iterable[str] = ()) -> Experiment:
-    """Load a shipped config by name, or a file, with `KEY=VALUE` settings applied.
+def load_experiment(
+    source: str | Path | Mapping[str, Any], settings: Iterable[str] = ()
+) -> Experiment:
+    """Load a shipped config by name, a file or a dict, with `KEY=VALUE` settings applied.
 
     Raises:
         InputError: With one line for each mistake.
     """
-    path, mistakes = _find(str(name_or_path)), Mistakes()
-    root = read_document(path, mistakes)
-    if not isinstance(root.value, dict):
-        raise InputError(f"{path}: a config is a mapping with the keys `problems` and `solvers`")
+    mistakes = Mistakes()
+    if isinstance(source, Mapping):
+        name, finder = _NAME_OF_A_DICT, CodeFinder(Path.cwd())
+        root = tree_of(source, finder)
+    else:
+        path = _find(str(source))
+        name, finder = path.stem, CodeFinder(path.absolute().parent)
+        root = read_document(path, mistakes)
+        if not isinstance(root.value, dict):
+            raise InputError(
+                f"{path}: a config is a mapping with the keys `problems` and `solvers`"
+            )
     for setting in settings:
         override(root, setting, mistakes)
-    keys = {"name": Node(path.stem, root.source), **root.value}
-    folder = path.absolute().parent
+    keys = {"name": Node(name, root.source), **entries_of(root)}
 
-    problem_nodes = _items(keys, "problems", root, mistakes)
-    solver_nodes = _items(keys, "solvers", root, mistakes)
-    problems = [check_problem(node, folder, mistakes) for node in problem_nodes]
-    solvers = [check_solver(node, folder, mistakes) for node in solver_nodes]
+    sweeps = Sweeps(finder, mistakes)
+    solver_nodes = [
+        node for item in _items(keys, "solvers", root, mistakes) for node in sweeps.solvers(item)
+    ]
+    problem_nodes = [
+        node
+        for item in _items(keys, "problems", root, mistakes)
+        for swept in sweeps.problems(_choosing_whole_sweeps(item, sweeps.labels))
+        for node in one_for_each_file(swept)
+    ]
+    problems = [check_problem(node, finder, mistakes) for node in problem_nodes]
+    solvers = [check_solver(node, finder, mistakes) for node in solver_nodes]
     _check_labels(keys, problem_nodes, solver_nodes, mistakes)
     if "report" in keys:
         labels = [solver.label for solver in solvers if solver]
-        check_report(keys["report"], folder, labels if all(solvers) else None, mistakes)
+        check_report(keys["report"], finder.folder, labels if all(solvers) else None, mistakes)
     for key in keys.keys() - Config.model_fields.keys():
         mistakes.add(keys.pop(key), unknown_key(key, Config.model_fields))
     empty = Node([], root.source)
@@ -53,7 +84,22 @@ def load_experiment(name_or_path: str | Path, settings: Iterable[str] = ()) -> E
     config = convert(rest, Config, "", mistakes)
     mistakes.raise_any()
     config = config.model_copy(update={"problems": tuple(problems), "solvers": tuple(solvers)})
-    return Experiment(config, folder, tuple(node.place for node in problem_nodes))
+    places = tuple(node.place for node in problem_nodes)
+    return Experiment(config, finder, places, sweeps.has_expanded)
+
+
+def _choosing_whole_sweeps(problem: Node, swept: Mapping[str, list[str]]) -> Node:
+    """In a problem's `solvers`, the label of a swept entry stands for all that it makes."""
+    keys = entries_of(problem)
+    chosen = items_of(keys.get("solvers"))
+    if not any(str(node.value) in swept for node in chosen):
+        return problem
+    labels = [
+        replace(node, value=label)
+        for node in chosen
+        for label in swept.get(str(node.value), [node.value])
+    ]
+    return replace(problem, value=keys | {"solvers": replace(keys["solvers"], value=labels)})
 
 
 def _find(name: str) -> Path:
@@ -90,8 +136,7 @@ def _check_labels(
 
     references = [keys[key] for key in ("match", "distance_from") if key in keys]
     for problem in problems:
-        if isinstance(problem.value, dict) and (chosen := problem.value.get("solvers")):
-            references += chosen.value if isinstance(chosen.value, list) else [chosen]
+        references += items_of(entries_of(problem).get("solvers"))
     for node in references:
         if isinstance(node.value, str) and node.value not in labels:
             advice = suggestion(node.value, labels)

@@ -3,12 +3,15 @@
 from pathlib import PurePath
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_serializer, model_validator
 
 from .fields import DISTINCT, ONE_OR_MORE, Labels, OneLine
 from .report_settings import ReportSettings
 
 SOURCES = ("generator", "file", "suitesparse", "matrixmarket")
+# Kept among an entry's further keys, since a generator may have a parameter of this name.
+B_FILE = "b"
+MOST_SEEDS = 1000
 
 
 def _folder_name(name: str) -> str:
@@ -17,12 +20,21 @@ def _folder_name(name: str) -> str:
     return name
 
 
+def _few_enough(seeds: tuple[int, ...]) -> tuple[int, ...]:
+    if len(seeds) > MOST_SEEDS:
+        raise ValueError(f"has {len(seeds):,} values, and the most is {MOST_SEEDS:,}")
+    return seeds
+
+
 Count = Annotated[int, Field(ge=1, le=2**62)]
 Amount = Annotated[float, Field(gt=0, le=1e9, allow_inf_nan=False)]
 Threads = Annotated[int, Field(ge=1, le=1024)]
 Tolerance = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 RightHandSide = Literal["row-sum", "random-solution", "inconsistent", "provided"]
 
+Seed = Annotated[int, Field(ge=0, lt=2**32)]
+
+Seeds = Annotated[tuple[Seed, ...], ONE_OR_MORE, DISTINCT, AfterValidator(_few_enough)]
 Counts = Annotated[tuple[Count, ...], ONE_OR_MORE, DISTINCT]
 Tolerances = Annotated[tuple[Tolerance, ...], ONE_OR_MORE, DISTINCT]
 RightHandSides = Annotated[tuple[RightHandSide, ...], ONE_OR_MORE, DISTINCT]
@@ -60,7 +72,7 @@ class SolverEntry(BaseModel):
 
 
 class ProblemEntry(BaseModel):
-    """One item of `problems:`. Any further keys are a generator's parameters."""
+    """One item of `problems:`. Any further keys are a generator's parameters, or a file's b."""
 
     model_config = ConfigDict(frozen=True, extra="allow")
 
@@ -86,6 +98,10 @@ class ProblemEntry(BaseModel):
         return self.matrixmarket if self.suitesparse is None else self.suitesparse
 
     @property
+    def b(self) -> str | None:
+        return self.parameters.get(B_FILE) if self.file else None
+
+    @property
     def parameters(self) -> dict[str, Any]:
         return dict(self.model_extra or {})
 
@@ -101,7 +117,7 @@ class Config(BaseModel):
     solvers: tuple[SolverEntry, ...]
     rhs: RightHandSides = ("row-sum",)
     rtol: Tolerances = (1e-10,)
-    seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
+    seed: Seeds = (0,)
     limits: Limits = Limits()
     full: bool = False
     repeats: Annotated[int, Field(ge=1, le=10_000)] = 3
@@ -118,6 +134,10 @@ class Config(BaseModel):
         given = self.limits.model_dump(exclude_none=True)
         object.__setattr__(self, "limits", defaults.model_copy(update=given))
         return self
+
+    @field_serializer("seed")
+    def _as_written(self, seeds: tuple[int, ...]) -> int | list[int]:
+        return seeds[0] if len(seeds) == 1 else list(seeds)
 
     def limits_of(self, entry: ProblemEntry) -> tuple[int, float, float]:
         """The products, seconds and gigabytes in force for a problem entry."""

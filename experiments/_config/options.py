@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NoReturn, get_type_hints
 
 from .registry import BuiltIn
+from .signatures import Signature
 
 PASSED_BY_HARNESS = (
     "rtol",
@@ -36,7 +37,7 @@ COMPLEX = "complex"
 
 @dataclass(frozen=True)
 class Interface:
-    """The options of a solver, with their type hints."""
+    """The options of a solver or a generator, with their type hints."""
 
     hints: dict[str, Any] = field(default_factory=dict)
     required: tuple[str, ...] = ()
@@ -49,6 +50,21 @@ def built_in_interface(solver: BuiltIn) -> Interface:
     hints = get_type_hints(solver.function)
     own = {name: hints.get(name, Any) for name in solver.defaults}
     return Interface(own | get_type_hints(Options))
+
+
+def user_interface(signature: Signature, leading: int) -> Interface | None:
+    """What a function takes after `leading` positional arguments. None if it has too few."""
+    if not signature.is_known:
+        return Interface(takes_any=True)
+    given = [one for one in signature.parameters if one.is_positional][:leading]
+    if len(given) < leading and not signature.takes_any_positional:
+        return None
+    options = signature.parameters[len(given) :]
+    return Interface(
+        {one.name: one.hint for one in options},
+        tuple(one.name for one in options if one.is_required),
+        signature.takes_any_keyword,
+    )
 
 
 class _MatrixWantedError(Exception):

@@ -7,7 +7,7 @@ from typing import Any
 from ..._common.errors import InputError
 from ..._common.spelling import did_you_mean, suggestion
 from .convert import convert
-from .document import Mistakes, Node, override
+from .document import Mistakes, Node, entries_of, items_of, override
 from .model import Config
 from .report_settings import FigureSettings, ReportSettings
 
@@ -21,12 +21,12 @@ def check_report(
         folder: What the path of a style is relative to.
         labels: Those of the solvers, or None if mistakes leave them unknown.
     """
-    figures = _entries(_entries(node).get("figures"))
+    figures = entries_of(entries_of(node).get("figures"))
     _merge_spellings(figures)
     if labels is not None:
         _check_labels(figures, labels, mistakes)
-        _check_names(_entries(figures.get("names")), labels, mistakes)
-    if colours := _entries(figures.get("colours")):
+        _check_names(entries_of(figures.get("names")), labels, mistakes)
+    if colours := entries_of(figures.get("colours")):
         _check_colours(colours, mistakes)
     if (style := figures.get("style")) and style.value != {}:
         from .figure_style import read_style  # Matplotlib is slow to load
@@ -47,7 +47,7 @@ def with_report_settings(config: Config, settings: Iterable[str]) -> Config:
     for setting in settings:
         _refuse_unless_of_report(setting)
         override(root, setting, mistakes)
-    keys = _entries(root)
+    keys = entries_of(root)
     check_report(keys["report"], Path.cwd(), [one.label for one in config.solvers], mistakes)
     changed = {
         "title": convert(keys["title"], str, "title", mistakes),
@@ -82,18 +82,13 @@ def _node(value: Any, source: str) -> Node:
     return Node(None if value is None else str(value), source, quoted=isinstance(value, str))
 
 
-def _entries(node: Node | None) -> dict[str, Node]:
-    """Empty for anything but a mapping, which `convert` then reports."""
-    return node.value if node and isinstance(node.value, dict) else {}
-
-
 def _merge_spellings(figures: dict[str, Node]) -> None:
     """`colors` is `colours`. Where both have a label, the later wins, as a --set must."""
     spelt = [figures.pop(key) for key in list(figures) if key in ("colours", "colors")]
     if spelt:
         figures["colours"] = last = spelt[-1]
         if isinstance(last.value, dict):
-            last.value = _entries(spelt[0]) | last.value
+            last.value = entries_of(spelt[0]) | last.value
 
 
 def _check_labels(figures: dict[str, Node], labels: Collection[str], mistakes: Mistakes) -> None:
@@ -106,9 +101,8 @@ def _check_labels(figures: dict[str, Node], labels: Collection[str], mistakes: M
 
 def _labels(node: Node | None) -> list[tuple[str, Node]]:
     if node is None or isinstance(node.value, dict):
-        return list(_entries(node).items())
-    items = node.value if isinstance(node.value, list) else [node]
-    return [(item.value, item) for item in items if isinstance(item.value, str)]
+        return list(entries_of(node).items())
+    return [(item.value, item) for item in items_of(node) if isinstance(item.value, str)]
 
 
 def _check_names(names: dict[str, Node], labels: Collection[str], mistakes: Mistakes) -> None:

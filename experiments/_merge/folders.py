@@ -1,6 +1,7 @@
 """Writing the rows of several run folders to one."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -20,19 +21,17 @@ from .notices import cautions_about, describe_conflicts, describe_gaps, describe
 
 @dataclass(frozen=True)
 class Merged:
-    """What to tell of a merge, and the text of its report."""
+    """What to tell of a merge."""
 
     notices: list[str]
     conflicts: int
-    report: str
 
 
-def merge_folders(
-    folders: Sequence[Path], out: Path, report: Callable[[Path], str] | None = None
-) -> Merged:
+@contextmanager
+def merged_folders(folders: Sequence[Path], out: Path) -> Iterator[Merged]:
     """Write the rows of all `folders` to `out`, which may be one of them. No other is changed.
 
-    Of several rows for one case, the first with a result is kept.
+    Of several rows for one case, the first with a result is kept. `out` is locked for the block.
 
     Raises:
         InputError: A folder holds no run, or the configs cannot share a report, or `out` would
@@ -56,7 +55,7 @@ def merge_folders(
             notices[0] += f", and left out {counted(duplicates, 'duplicate')}"
         notices += [*describe_gaps(runs, planned - len(kept)), *describe_machines(kept)]
         notices += describe_conflicts(conflicts, out)
-        return Merged(notices, len(conflicts), report(out) if report else "")
+        yield Merged(notices, len(conflicts))
 
 
 def _require_nothing_lost(out: Path, runs: list[StoredRun]) -> None:

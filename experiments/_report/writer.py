@@ -1,4 +1,4 @@
-"""A report as files in its run folder, and as text for the terminal."""
+"""A report as files in its run folder."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -6,7 +6,7 @@ from pathlib import Path
 
 from .formats import as_latex, as_text
 from .formats.as_html import run_page
-from .formats.as_terminal import paragraph, terminal
+from .formats.as_terminal import report_text
 from .model import ALL_TABLES, Report
 from .progress import working_on
 from .report import load_report
@@ -18,10 +18,11 @@ _FOLDERS = ("tables", "figures")
 
 def write_report(folder: Path, settings: Iterable[str] = ()) -> str:
     """Write tables/, figures/ and index.html into a run's folder; return the text to print."""
-    return write(load_report(folder, settings), folder)
+    write(report := load_report(folder, settings), folder)
+    return report_text(report)
 
 
-def write(report: Report, folder: Path) -> str:
+def write(report: Report, folder: Path) -> None:
     working_on(f"the files of {report.name}")
     files = dict(_files(report))
     for name in _FOLDERS:
@@ -30,7 +31,6 @@ def write(report: Report, folder: Path) -> str:
     (folder / LISTING).write_text("".join(f"{name}\n" for name in files), "utf-8")
     for name, content in files.items():
         (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
-    return "\n\n".join(_paragraphs(report))
 
 
 def _files(report: Report) -> Iterator[tuple[str, str | bytes]]:
@@ -58,13 +58,3 @@ def _remove_stale(folder: Path, keep: set[str]) -> None:
         for path in (folder / subfolder).iterdir():
             if f"{subfolder}/{path.name}" in listed - keep:
                 path.unlink()
-
-
-def _paragraphs(report: Report) -> Iterator[str]:
-    """The tables, with each note only where it first applies."""
-    yield "\n".join(map(paragraph, (report.title, *report.summary)))
-    said = set(report.summary)
-    for table in (table for section in report.sections for table in section.tables):
-        news = [note for note in (table.method, *table.notes) if note not in said]
-        said.update(news)
-        yield "\n".join([terminal(table), *map(paragraph, news)])

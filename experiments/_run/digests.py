@@ -5,6 +5,7 @@ from importlib import resources
 from pathlib import Path
 
 from ...datasets._collections.cache import sha256
+from ...datasets._paths import split_part
 from .._store.keys import digest_of
 
 # The parts of tribench whose source a row depends on, beside its solver and its generator.
@@ -14,6 +15,7 @@ JUDGE = (
     "solvers",  # the exit check, the real form and equilibration
     "experiments/_run/job.py",
     "experiments/_run/messages.py",
+    "experiments/_run/right_hand_sides.py",
     "experiments/_run/sources.py",
     "experiments/_run/worker",
 )
@@ -21,6 +23,23 @@ JUDGE = (
 
 def of_files(*paths: Path) -> str:
     return digest_of(*map(sha256, paths))
+
+
+def files_of(path: Path) -> list[Path]:
+    """Those that are read for a matrix at this path, which may name a folder or a file's part."""
+    whole = split_part(path)[0]
+    return sorted(filter(Path.is_file, whole.iterdir())) if whole.is_dir() else [whole]
+
+
+def of_matrix_file(path: Path) -> str:
+    whole, part = split_part(path)
+    try:
+        files = files_of(path)
+        # In a folder, the end of a file's name tells what it holds.
+        endings = [file.name.removeprefix(whole.name) for file in files]
+        return digest_of(endings, part, of_files(*files))
+    except OSError:
+        return f"unreadable {path}"  # loading it will fail, and say why in the rows
 
 
 @cache

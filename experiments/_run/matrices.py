@@ -2,17 +2,19 @@
 
 import inspect
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..._common.errors import InputError
 from ...datasets._collections import Entry, Selection, draw_sample, select, without_repeats
 from ...generators._registry import FAMILIES
-from .._config.entries import matching_files
+from .._config.files import b_file, matching_files
 from .._config.load import Experiment
 from .._config.model import Config, ProblemEntry, portable
+from .digests import of_matrix_file
 from .messages import one_line
-from .sources import Collected, Generated, MatrixFile, MatrixSource
+from .right_hand_sides import BFile, count_columns
+from .sources import Collected, Generated, MatrixFile, MatrixSource, OwnGenerated
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,17 @@ class NamedMatrix:
     kind: str = ""
     size: int | None = None
     weight: float | None = None  # how many matrices it stands for, if it is one of a sample
+    is_seeded: bool = False  # its generator takes the config's seed
+    b_file: BFile | None = None
+    b_columns: int = 1
+
+    def source_for(self, seed: int) -> MatrixSource:
+        source = self.source
+        if self.is_seeded and isinstance(source, OwnGenerated):
+            return replace(source, parameters=source.parameters | {"seed": seed})
+        if self.is_seeded and isinstance(source, Generated):
+            return replace(source, parameters=tuple(sorted([*source.parameters, ("seed", seed)])))
+        return source
 
 
 def matrices_of(experiment: Experiment) -> list[list[NamedMatrix]]:
@@ -31,11 +44,11 @@ def matrices_of(experiment: Experiment) -> list[list[NamedMatrix]]:
     for entry, selected in zip(config.problems, _selections(experiment), strict=True):
         if entry.generator:
             listed.append(
-                [_generated(entry, entry.generator, n, config.seed) for n in entry.n or ()]
+                [_generated(entry, entry.generator, n, experiment) for n in entry.n or [None]]
             )
         elif entry.file:
             paths = matching_files(entry.file, experiment.folder)
-            listed.append([_from_file(path, entry.file, experiment.folder) for path in paths])
+            listed.append([_from_file(entry, path, experiment) for path in paths])
         else:
             listed.append(
                 [
@@ -80,7 +93,7 @@ def _weighted(
         for matrix in selections[other_place]
     }
     population = [matrix for matrix in selections[place] if matrix not in taken]
-    return draw_sample(population, size, config.seed) if population else {}
+    return draw_sample(population, size, config.seed[0]) if population else {}
 
 
 def _sample_size(entry: ProblemEntry) -> int | None:
@@ -105,18 +118,41 @@ def _select(entry: ProblemEntry) -> list[Entry]:
     return selected
 
 
-def _generated(entry: ProblemEntry, family: str, n: int, seed: int) -> NamedMatrix:
+def _generated(entry: ProblemEntry, use: str, n: int | None, experiment: Experiment) -> NamedMatrix:
     given = entry.parameters
-    shown = ", ".join(f"{key}={str(value).removesuffix('.0')}" for key, value in given.items())
-    if "seed" in inspect.signature(FAMILIES[family]).parameters:
-        given = {"seed": seed} | given
-    name = f"{family}-{n} ({shown})" if shown else f"{family}-{n}"
-    series = f"{family} ({shown})" if shown else family
-    return NamedMatrix(Generated(family, n, tuple(sorted(given.items()))), name, series, family, n)
+    source: MatrixSource
+    if use in FAMILIES and n:
+        family, source = use, Generated(use, n, tuple(sorted(given.items())))
+        takes_seed = "seed" in inspect.signature(FAMILIES[use]).parameters
+    else:
+        code, signature = experiment.finder.locate(use), experiment.finder.signature(use)
+        named = {"n": n} if n and signature.declares("n") else {}
+        source = OwnGenerated(code, n, (n,) if n and not named else (), named | given)
+        family, takes_seed = code.function, signature.declares("seed")
+    words = (f"{key}={portable(str(value)).removesuffix('.0')}" for key, value in given.items())
+    shown = one_line(f" ({', '.join(words)})") if given else ""
+    name = f"{family}-{n}{shown}" if n else family + shown
+    is_seeded = takes_seed and "seed" not in given
+    return NamedMatrix(source, name, family + shown, family, n, is_seeded=is_seeded)
 
 
-def _from_file(path: Path, pattern: str, folder: Path) -> NamedMatrix:
+def _from_file(entry: ProblemEntry, path: Path, experiment: Experiment) -> NamedMatrix:
+    config, folder = experiment.config, experiment.folder
+    name, b, columns = _name_of(path, folder), None, 1
+    if entry.b:
+        b_path = b_file(entry.b, folder, path)
+        b = BFile(b_path.resolve(), of_matrix_file(b_path))
+        if any(
+            other.file == entry.file and other.b not in (None, entry.b) for other in config.problems
+        ):
+            name += f" with {_name_of(b_path, folder)}"
+    if "provided" in (entry.rhs or config.rhs) and (b or not entry.transpose):
+        columns = count_columns(path, b, entry.transpose, int(config.limits_of(entry)[2] * 1e9))
+    series = portable(str(entry.file))
+    return NamedMatrix(MatrixFile(path.resolve()), name, series, b_file=b, b_columns=columns)
+
+
+def _name_of(path: Path, folder: Path) -> str:
     name = path.relative_to(folder).as_posix() if path.is_relative_to(folder) else path.name
     # Under an ASCII locale, the name's other bytes arrive as surrogates.
-    name = name.encode(errors="surrogateescape").decode(errors="replace")
-    return NamedMatrix(MatrixFile(path.resolve()), one_line(name), portable(pattern))
+    return one_line(name.encode(errors="surrogateescape").decode(errors="replace"))

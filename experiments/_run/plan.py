@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from .._config import user_code
+from ..._common.errors import InputError
 from .._config.load import Experiment
-from .._config.model import Config, ProblemEntry, SolverEntry
+from .._config.model import Config, ProblemEntry, RightHandSide, SolverEntry
 from .._config.registry import BUILT_IN
 from .._store.keys import KeyParts, digest_of, key_of
 from .._store.row import Row
@@ -20,6 +20,9 @@ from .provenance import package_versions
 from .solver import Solver, source_digest
 from .sources import Generated, Recipe
 
+MOST_CASES = 100_000  # where sweeps, seeds or the columns of a b multiply them
+_RANDOM_RIGHT_HAND_SIDES = ("random-solution", "inconsistent")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
@@ -30,6 +33,7 @@ class Problem:
     kind: str
     size: int | None
     weight: float | None
+    seed: int | None  # if it is one of several
     recipe: Recipe
     rtol: float
     products: int
@@ -61,12 +65,14 @@ class Problem:
         readers = () if isinstance(recipe.source, Generated) else digests.READERS
         harness = digests.of_source(*digests.JUDGE, *digests.RIGHT_HAND_SIDES, *readers)
         limits = (self.products, self.seconds, self.memory_gb)
+        provided = recipe.b_file and recipe.b_file.digest, recipe.column
+        system = (recipe.transpose, recipe.bounds, recipe.rhs, recipe.seed, provided)
         return {
             label: key_of(
                 KeyParts(
                     tribench=(harness, solver.built_in and digests.of_source("baselines")),
                     matrix=matrix_digest,
-                    problem=(recipe.transpose, recipe.bounds, recipe.rhs, recipe.seed, self.rtol),
+                    problem=(system, self.rtol),
                     limits=(limits, self.history, self.repeats, self.repeat_failures),
                     solver=solver.digest,
                     references=[one and self.solvers[one].digest for one in references],
@@ -84,6 +90,7 @@ class Problem:
             "kind": self.kind,
             "size": self.size,
             "weight": self.weight,
+            "seed": self.seed,
             "rhs": self.recipe.rhs,
             "rtol": self.rtol,
             "budget": self.products,
@@ -107,12 +114,14 @@ def plan(experiment: Experiment) -> list[Problem]:
     """The problems in the config's order. Needs a collection's index, but none of its matrices."""
     config = experiment.config
     solvers = [_solver(entry, experiment) for entry in config.solvers]
-    candidates = (
-        problem
-        for entry, matrices in zip(config.problems, matrices_of(experiment), strict=True)
-        for matrix in matrices
-        for problem in _problems(config, entry, matrix, solvers)
-    )
+    matrices = [
+        (entry, matrix)
+        for entry, listed in zip(config.problems, matrices_of(experiment), strict=True)
+        for matrix in listed
+    ]
+    if experiment.is_swept or len(config.seed) > 1 or any(m.b_columns > 1 for _, m in matrices):
+        _refuse_too_many(config, matrices)
+    candidates = (one for pair in matrices for one in _problems(config, *pair, solvers))
     problems, cases = [], 0
     for problem in _named_uniquely(candidates):
         problems.append(replace(problem, first_case=cases))
@@ -120,8 +129,34 @@ def plan(experiment: Experiment) -> list[Problem]:
     return problems
 
 
+def _refuse_too_many(config: Config, matrices: list[tuple[ProblemEntry, NamedMatrix]]) -> None:
+    cases = sum(
+        len(seeds)
+        * len(columns)
+        * len(entry.rtol or config.rtol)
+        * len(entry.solvers or config.solvers)
+        for entry, matrix in matrices
+        for _, seeds, columns in _systems(config, entry, matrix)
+    )
+    if cases > MOST_CASES:
+        raise InputError(
+            f"with its sweeps, seeds and right-hand sides this config has {cases:,} cases, and the "
+            f"most is {MOST_CASES:,}; take fewer values, or divide them among configs"
+        )
+
+
+def _systems(
+    config: Config, entry: ProblemEntry, matrix: NamedMatrix
+) -> Iterator[tuple[RightHandSide, tuple[int, ...], range]]:
+    """Each kind of b, with the seeds that make a difference to the system, and its columns."""
+    for rhs in entry.rhs or config.rhs:
+        is_random = matrix.is_seeded or rhs in _RANDOM_RIGHT_HAND_SIDES
+        columns = range(matrix.b_columns if rhs == "provided" else 1)
+        yield rhs, config.seed if is_random else config.seed[:1], columns
+
+
 def _solver(entry: SolverEntry, experiment: Experiment) -> Solver:
-    code = None if entry.use in BUILT_IN else user_code.locate(entry.use, experiment.folder)
+    code = None if entry.use in BUILT_IN else experiment.finder.locate(entry.use)
     source = source_digest(entry.use, code)
     threads = entry.threads or experiment.config.threads
     libraries = () if code else BUILT_IN[entry.use].libraries_with(entry.options)
@@ -143,20 +178,31 @@ def _problems(
 ) -> Iterator[Problem]:
     products, seconds, memory_gb = config.limits_of(entry)
     chosen = {one.label: one for one in solvers if not entry.solvers or one.label in entry.solvers}
-    for rhs, rtol in itertools.product(entry.rhs or config.rhs, entry.rtol or config.rtol):
+    is_rhs_chosen = bool(entry.rhs) or "rhs" in config.model_fields_set
+    variants = (
+        (rhs, rtol, seed, len(seeds) > 1, column, len(columns) > 1)
+        for rhs, seeds, columns in _systems(config, entry, matrix)
+        for rtol, seed, column in itertools.product(entry.rtol or config.rtol, seeds, columns)
+    )
+    for rhs, rtol, seed, has_seeds, column, has_columns in variants:
+        name = matrix.name + " (transposed)" * entry.transpose
         yield Problem(
-            name=matrix.name + " (transposed)" * entry.transpose,
+            name=name + f", b {column + 1}" * has_columns + f", seed {seed}" * has_seeds,
             series=entry.series or matrix.series,
             kind=matrix.kind,
             size=matrix.size,
             weight=matrix.weight,
+            seed=seed if has_seeds else None,
             recipe=Recipe(
-                source=matrix.source,
+                source=matrix.source_for(seed),
                 transpose=entry.transpose,
                 bounds=entry.bounds,
                 rhs=rhs,
-                seed=config.seed,
+                seed=seed,
                 max_bytes=int(memory_gb * 1e9),
+                b_file=matrix.b_file if rhs == "provided" else None,
+                column=column,
+                is_rhs_chosen=is_rhs_chosen,
             ),
             rtol=rtol,
             products=products,

@@ -24,7 +24,7 @@ _PACKAGES = (
 def describe_run(config: Config, jobs: int | None) -> dict[str, Any]:
     """`jobs` is None on a cluster."""
     return {
-        "seed": config.seed,
+        **config.model_dump(include={"seed"}),
         "commit": _commit(),
         "threads": config.threads,
         "jobs": jobs,

@@ -6,7 +6,7 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from queue import Empty, SimpleQueue
@@ -43,26 +43,29 @@ def default_folder(experiment: Experiment, scope: Scope) -> Path:
 
 
 def run_experiment(
-    experiment: Experiment,
-    out: Path,
-    scope: Scope,
-    *,
-    jobs: int = 1,
-    scheduler: str | None = None,
-    report: Callable[[Path], str] | None = None,
-) -> str:
-    """Bring the run folder `out` up to date with an experiment, and return the text to print.
+    experiment: Experiment, out: Path, scope: Scope, *, jobs: int = 1, scheduler: str | None = None
+) -> None:
+    with finished_run(experiment, out, scope, jobs, scheduler):
+        pass
+
+
+@contextlib.contextmanager
+def finished_run(
+    experiment: Experiment, out: Path, scope: Scope, jobs: int, scheduler: str | None
+) -> Iterator[None]:
+    """Bring the run folder `out` up to date with an experiment, and keep it locked for the block.
 
     Args:
         jobs: How many cases run at once on this machine.
         scheduler: The address of a Dask scheduler to use instead.
-        report: Is given the finished folder while it is still locked, and returns the text.
 
     Raises:
         Interrupted: On Ctrl-C or SIGTERM, with the finished rows stored.
     """
     config, problems = experiment.config, plan(experiment)
     planned = sum(len(problem.solvers) for problem in problems)
+    if len(config.seed) > 1 and all(problem.seed is None for problem in problems):
+        say("No problem depends on the seed, so each runs once; `rhs: random-solution` would")
     local_jobs = None if scheduler else jobs
     events: Events = SimpleQueue()
     with open_folder(out) as folder:
@@ -90,7 +93,7 @@ def run_experiment(
                 f"{' without --force' if scope.force else ''}."
             )
         say(f"{name}: {tally(list(folder.rows.values()))}")
-        return report(out) if report else ""
+        yield
 
 
 class _RunUnderWay:

@@ -1,6 +1,6 @@
-"""Where a matrix comes from. Each source can tell its size, its digest and, in a worker, load."""
+"""Where a matrix comes from. Each source tells its size and its digest, and a worker loads it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, get_type_hints
@@ -15,9 +15,12 @@ from ...datasets._errors import AbsentError
 from ...generators import generate
 from ...generators._registry import FAMILIES
 from .._config.model import RightHandSide
+from .._config.user_code import UserCode
 from .._store.keys import digest_of
 from . import digests
 from .messages import CaseError
+from .right_hand_sides import BFile
+from .user_digest import user_digest
 
 _ENTRIES_PER_ROW = 5
 _BYTES_PER_ENTRY = 20
@@ -58,8 +61,26 @@ class Generated:
     def digest(self) -> str:
         return digest_of(digests.of_source("generators"), self.name, self.n, self.parameters)
 
-    def load(self, digest: str, max_bytes: int, progress: Progress) -> System:
+    def load(self) -> System:
         return System(generate(self.name, self.n, **dict(self.parameters)))
+
+
+@dataclass(frozen=True)
+class OwnGenerated:
+    """By a user's function, which only a worker may call."""
+
+    code: UserCode
+    n: int | None
+    arguments: tuple[int, ...]  # n, unless the function takes it by name
+    parameters: dict[str, Any] = field(hash=False)
+
+    @property
+    def size(self) -> MatrixSize:
+        n = self.n or 0
+        return MatrixSize(n, n, n * _ENTRIES_PER_ROW)
+
+    def digest(self) -> str:
+        return digest_of(user_digest(self.code), self.arguments, self.parameters)
 
 
 @dataclass(frozen=True)
@@ -68,27 +89,17 @@ class MatrixFile:
 
     @cached_property
     def size(self) -> MatrixSize:
-        nnz = sum(file.stat().st_size for file in self._files()) // _BYTES_PER_ENTRY
+        nnz = sum(file.stat().st_size for file in digests.files_of(self.path)) // _BYTES_PER_ENTRY
         return MatrixSize(nnz // _ENTRIES_PER_ROW, nnz // _ENTRIES_PER_ROW, nnz, lines=nnz)
 
     def digest(self) -> str:
-        try:
-            # In a folder, the end of a file's name tells its part.
-            parts = [file.name.removeprefix(self.path.name) for file in self._files()]
-            return digest_of(parts, [sha256(file) for file in self._files()])
-        except OSError:
-            return f"unreadable {self.path}"  # loading it will fail, and say why in the rows
+        return digests.of_matrix_file(self.path)
 
-    def load(self, digest: str, max_bytes: int, progress: Progress) -> System:
-        system = read_system(self.path, max_bytes=max_bytes)
+    def load(self, digest: str, max_bytes: int) -> System:
+        system = read_system(self.path, max_bytes=max_bytes, all_columns=True)
         if self.digest() != digest:
             raise UnavailableError(f"{self.path.name} has changed since the run started")
         return system
-
-    def _files(self) -> list[Path]:
-        if self.path.is_dir():
-            return sorted(filter(Path.is_file, self.path.iterdir()))
-        return [self.path]
 
 
 @dataclass(frozen=True)
@@ -114,14 +125,16 @@ class Collected:
             raise CaseError("unavailable", "no file to download") from None
         return self.digest() or sha256(path)
 
-    def load(self, digest: str, max_bytes: int, progress: Progress) -> System:
-        system = collections.load(self.entry, max_bytes=max_bytes, progress=progress)
+    def load(self, digest: str, max_bytes: int, progress: Progress, needs_b: bool) -> System:
+        system = collections.load(
+            self.entry, max_bytes=max_bytes, progress=progress, all_columns=True, needs_b=needs_b
+        )
         if self.digest() not in (digest, None):
             raise UnavailableError(f"{self.entry.id} has changed since it was first downloaded")
         return system
 
 
-MatrixSource = Generated | MatrixFile | Collected
+MatrixSource = Generated | OwnGenerated | MatrixFile | Collected
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,7 +147,18 @@ class Recipe:
     rhs: RightHandSide
     seed: int
     max_bytes: int
+    b_file: BFile | None = None  # in place of the b that the source provides
+    column: int = 0  # of a provided b
+    is_rhs_chosen: bool = field(default=True, compare=False)  # and not merely the default
     digest: str = ""  # of the source, once it is known
+
+    @property
+    def fetches_b(self) -> bool:
+        """NIST keeps b in a file of its own, which no other kind of b should wait for."""
+        is_nists = (
+            isinstance(self.source, Collected) and self.source.entry.collection == "matrixmarket"
+        )
+        return is_nists and self.rhs == "provided"
 
     def listed_shape(self) -> dict[str, int]:
         """What an index says of the matrix, for rows whose matrix was never loaded."""

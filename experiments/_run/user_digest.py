@@ -1,4 +1,4 @@
-"""A digest of a user's solver, which changes with every edit that can affect it."""
+"""A digest of a user's function, which changes with every edit that can affect it."""
 
 import ast
 import itertools
@@ -21,6 +21,10 @@ _REFLECTION = frozenset(
 def user_digest(code: UserCode) -> str:
     """Covers its file, less the functions that it cannot reach, and the modules beside it that
     it imports. So several solvers can share a file, and an edit of one reruns only that one."""
+    if code.held:
+        return digest_of(
+            code.held.digest, digests.of_files(*filter(Path.is_file, code.held.modules))
+        )
     if code.path.suffix != ".py":
         return digests.of_files(code.path)
     text, tree = parse(code.path)

@@ -24,7 +24,7 @@ class KeyParts(NamedTuple):
 _CAUSES = KeyParts(
     tribench="tribench's solvers, readers or judge have changed",
     matrix="the matrix, or the code that generates it, has changed",
-    problem="rhs, seed, rtol, transpose or bounds has changed",
+    problem="rhs, b, seed, rtol, transpose or bounds has changed",
     limits="the limits, repeats or history have changed",
     solver="the solver's code, options or libraries have changed",
     references="the match or distance_from solver has changed",

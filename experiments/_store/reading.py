@@ -56,7 +56,7 @@ class StoredRun:
     @cached_property
     def rows(self) -> pd.DataFrame:
         """With the columns of `Row`. Blank text is "", and any other blank is NaN."""
-        return _frame(self.records)
+        return rows_frame(self.records)
 
     def history(self, key: str) -> StoredHistory | None:
         """What was recorded for the row with this key, if anything."""
@@ -94,7 +94,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     return read_record(folder / MANIFEST)
 
 
-def _frame(rows: list[Row]) -> pd.DataFrame:
+def rows_frame(rows: list[Row]) -> pd.DataFrame:
     import pandas as pd  # slow to load, and a run needs it only at its end
 
     columns = {}

@@ -178,8 +178,8 @@ def _portable_config(config: Config) -> dict[str, Any]:
         return portable(value) if isinstance(value, str) else value
 
     stored = config.model_dump()
-    for entry in stored["problems"]:
-        entry["file"] = scrub(entry["file"])
+    for entry, problem in zip(stored["problems"], config.problems, strict=True):
+        entry.update(scrub(problem.parameters | {key: entry[key] for key in ("file", "generator")}))
     for entry, solver in zip(stored["solvers"], config.solvers, strict=True):
         entry.update(scrub(solver.options), use=solver.method)
     return stored

@@ -4,11 +4,21 @@ import shutil
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
-from ..model import Cell, Table
+from ..model import Cell, Report, Table
 from .layout import GAP, Block, blocks, width_of, wrap
 
 _PARAGRAPH_WIDTH = 100
 _WIDTH_OF_A_FILE = 160  # where the output goes to no terminal
+
+
+def report_text(report: Report) -> str:
+    """The tables, with each note only where it first applies."""
+    parts, said = [[*map(paragraph, (report.title, *report.summary))]], set(report.summary)
+    for table in (table for section in report.sections for table in section.tables):
+        news = [note for note in (table.method, *table.notes) if note not in said]
+        said.update(news)
+        parts.append([terminal(table), *map(paragraph, news)])
+    return "\n\n".join(map("\n".join, parts))
 
 
 def paragraph(text: str) -> str:

@@ -21,7 +21,13 @@ from .worker import Worker
 
 
 def _as_failure(error: BaseException, arguments: tuple[Any, ...]) -> CaseError:
-    code = next((item.code for item in arguments if isinstance(item, Solver)), None)
+    recipes = [item for item in arguments if isinstance(item, Recipe)]
+    # A request with a solver in it blames that, and any other blames the generator.
+    authors = [
+        *(item for item in arguments if isinstance(item, Solver)),
+        *(one.source for one in recipes),
+    ]
+    code = getattr(authors[0], "code", None) if authors else None
     status, message = "error", f"{type(error).__name__}: {error}".removesuffix(": ")
     if isinstance(error, CaseError):
         status, message = error.status, error.message
@@ -37,7 +43,8 @@ def _as_failure(error: BaseException, arguments: tuple[Any, ...]) -> CaseError:
         frames = traceback.extract_tb(error.__traceback__)
         if lines := [frame.lineno for frame in frames if frame.filename == str(code.path)]:
             message = f"{code.path.name}, line {lines[-1]}: {message}"
-    paths = [getattr(item.source, "path", None) for item in arguments if isinstance(item, Recipe)]
+    files = [file for one in recipes for file in (one.source, one.b_file)]
+    paths = [getattr(file, "path", None) for file in files]
     folders = [path.parent for path in (*paths, code and code.path) if isinstance(path, Path)]
     return CaseError(status, storable(message, *folders))
 

@@ -2,6 +2,7 @@
 
 import importlib
 import inspect
+import pickle
 import sys
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -18,6 +19,7 @@ from ..._config.options import COMPLEX, PASSED_BY_HARNESS
 from ..._config.registry import BUILT_IN
 from ..._config.user_code import UserCode
 from ..._store.keys import digest_of
+from ..import_guard import importing_user_code
 from ..messages import CaseError
 from ..solver import Solver, source_digest
 
@@ -44,7 +46,7 @@ def import_solver(solver: Solver) -> Imported:
             with suppress(ImportError):  # the solver says so, if it cannot do without
                 importlib.import_module(library)
     else:
-        function = getattr(_import_module(solver.code), solver.code.function)
+        function = user_function(solver.code)
     options = dict(solver.options)
     takes_complex = solver.built_in is not None and solver.built_in.takes_complex
     # The key stays the function's own if it has such a parameter, which for a decorated function
@@ -59,6 +61,18 @@ def import_solver(solver: Solver) -> Imported:
     if solver.built_in is not None and solver.built_in.forks_for_time_limit:
         accepts -= {"time_limit"}
     return Imported(function, accepts, options, takes_complex)
+
+
+def user_function(code: UserCode) -> Callable[..., Any]:
+    if code.held:
+        sys.path += [folder for folder in code.held.search_path if folder not in sys.path]
+    with importing_user_code():
+        function: Callable[..., Any] = (
+            pickle.loads(code.held.pickled)
+            if code.held
+            else getattr(_import_module(code), code.function)
+        )
+    return function
 
 
 def _parameters(function: Callable[..., Any]) -> Mapping[str, inspect.Parameter]:

@@ -2,6 +2,7 @@
 
 import ctypes
 import math
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,8 +18,9 @@ from ....datasets._collections.progress import Progress
 from ....generators import right_hand_side
 from ....generators._right_hand_sides import known_solution
 from ....solvers._toolkit import real_matrix, real_vector
-from ..messages import CaseError
-from ..sources import Recipe
+from ..messages import CaseError, one_line
+from ..sources import Collected, Generated, MatrixFile, OwnGenerated, Recipe
+from .own_generator import generate_own
 
 _MANY_ENTRIES = 1_000_000
 
@@ -79,16 +81,50 @@ class SystemCache:
         return self._system[1]
 
     def _stored(self, recipe: Recipe) -> System:
-        identity = (recipe.digest, recipe.transpose)
+        identity = (recipe.digest, recipe.transpose, recipe.b_file, recipe.fetches_b)
         if self._matrix is None or self._matrix[0] != identity:
             self.clear()
-            stored = recipe.source.load(recipe.digest, recipe.max_bytes, self._progress)
+            stored = self._load(recipe)
             if recipe.transpose:
                 A = stored.matrix.T
                 A = A.tocsr() if sparse.issparse(A) else np.ascontiguousarray(A)
                 stored = System(A, None, None, None)
+            if recipe.b_file:
+                stored = stored._replace(
+                    b=recipe.b_file.load(stored.matrix.shape[0], recipe.max_bytes)
+                )
+            _tell_of_unused_b(stored, recipe)
             self._matrix = identity, stored
         return self._matrix[1]
+
+    def _load(self, recipe: Recipe) -> System:
+        match source := recipe.source:
+            case Generated():
+                return source.load()
+            case OwnGenerated():
+                return generate_own(source, recipe.digest, recipe.max_bytes)
+            case MatrixFile():
+                return source.load(recipe.digest, recipe.max_bytes)
+            case Collected():
+                return source.load(
+                    recipe.digest, recipe.max_bytes, self._progress, recipe.fetches_b
+                )
+
+
+def _tell_of_unused_b(stored: System, recipe: Recipe) -> None:
+    source = recipe.source
+    if stored.b is None or isinstance(source, Generated):
+        return
+    if not isinstance(source, Collected):
+        if not recipe.is_rhs_chosen:
+            name = source.path.name if isinstance(source, MatrixFile) else source.code.function
+            _say(f"{name} comes with a b, which is not used; add `rhs: provided` to solve for it")
+    elif recipe.rhs == "provided" and stored.b.ndim > 1:
+        _say(f"{source.entry.id} has {stored.b.shape[1]:,} right-hand sides; the first is solved")
+
+
+def _say(notice: str) -> None:
+    print(one_line(notice), file=sys.stderr)
 
 
 def _return_freed_memory() -> None:
@@ -127,7 +163,7 @@ def _right_hand_side(stored: System, recipe: Recipe) -> NDArray[Any]:
     if recipe.rhs == "provided":
         if stored.b is None:
             raise CaseError("not_applicable", "the matrix comes without a right-hand side")
-        return stored.b
+        return stored.b if stored.b.ndim == 1 else stored.b[:, recipe.column].copy()
     try:
         return right_hand_side(stored.matrix, recipe.rhs, recipe.seed)
     except InputError as error:

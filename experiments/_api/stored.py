@@ -1,0 +1,51 @@
+"""What a folder holds, read at one moment."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from ..._common.errors import InputError
+from .._config.report_checks import with_report_settings
+from .._store.reading import StoredRun, read_run
+from .._store.records import DRAWING, MANIFEST, record_in
+
+if TYPE_CHECKING:
+    from .._report.model import Report
+
+_MOST_LISTED = 5
+
+
+class Stored(NamedTuple):
+    run: StoredRun | None  # None for a drawing, which has no rows
+    report: Callable[[Sequence[str]], "Report"]  # under further settings
+
+
+def open_stored(folder: Path, settings: Sequence[str]) -> Stored:
+    if (record := record_in(folder)) == DRAWING:
+        path = folder.absolute()
+        return Stored(None, lambda more: _drawing(path, [*settings, *more]))
+    if record != MANIFEST and folder.is_dir():
+        inside = [str(one) for one in sorted(folder.iterdir()) if record_in(one)][:_MOST_LISTED]
+        if inside:
+            raise InputError(f"{folder} is a folder of runs; load one, such as {', '.join(inside)}")
+    run = _with_settings(replace(read_run(folder), folder=folder.absolute()), settings)
+    return Stored(run, lambda more: _report(_with_settings(run, more)))
+
+
+def _with_settings(run: StoredRun, settings: Sequence[str]) -> StoredRun:
+    return replace(run, config=with_report_settings(run.config, settings))
+
+
+def _report(run: StoredRun) -> "Report":
+    from .._report.report import report_of  # pandas and Matplotlib are slow to load
+
+    return report_of(run)
+
+
+def _drawing(folder: Path, settings: Sequence[str]) -> "Report":
+    from .._paper.drawings.stored import load_drawing
+
+    if settings:
+        raise InputError(f"{folder.name} has no config, so there is nothing to --set")
+    return load_drawing(folder)
