@@ -46,6 +46,4 @@ def _report(run: StoredRun) -> "Report":
 def _drawing(folder: Path, settings: Sequence[str]) -> "Report":
     from .._paper.drawings.stored import load_drawing
 
-    if settings:
-        raise InputError(f"{folder.name} has no config, so there is nothing to --set")
-    return load_drawing(folder)
+    return load_drawing(folder, settings)

@@ -40,7 +40,7 @@ def report(folder: Path, settings: tuple[str, ...]) -> None:
             failures.append(str(error))
         click.echo()
     if failures:
-        raise click.ClickException("\n".join(failures))
+        raise click.ClickException("\n".join(dict.fromkeys(failures)))
 
 
 def _show(folder: Path, settings: Sequence[str]) -> None:
@@ -48,10 +48,8 @@ def _show(folder: Path, settings: Sequence[str]) -> None:
         results = load(folder, set=settings)
         results.write_report()
         show(results)
-    elif settings:
-        raise InputError(f"{folder} has no config, so there is nothing to --set")
     else:
-        show_paper(folder)
+        show_paper(folder, settings=settings)
 
 
 def show(results: Results, *, no_report: bool = False) -> None:
@@ -69,12 +67,12 @@ def show(results: Results, *, no_report: bool = False) -> None:
         click.echo(f"Report: {page} is of earlier rows; `tribench report` writes it again")
 
 
-def show_paper(folder: Path, failed: Sequence[str] = ()) -> None:
+def show_paper(folder: Path, failed: Sequence[str] = (), settings: Sequence[str] = ()) -> None:
     from .._paper.page import write_paper
     from .._report.progress import showing_progress
 
     with showing_progress():
-        text, unreadable = write_paper(folder)
+        text, unreadable = write_paper(folder, settings)
     click.echo(text)
     if broken := dict.fromkeys([*failed, *unreadable]):
         raise click.ClickException(f"{', '.join(broken)} failed; the rest is in the report")

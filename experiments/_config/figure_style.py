@@ -11,12 +11,21 @@ from pathlib import Path
 import matplotlib
 import matplotlib.figure
 import matplotlib.style
+import numpy as np
 
 from ..._common.errors import InputError
 from ..._common.spelling import did_you_mean, suggestion
 from .document import Mistakes, Node, read_text
+from .report_settings import PAGE_INCHES
 
 _BEFORE_COMMENT = re.compile(r'(?:[^"#]|"[^"]*"?)*')
+# Matplotlib takes any size, and then runs out of room or of memory.
+_SIZES = {
+    "figure.figsize": ("inches", *PAGE_INCHES),
+    "font.size": ("points", 1, 72),
+    "figure.dpi": ("dots an inch", 30, 1200),
+    "savefig.dpi": ("dots an inch", 30, 1200),
+}
 
 
 def read_style(node: Node, folder: Path, mistakes: Mistakes) -> dict[str, Node]:
@@ -42,14 +51,18 @@ def read_style(node: Node, folder: Path, mistakes: Mistakes) -> dict[str, Node]:
 
 
 def setting_fault(key: str, text: str) -> str:
-    """Why this Matplotlib refuses a setting. Empty if it does not."""
+    """Why a setting cannot be used. Empty if it can."""
     try:
         with warnings.catch_warnings(action="ignore"):
-            matplotlib.RcParams({key: text})
+            values = list(matplotlib.RcParams({key: text}).values())
     except KeyError:
         return f"Matplotlib has no setting {key!r}{did_you_mean(key, matplotlib.rcParamsDefault)}"
     except (TypeError, ValueError) as error:
         return f"{key} {text[:60]!r}: {str(error).removeprefix(f'Key {key}: ')}"
+    if key in _SIZES and text != "figure":
+        unit, least, most = _SIZES[key]
+        if not all(least <= size <= most for size in np.ravel(values)):
+            return f"{key} is in {unit}, and must be from {least} to {most}"
     return ""
 
 
@@ -57,7 +70,10 @@ def latex_fault(error: Exception) -> InputError:
     """Matplotlib's message holds LaTeX's whole log, in which an error begins with `!`."""
     lines = str(error).splitlines()
     cause = next((line.lstrip("! ") for line in lines if line.startswith("!")), lines[0])
-    return InputError(f"the style sets text.usetex, and LaTeX failed: {cause}")
+    return InputError(
+        f"the style sets text.usetex, and LaTeX failed: {cause.rstrip('.')}; Matplotlib needs "
+        "latex with the packages cm-super and type1cm"
+    )
 
 
 def _find(name: str, folder: Path) -> Path:
@@ -96,7 +112,8 @@ def _try_latex(settings: dict[str, str]) -> None:
     with warnings.catch_warnings(action="ignore"), matplotlib.style.context(["default", settings]):
         if matplotlib.rcParams["text.usetex"]:
             trial = matplotlib.figure.Figure(figsize=(1, 1))
-            trial.text(0, 0, "A $10^{-1}$")
+            for points in (7, 8, 10):  # LaTeX has a font for each size, and may lack some
+                trial.text(0, 0, "A $10^{-1}$", size=points)
             try:
                 for suffix in ("png", "pdf"):
                     trial.savefig(io.BytesIO(), format=suffix)

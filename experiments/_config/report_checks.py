@@ -1,6 +1,6 @@
 """Checking a `report:` key, in a config or as changed for a run that is already stored."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -55,6 +55,18 @@ def with_report_settings(config: Config, settings: Iterable[str]) -> Config:
     }
     mistakes.raise_any()
     return config.model_copy(update=changed)
+
+
+def common_figure_settings(settings: Sequence[str]) -> FigureSettings:
+    """For a folder that has no config of its own, and so takes only settings that suit any."""
+    known = [f"report.figures.{key}" for key in ("formats", "width", "height", "style")]
+    for setting in settings:
+        if setting.partition("=")[0].strip() not in known:
+            raise InputError(
+                f"--set {setting}: this folder has no config, and takes only {', '.join(known)}"
+            )
+    blank = Config(name="blank", problems=(), solvers=())
+    return with_report_settings(blank, settings).report.figures
 
 
 def _refuse_unless_of_report(setting: str) -> None:

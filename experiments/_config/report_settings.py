@@ -14,11 +14,13 @@ STUDIES = (
     "general", "square", "collection", "rectangular", "lp", "residuals", "precision", "benchmark",
     "preconditioned",
 )  # fmt: skip
+PAGE_INCHES = (1.5, 24)  # the least and the most for a side of a figure
 
 
 def _fits_a_page(inches: float) -> float:
-    if not 1 <= inches <= 24:
-        raise ValueError("is in inches, and must be from 1 to 24")
+    least, most = PAGE_INCHES
+    if not least <= inches <= most:
+        raise ValueError(f"is in inches, and must be from {least} to {most}")
     return inches
 
 

@@ -1,7 +1,7 @@
 """The paper's folder as one page, with the verdicts as CSV and Markdown, from stored numbers."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 import jinja2
 import pandas as pd
 
+from .._config.report_checks import common_figure_settings
 from .._report.formats import as_text
 from .._report.formats.as_html import environment
 from .._report.formats.as_terminal import paragraph
@@ -47,13 +48,13 @@ class _Contents:
     drawings: dict[str, dict[str, Any]] = field(default_factory=dict)
     unreadable: dict[str, str] = field(default_factory=dict)
 
-    def redraw(self, folder: Path) -> None:
+    def redraw(self, folder: Path, settings: Sequence[str]) -> None:
         name = folder.name
         if (folder / DRAWING).exists():
-            report = load_drawing(folder)
+            report = load_drawing(folder, settings)
             self.drawings[name] = read_drawing(folder).numbers
         elif (folder / MANIFEST).exists():
-            report = load_report(folder)
+            report = load_report(folder, settings)
             self.runs[name] = view(read_run(folder))
         else:
             return
@@ -62,16 +63,17 @@ class _Contents:
             # These histories are not the paper's, and would be most of the folder's size.
             plain = tuple(replace(section, figures=()) for section in report.sections)
             self.reports[name] = replace(report, sections=plain)
-        has_own_figures = any(folder.glob("figures/*.png"))
+        has_own_figures = any(folder.glob("figures/*.*"))
         write(report if has_own_figures else self.reports[name], folder)
 
 
-def write_paper(folder: Path) -> tuple[str, list[str]]:
+def write_paper(folder: Path, settings: Sequence[str] = ()) -> tuple[str, list[str]]:
     """Redraw everything. Returns the text to print, and the experiments that were unreadable."""
+    common_figure_settings(settings)  # a mistake must not pass for unreadable experiments
     record, contents = read_paper(folder), _Contents()
     for name in experiments():
         try:
-            contents.redraw(folder / name)
+            contents.redraw(folder / name, settings)
         except Exception as error:  # whatever it is, it must not cost the other experiments
             contents.unreadable[name] = without_paths(error)
     evidence = Evidence(contents.runs, contents.drawings)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from .._config.report_checks import with_report_settings
 from .._store.reading import StoredRun, read_run
+from .figures.canvas import font_caution
 from .model import ALL_TABLES, Report, Section
 from .progress import working_on
 from .tables.outcomes import failure_table, sampling, summary
@@ -34,7 +35,12 @@ def report_of(stored: StoredRun) -> Report:
     return Report(
         name=run.name,
         title=stored.config.title or run.name,
-        summary=(*stored.cautions, *notes, summary(run), *filter(None, [sampling(run)])),
+        summary=(
+            *stored.cautions,
+            *notes,
+            summary(run),
+            *filter(None, [sampling(run), font_caution(run.settings.figures)]),
+        ),
         sections=tuple(_with_file_names(sections)),
         provenance=stored.provenance,
         rows=run.rows,

@@ -1,7 +1,6 @@
 """What a solver is in the study, and how it is drawn. Both follow from the options in effect."""
 
 import json
-import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,42 +11,20 @@ from .._config.registry import BUILT_IN, NO_PRECONDITIONER, PRECONDITIONER, Buil
 
 @dataclass(frozen=True)
 class Style:
-    """Solvers differ in marker as well as colour, so that colour vision is never needed.
+    """A solver as the tables and figures know it.
 
     Attributes:
         identity: The method and whatever options set it apart, such as "cta" or "cta h=a".
-        hollow: Whether the marker is an outline, as it is for an equilibrated solver.
+        look: How its method is usually drawn, whatever the preconditioner, if it has such a look.
         preconditioner: What a built-in solver sets up and applies beside its products, if any.
     """
 
     identity: str
     group: Group
-    colour: str
-    marker: str
-    dashes: tuple[float, ...] = ()
-    hollow: bool = False
+    look: Look | None = None
+    is_equilibrated: bool = False
     preconditioner: str = ""
 
-
-_COLOURS = sorted(
-    {
-        look.colour
-        for solver in BUILT_IN.values()
-        for look in (solver.look, *solver.variants.values())
-        if look
-    }
-)
-_MARKERS = "oD^v*sPXpd<>h"
-# No built-in look has these, so that no other solver can be taken for a built-in one.
-_OTHER_DASHES = ((6, 1.5, 1, 1.5), (8, 2), (2, 1), (5, 1.5, 1, 1.5, 1, 1.5))
-_EQUILIBRATED_DASHES = (4, 2)
-_PRECONDITIONED_DASHES = {
-    NO_PRECONDITIONER: (1, 0.8),
-    "jacobi": (1, 2.5),
-    "ic": (3, 3),
-    "ilu": (6, 1),
-    "amg": (6, 1, 2.5, 1),
-}
 
 # These only say when to stop, and so set no solver apart.
 _STOPPING_OPTIONS = {"atol", "normal_rtol", "gap_rtol", "maxiter"}
@@ -59,18 +36,17 @@ def style_of(method: str, options: Mapping[str, Any], *, equilibrated: bool = Fa
     built_in = BUILT_IN.get(method)
     distinct = _distinct(built_in, options)
     identity = identity_of(method, **distinct)
-    colour, marker, dashes = (built_in and _look(built_in, distinct)) or _dealt(identity)
-    style = Style(identity, _group(built_in, distinct), colour, marker, dashes)
+    style = Style(identity, _group(built_in, distinct))
     if built_in:
-        style = replace(style, preconditioner=built_in.preconditioner(options))
+        look, preconditioner = _look(built_in, distinct), built_in.preconditioner(options)
+        style = replace(style, look=look, preconditioner=preconditioner)
     if not equilibrated:
         return style
     return replace(
         style,
         identity=f"{identity} equilibrated",
         group=Group.VARIANT if style.group is Group.PUBLISHED else style.group,
-        dashes=style.dashes or _EQUILIBRATED_DASHES,
-        hollow=True,
+        is_equilibrated=True,
     )
 
 
@@ -97,13 +73,8 @@ def _distinct(built_in: BuiltIn | None, options: Mapping[str, Any]) -> dict[str,
 
 
 def _look(built_in: BuiltIn, distinct: Mapping[str, Any]) -> Look | None:
-    """A preconditioner changes only the dashes of its method's look."""
     others = {name: value for name, value in distinct.items() if name != PRECONDITIONER}
-    look = built_in.variants.get(_words(others)) if others else built_in.look
-    if look is None or PRECONDITIONER not in distinct:
-        return look
-    dashes = _PRECONDITIONED_DASHES.get(str(distinct[PRECONDITIONER]))
-    return look._replace(dashes=dashes) if dashes else None
+    return built_in.variants.get(_words(others)) if others else built_in.look
 
 
 def _group(built_in: BuiltIn | None, distinct: Mapping[str, Any]) -> Group:
@@ -113,10 +84,3 @@ def _group(built_in: BuiltIn | None, distinct: Mapping[str, Any]) -> Group:
     if built_in.group is Group.PUBLISHED and departures != built_in.published:
         return Group.VARIANT
     return built_in.group
-
-
-def _dealt(identity: str) -> Look:
-    digest = zlib.crc32(identity.encode())
-    digest, colour = divmod(digest, len(_COLOURS))
-    digest, marker = divmod(digest, len(_MARKERS))
-    return Look(_COLOURS[colour], _MARKERS[marker], _OTHER_DASHES[digest % len(_OTHER_DASHES)])

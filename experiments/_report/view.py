@@ -165,6 +165,15 @@ def _words(column: str, value: Any) -> str:
     return str(value)
 
 
+def without_seeds(rows: pd.DataFrame) -> "pd.Series[str]":
+    """The name of each row's problem, less its seed."""
+    names = [
+        name if pd.isna(seed) else "".join(name.rsplit(f", seed {seed:.0f}", 1))
+        for name, seed in zip(rows["problem"], rows["seed"], strict=True)
+    ]
+    return pd.Series(names, rows.index)
+
+
 def tried(rows: pd.DataFrame) -> pd.DataFrame:
     """The cases that a solver had a chance at, whatever came of it."""
     return rows[~rows["status"].isin(("unavailable", "not_applicable"))]

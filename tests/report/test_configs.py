@@ -7,7 +7,6 @@ import pytest
 from tribench.experiments._config.load import load_experiment
 from tribench.experiments._config.report_settings import published_csv
 from tribench.experiments._config.shipped import shipped_configs
-from tribench.experiments._report.style import style_of
 
 PAPER = list(csv.DictReader(published_csv().splitlines()))
 SQUARE = sorted({line["experiment"] for line in PAPER if line["metric"] == "iterations"})
@@ -39,10 +38,3 @@ def test_every_published_experiment_stands_beside_a_run():
     configs = (load_experiment(name).config for name in shipped_configs())
     shown = {name for config in configs for name in config.report.published.values()}
     assert shown == {line["experiment"] for line in PAPER}
-
-
-@pytest.mark.parametrize("name", shipped_configs())
-def test_solvers_differ_without_colour(name):
-    solvers = load_experiment(name).config.solvers
-    styles = {style_of(s.method, s.options, equilibrated=s.equilibrate) for s in solvers}
-    assert len({(style.marker, style.dashes, style.hollow) for style in styles}) == len(styles)

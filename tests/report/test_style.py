@@ -47,18 +47,5 @@ def test_every_public_solver_has_a_record():
     assert methods == {solver.function for solver in BUILT_IN.values()}
 
 
-def test_changing_a_default_changes_the_style():
-    assert style_of("gmres", {"restart": 30}).dashes != style_of("gmres", {}).dashes
-
-
-@pytest.mark.parametrize(("method", "name"), [("cta", "ilu"), ("solve", "none")])
-def test_a_preconditioner_changes_only_the_dashes(method, name):
-    plain, changed = style_of(method, {}), style_of(method, {"preconditioner": name})
-    assert (changed.colour, changed.marker) == (plain.colour, plain.marker)
-    assert changed.dashes != plain.dashes
-
-
-def test_an_equilibrated_solver_keeps_its_colour_and_is_not_as_published():
-    plain, scaled = style_of("cta", {}), style_of("cta", {}, equilibrated=True)
-    assert (scaled.colour, scaled.marker) == (plain.colour, plain.marker)
-    assert (scaled.hollow, scaled.group) == (True, Group.VARIANT)
+def test_an_equilibrated_solver_is_not_as_published():
+    assert style_of("cta", {}, equilibrated=True).group is Group.VARIANT

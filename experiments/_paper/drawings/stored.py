@@ -1,11 +1,12 @@
 """Computing a drawing's numbers, storing them, and drawing from what is stored."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from ...._common.errors import InputError
-from ..._config.report_settings import FigureSettings
+from ..._config.report_checks import common_figure_settings
 from ..._report.model import Report
 from ..._run.provenance import describe_machine
 from ..._store.records import DRAWING, holds
@@ -25,12 +26,14 @@ def run_drawing(name: str, folder: Path) -> None:
     save(record, folder / DRAWING)
 
 
-def load_drawing(folder: Path) -> Report:
-    record = read_drawing(folder)
+def load_drawing(folder: Path, settings: Sequence[str] = ()) -> Report:
+    record, figures = read_drawing(folder), common_figure_settings(settings)
     try:
-        section = _DRAW[record.name](record.numbers, FigureSettings())
+        section = _DRAW[record.name](record.numbers, figures)
         for figure in section.figures:  # only drawing shows whether the numbers are whole
-            figure.pictures()
+            figure.draw()
+    except InputError:
+        raise
     except (LookupError, TypeError, ValueError) as error:
         raise InputError(f"{folder / DRAWING} is damaged: {error!r}") from None
     return Report(

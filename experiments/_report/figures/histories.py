@@ -1,55 +1,92 @@
-"""Plots of the residual against products."""
+"""Plots of the residual as a solve goes on, against products and against time."""
 
 from collections.abc import Iterator
-from itertools import islice
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from ..doubts import timing_note
 from ..model import Figure
-from ..view import CASE, RunView, answered, parts
-from .plot import Axis, Curve, plot_curves
+from ..view import CASE, Part, RunView, answered, parts, succeeded
+from .plot import Curve, Plot, plot_figure
+from .scales import Axis, accuracy_axis
+from .subjects import by_solver, first_few, one_problem, shown, subject, why_absent
 
-MOST_FIGURES = 24
+_MOST_BY_PRODUCTS, _MOST_BY_TIME = 24, 12
+_METHOD = (
+    "Between checks of the true residual, a curve shows the value that the method itself tracks. "
+    "An exact zero lies on the lower edge."
+)
 
 
 def history_figures(
     run: RunView, rows: pd.DataFrame, scale: Literal["linear", "symlog"] = "symlog"
 ) -> tuple[Figure, ...]:
-    """A figure for each case that has histories, up to MOST_FIGURES."""
-    return tuple(islice(_figures(run, answered(rows), scale), MOST_FIGURES))
+    """The residual against products, for the first cases that have histories."""
+    x = Axis("matrix–vector products", scale, heading="products with A or Aᵀ")
+
+    def figures() -> Iterator[Figure]:
+        for case in _cases(run, rows):
+            if plot := _plot(run, case, "products", x):
+                drawn = [curve.label for curve in plot.curves if len(curve.x)]
+                apart = "; ".join(label for label in drawn if label in run.preconditioners)
+                caution = apart and f"Products leave out the preconditioner or factors of: {apart}."
+                method = ["From a separate, untimed run.", _METHOD, caution]
+                name = case.name("history")
+                yield plot_figure(run, plot, name=name, kind="Residual history", method=method)
+
+    return first_few(figures(), _MOST_BY_PRODUCTS)
 
 
-def _figures(
-    run: RunView, rows: pd.DataFrame, scale: Literal["linear", "symlog"]
-) -> Iterator[Figure]:
-    for part in parts(rows, CASE):
-        keys = dict(zip(part.rows["solver"], part.rows["key"], strict=True))
-        curves = []
-        for label in run.solvers(part.rows):
-            if (history := run.history(keys[label])) is not None:
-                products, _, residuals = history
-                if (finite := np.isfinite(products + residuals)).any():
-                    style = run.styles[label]
-                    curves.append(Curve(label, style, products[finite], residuals[finite]))
-        if not any(curve.x.any() for curve in curves):  # as when b = 0
-            continue
-        problem = part.rows["problem"].iloc[0]
-        words = part.words if part.words.startswith(problem) else f"{problem} {part.words}".strip()
-        apart = "; ".join(curve.label for curve in curves if curve.label in run.preconditioners)
-        caution = f" Products leave out the preconditioner or factors of: {apart}." if apart else ""
-        yield plot_curves(
-            curves,
-            Axis("products with A or Aᵀ", scale),
-            Axis("relative residual", "log"),
-            run.settings.figures,
-            name=f"history {words}",
-            title=f"Residual history: {words}",
-            subject=words,
-            method=(
-                "From a separate, untimed run. Between checks of the true residual, a curve shows "
-                "the value that the method itself tracks. An exact zero lies on the lower edge."
-                f"{caution}"
-            ),
+def residual_time_figures(run: RunView, rows: pd.DataFrame) -> tuple[Figure, ...]:
+    """The residual against time. A looser tolerance would only show the start of the same curve."""
+    tightest = rows["rtol"] == rows.groupby(["problem", "rhs"])["rtol"].transform("min")
+    plots = (
+        (case, _plot(run, case, "seconds", Axis("seconds", "log")))
+        for case in _cases(run, rows[tightest])
+    )
+    source = "From a separate run, whose times are scaled to the timed one. Set-up is included."
+    figures = (
+        plot_figure(
+            run,
+            plot,
+            name=case.name("residual time"),
+            kind="Residual against time",
+            method=[source, _METHOD, timing_note(case.rows)],
         )
+        for case, plot in plots
+        if plot
+    )
+    return first_few(figures, _MOST_BY_TIME)
+
+
+def _cases(run: RunView, rows: pd.DataFrame) -> Iterator[Part]:
+    """Those with any history, named after their problems. Each has its turn before a next seed."""
+    rows = rows.sort_values("seed", kind="stable", na_position="first")
+    for part in parts(rows, CASE):
+        own, problem = shown(run, part.rows), part.rows["problem"].iloc[0]
+        if any(map(run.history, own["key"])):
+            words = part.words if part.words.startswith(problem) else f"{problem} {part.words}"
+            yield Part(words, part.series, own)
+
+
+def _plot(run: RunView, case: Part, work: Literal["products", "seconds"], x: Axis) -> Plot | None:
+    curves = [_curve(run, label, own, work) for label, own in by_solver(run, case.rows)]
+    if not any(curve.x.any() for curve in curves):  # as when b = 0
+        return None
+    words = subject(run, case.rows, one_problem(answered(case.rows).iloc[0]))
+    # A slope in time would show progress during the set-up, when there is none.
+    return Plot(words, curves, x, accuracy_axis("relative residual"), steps=work == "seconds")
+
+
+def _curve(run: RunView, label: str, own: pd.DataFrame, work: str) -> Curve:
+    if answered(own).empty:
+        return Curve(label, remark=why_absent(own))
+    is_solved = succeeded(own).all()
+    if history := run.history(own["key"].iloc[0]):
+        x, y = getattr(history, work), history.residuals
+        if (known := np.isfinite(x) & np.isfinite(y)).any():
+            is_last = np.arange(known.sum()) == known.sum() - 1
+            return Curve(label, x[known], y[known], crossed=is_last & ~is_solved)
+    return Curve(label, remark="no history" if is_solved else "failed, no history")

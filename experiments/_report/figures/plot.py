@@ -1,153 +1,201 @@
-"""Plots of curves, one for each solver."""
+"""Plots with a curve for each solver, and a legend beneath."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, Literal
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, NullFormatter
 from numpy.typing import NDArray
 
+from ..._config.registry import Look
 from ..._config.report_settings import FigureSettings
-from ..cells import tolerance
-from ..formats.layout import printable
 from ..model import Figure
-from ..style import Style
-from .canvas import Canvas, make_figure
+from ..view import RunView
+from .canvas import COLUMN_INCHES, Canvas, make_figure, size_of
+from .lettering import POINTS_PER_INCH, add_legend, set_plain, wrapped
+from .looks import LineOptions, line_options, looks_of
+from .scales import Axis, set_axis
 
-_CROSS: dict[str, Any] = {"color": "k", "linestyle": "", "marker": "x", "ms": 8, "mew": 0.7}
+_PLOT_INCHES = 2.6  # the height without a legend, in a figure that is one column wide
+_LEGEND_SHARE = 0.3  # of the height, at most
+_MANY_POINTS = 30  # of one solver, beyond which full-sized markers would hide each other
+
+Numbers = NDArray[Any]
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """A solver's line. `crossed` flags the points of runs that missed their tolerance."""
+    """A solver's points. Without any, it still stands in the legend.
+
+    Attributes:
+        remark: What the legend says after its name.
+        crossed: Flags the points of runs that missed their tolerance.
+        spread: The least and the greatest y behind each point.
+        fit: The x and y of a line to draw in place of joining the points.
+        failed_at: The x of each run that failed, which is marked above the plot.
+        look: For a curve that is no solver of this run.
+    """
 
     label: str
-    style: Style
-    x: NDArray[Any]
-    y: NDArray[Any]
+    x: Numbers = field(default_factory=lambda: np.zeros(0))
+    y: Numbers = field(default_factory=lambda: np.zeros(0))
+    remark: str = ""
     crossed: NDArray[np.bool_] | None = None
+    spread: tuple[Numbers, Numbers] | None = None
+    fit: tuple[Numbers, Numbers] | None = None
+    failed_at: Numbers = field(default_factory=lambda: np.zeros(0))
+    look: Look | None = None
 
 
 @dataclass(frozen=True)
-class Axis:
-    label: str
-    scale: Literal["linear", "log", "symlog"] = "linear"
-    limits: tuple[float, float] | None = None
-    ticks: Sequence[float] | None = None
+class Plot:
+    """What one figure holds.
+
+    Attributes:
+        subject: What was solved, in words, which stands above the axes.
+        steps: Whether each y holds until the next x.
+    """
+
+    subject: str
+    curves: Sequence[Curve]
+    x: Axis
+    y: Axis
+    steps: bool = False
+    legend_title: str = ""
 
 
-def plot_curves(
-    curves: Sequence[Curve],
-    x: Axis,
-    y: Axis,
-    settings: FigureSettings,
+def plot_figure(
+    run: RunView,
+    plot: Plot,
     *,
     name: str,
-    title: str,
-    method: str,
-    subject: str,
-    steps: bool = False,
+    kind: str,
+    method: Iterable[str],
+    numbers: pd.DataFrame | None = None,
 ) -> Figure:
-    """A column-wide plot, with `subject` above it and its legend beneath.
+    """The figure of a plot.
 
-    On a logarithmic y axis, zeros lie on the lower edge.
+    Args:
+        kind: The start of its caption.
+        method: The sentences under it. Empty ones are dropped.
+        numbers: For its CSV file, if the points of the curves do not tell all.
     """
-    labels = [_shortened(curve.label) for curve in curves]
-    has_crosses = any(curve.crossed is not None and curve.crossed.any() for curve in curves)
-    labels += ["missed its tolerance"] * has_crosses
-    columns = 2 if max(map(len, labels)) <= 26 else 1
-    legend_inches = 0.145 * -(-len(labels) // columns)
-
-    def draw(canvas: Canvas) -> None:
-        axes = canvas.add_subplot()
-        axes.set_title(_shortened(subject), parse_math=False)
-        _set_axes(axes, x, y)
-        limits = y.limits or (_log_limits(curves) if y.scale == "log" else None)
-        if limits:
-            axes.set_ylim(limits)
-        floor = limits[0] if limits and y.scale == "log" else -np.inf
-        handles = [
-            _draw_curve(axes, curve, floor, phase=i / len(curves), steps=steps)
-            for i, curve in enumerate(curves)
-        ]
-        handles += [Line2D([], [], **_CROSS)] * has_crosses
-        if x.limits:
-            axes.set_xlim(x.limits)
-        elif x.scale != "log":
-            axes.set_xlim(left=0)
-        legend = canvas.legend(
-            handles,
-            ["?"] * len(handles),
-            loc="outside lower center",
-            ncols=columns,
-            frameon=False,
-            columnspacing=1,
-            handlelength=2.6,
-            labelspacing=0.35,
-        )
-        # Set afterwards, since Matplotlib hides a label that begins with an underscore.
-        for text, label in zip(legend.get_texts(), labels, strict=True):
-            text.set(text=label, parse_math=False)
-
-    numbers = pd.concat(
-        pd.DataFrame({"solver": c.label, x.label: c.x, y.label: c.y}) for c in curves
-    )
-    aspect = (2.65 + legend_inches) / 3.5
+    if numbers is None:
+        x, y = (axis.heading or axis.label for axis in (plot.x, plot.y))
+        numbers = pd.concat(pd.DataFrame({"solver": c.label, x: c.x, y: c.y}) for c in plot.curves)
+    width, _ = size_of(run.settings.figures)
     return make_figure(
-        draw, settings, name=name, title=title, method=method, aspect=aspect, numbers=numbers
+        partial(_paint, run, plot),
+        run.settings.figures,
+        name=name,
+        title=f"{kind}: {plot.subject}",
+        method=" ".join(filter(None, method)),
+        aspect=_PLOT_INCHES / math.sqrt(COLUMN_INCHES * width),  # a wide plot is flatter
+        numbers=numbers,
     )
 
 
-def _set_axes(axes: Axes, x: Axis, y: Axis) -> None:
-    axes.set(xlabel=x.label, ylabel=y.label, yscale=y.scale, axisbelow=True)
-    axes.set_xscale(x.scale, **({"linthresh": 1, "linscale": 0.3} if x.scale == "symlog" else {}))
-    for axis, wanted in ((axes.xaxis, x), (axes.yaxis, y)):
-        if wanted.ticks is not None:
-            axis.set_ticks(wanted.ticks)
-            axis.set_ticks([], minor=True)
-        axis.set_major_formatter(FuncFormatter(_tick))
-        axis.set_minor_formatter(NullFormatter())
+def _paint(run: RunView, plot: Plot, canvas: Canvas) -> None:
+    axes, curves, settings = canvas.add_subplot(), plot.curves, run.settings.figures
+    xs = np.concatenate([np.r_[curve.x, curve.failed_at] for curve in curves])
+    ys = np.concatenate([np.r_[c.y, *(c.spread or ()), *(c.fit or ())[1:]] for c in curves])
+    x_range, y_range = set_axis(axes, "x", plot.x, xs), set_axis(axes, "y", plot.y, ys)
+
+    solvers = looks_of(run, [curve.label for curve in curves if not curve.look])
+    looks = [line_options(c.look) if c.look else solvers[c.label] for c in curves]
+    entries = []
+    for i, (curve, look) in enumerate(zip(curves, looks, strict=True)):
+        name = settings.names.get(curve.label, curve.label)
+        x, y = np.clip(curve.x, *x_range), np.clip(curve.y, *y_range)
+        if curve.fit:
+            line = _draw_fitted(axes, x, y, look, curve.fit)
+        else:
+            line = _draw_joined(axes, x, y, look, i / len(curves), plot.steps)
+        line.set_label(name)  # by which a user finds it
+        if curve.spread:
+            axes.vlines(x, *np.clip(curve.spread, *y_range), color=look["color"], linewidth=0.6)
+        if curve.crossed is not None:
+            axes.plot(x[curve.crossed], y[curve.crossed], **_cross())
+        entries.append(
+            (Line2D([], [], **look), f"{name}: {curve.remark}" if curve.remark else name)
+        )
+    if any(curve.crossed is not None and curve.crossed.any() for curve in curves):
+        entries.append((Line2D([], [], **_cross()), "missed its tolerance"))
+    _mark_failures(axes, [(c.failed_at, look) for c, look in zip(curves, looks, strict=True)])
+
+    _add_title(axes, plot.subject, canvas.get_figwidth())
+    _fit_legend(canvas, settings, entries, plot.legend_title)
 
 
-def _tick(value: float, _position: int) -> str:
-    return f"{value:,g}" if value == 0 or 0.01 <= abs(value) < 1e5 else tolerance(value)
+def _add_title(axes: Axes, words: str, inches: float) -> None:
+    title = axes.set_title("?")
+    # It is centred over the axes, which start some five letters' heights from the left.
+    points = inches * POINTS_PER_INCH - 5.5 * rcParams["font.size"]
+    set_plain(title, "\n".join(wrapped(words, title.get_fontproperties(), points)))
 
 
-def _log_limits(curves: Sequence[Curve]) -> tuple[float, float]:
-    """At least a decade. If there are zeros, the lower edge is below the rounding level of 1."""
-    values = np.concatenate([curve.y for curve in curves])
-    powers = np.log10(values[(values > 0) & np.isfinite(values)])
-    low, high = (powers.min(), powers.max()) if len(powers) else (0.0, 0.0)
-    if (values == 0).any():
-        low = min(low, -16.0)
-    margin = max(0.04 * (high - low), 0.55 - (high - low) / 2)
-    return 10 ** max(low - margin, -300), 10 ** min(high + margin, 300)
+def _fit_legend(
+    canvas: Canvas, settings: FigureSettings, entries: Sequence[tuple[Line2D, str]], title: str
+) -> None:
+    """If the height is set, the legend's type shrinks to fit. If not, the figure grows."""
+    add, height = partial(add_legend, canvas, entries, title=title), canvas.get_figheight()
+    if size_of(settings)[1]:
+        add(most_inches=_LEGEND_SHARE * height, scales=[0.93**step for step in range(20)])
+        return
+    # Type that is a little smaller may allow another column, but a user's size is kept.
+    scales = [1.0] if settings.style.keys() & {"font.size", "legend.fontsize"} else [1, 0.87, 1]
+    inches = add(most_inches=height * _LEGEND_SHARE / (1 - _LEGEND_SHARE), scales=scales)
+    canvas.set_figheight(round(max(height + inches, inches / _LEGEND_SHARE), 2))
 
 
-def _draw_curve(axes: Axes, curve: Curve, floor: float, *, phase: float, steps: bool) -> Line2D:
-    style, y = curve.style, np.maximum(curve.y, floor)
-    look: dict[str, Any] = {
-        "color": style.colour,
-        "linestyle": (0, style.dashes) if style.dashes else "-",
-        "marker": style.marker,
-        "markersize": 7 if style.marker == "*" else 4.5,
-        "markerfacecolor": "white" if style.hollow else style.colour,
-        "markeredgewidth": 0.8 if style.hollow else 0.3,
-    }
-    # Markers lie at even distances along the line. `phase` keeps those of equal curves apart.
-    spacing = (0.04 + 0.25 * phase, 0.25) if len(y) > 5 else None
+def _draw_joined(
+    axes: Axes, x: Numbers, y: Numbers, look: LineOptions, phase: float, steps: bool
+) -> Line2D:
+    """Markers lie at even distances along a long line. `phase` keeps equal curves' apart."""
+    if steps and len(x):  # Matplotlib puts markers only at points, and a long step has none
+        finer = np.union1d(x, np.geomspace(x[0], x[-1], 100)[1:-1])
+        x, y = finer, y[np.searchsorted(x, finer, side="right") - 1]
+    spacing = (0.03 + 0.3 * phase, 0.3) if len(y) > 12 else None
     drawstyle = "steps-post" if steps else "default"
-    (line,) = axes.plot(curve.x, y, markevery=spacing, drawstyle=drawstyle, **look)
-    axes.plot(curve.x[-1:], y[-1:], **look)
-    if curve.crossed is not None:
-        axes.plot(curve.x[curve.crossed], y[curve.crossed], **_CROSS)
+    (line,) = axes.plot(x, y, markevery=spacing, drawstyle=drawstyle, **look)
+    if spacing:
+        axes.plot(x[-1:], y[-1:], **_markers(look, 1))
     return line
 
 
-def _shortened(text: str) -> str:
-    """What fits across a column."""
-    return printable(text if len(text) <= 52 else text[:51] + "…")
+def _draw_fitted(
+    axes: Axes, x: Numbers, y: Numbers, look: LineOptions, fit: tuple[Numbers, Numbers]
+) -> Line2D:
+    axes.plot(*fit, **look)[0].set_marker("")
+    return axes.plot(x, y, **_markers(look, len(x)))[0]
+
+
+def _mark_failures(axes: Axes, failures: Sequence[tuple[Numbers, LineOptions]]) -> None:
+    """In a strip above the plot, with a line for each solver, where none can seem quick."""
+    if not (failures := [(x, look) for x, look in failures if len(x)]):
+        return
+    height = min(0.035 + 0.045 * len(failures), 0.4)
+    strip = axes.inset_axes((0, 1.02, 1, height), sharex=axes, facecolor="#80808026")
+    for line, (x, look) in enumerate(failures):
+        strip.plot(x, np.full(len(x), line), **_markers(look, len(x)))
+    strip.set_ylim(len(failures) - 0.2, -0.8)
+    strip.set_yticks([(len(failures) - 1) / 2], ["failed"])
+    strip.tick_params(which="both", length=0, labelbottom=False)
+    strip.spines[:].set_visible(False)
+    strip.grid(False)
+
+
+def _markers(look: LineOptions, count: int) -> LineOptions:
+    size = look["markersize"] * (0.5 if count > _MANY_POINTS else 1)
+    return look | {"linestyle": "", "markersize": size}
+
+
+def _cross() -> LineOptions:
+    look = {"color": rcParams["text.color"], "linestyle": "", "marker": "x", "zorder": 2.2}
+    return look | {"markersize": 1.8 * rcParams["lines.markersize"], "markeredgewidth": 0.7}

@@ -1,7 +1,6 @@
 """Dolan–Moré performance profiles."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,9 @@ from ..doubts import timing_note
 from ..model import Figure
 from ..shares import is_sample, weights_of
 from ..view import CASE, Part, RunView, answered, succeeded
-from .plot import Axis, Curve, plot_curves
+from .plot import Curve, Plot, plot_figure
+from .scales import Axis
+from .subjects import by_solver, many_problems, shown, subject
 
 # Every cost counts as at least this, so that a system solved for free (b = 0) has a ratio.
 _LEAST_COST = {"seconds": 1e-9, "products": 1.0}
@@ -71,39 +72,41 @@ def _comparable(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     return rows[~rows["solver"].isin(absent) & ~cases.isin(lacking)], notes
 
 
-def profile_figures(run: RunView, part: Part) -> Iterator[Figure]:
+def profile_figures(run: RunView, part: Part, condition: str = "") -> Iterator[Figure]:
+    """Among the solvers shown, so that the best cost is always that of a curve in the figure.
+
+    Args:
+        condition: Words for what these solvers have in common.
+    """
+    chosen = shown(run, part.rows)
     for cost, name in _NAMES.items():
-        entered, apart = run.by_products(part.rows) if cost == "products" else (part.rows, "")
+        entered, apart = run.by_products(chosen) if cost == "products" else (chosen, "")
         rows, notes = _comparable(entered)
         ratios = performance_ratios(rows, cost)
-        solvers = [label for label in run.solvers(rows) if label in ratios]
+        solvers = [label for label, _ in by_solver(run, rows) if label in ratios]
         if len(solvers) < 2 or len(ratios) < 2:
             continue
         values = ratios.to_numpy()
         end = 2 * max(5.0, float(values[np.isfinite(values)].max(initial=1.0)))
         weights = weights_of(rows).groupby(_cases(rows)).first()
-        curves = [
-            Curve(label, run.styles[label], *share_within(ratios[label], weights, end))
-            for label in solvers
-        ]
-        figure = plot_curves(
-            curves,
+        plot = Plot(
+            subject(run, rows, many_problems(rows), condition),
+            [Curve(label, *share_within(ratios[label], weights, end)) for label in solvers],
             Axis(f"{name} / best {name}", "log", limits=(1, end * 1.15)),
             Axis("share of problems solved", limits=(-0.02, 1.02)),
-            run.settings.figures,
-            name=part.name(f"profile {name}"),
-            title=part.title(f"Performance profile by {name}"),
-            subject=", ".join(filter(None, [f"{len(ratios):,} problems", part.words])),
-            method=(
-                f"The share of all {len(ratios):,} problems that a solver solved within a given "
-                f"factor of the best {name} among those that solved it. Only verified successes "
-                "count, so a quick failure never wins."
-            ),
             steps=True,
         )
-        sentences = [figure.method, *notes, apart, timing_note(rows) if cost == "seconds" else ""]
-        if is_sample(rows):
-            sentences.append("The shares are weighted to the collection.")
-        if silent := [label for label in run.solvers(rows) if label not in solvers]:
-            sentences.append(f"Left out for reporting no {name}: {', '.join(silent)}.")
-        yield replace(figure, method=" ".join(filter(None, sentences)))
+        silent = [label for label in run.solvers(rows) if label not in solvers]
+        method = [
+            f"The share of all {len(ratios):,} problems that a solver solved within a given "
+            f"factor of the best {name} among those that solved it. Only verified successes "
+            "count, so a quick failure never wins.",
+            "Only the solvers shown compete." if len(chosen) < len(part.rows) else "",
+            *notes,
+            apart,
+            timing_note(rows) if cost == "seconds" else "",
+            "The shares are weighted to the collection." if is_sample(rows) else "",
+            f"Left out for reporting no {name}: {', '.join(silent)}." if silent else "",
+        ]
+        kind = f"Performance profile by {name}"
+        yield plot_figure(run, plot, name=part.name(f"profile {name}"), kind=kind, method=method)

@@ -9,8 +9,10 @@ from ..._store.row import OWN
 from .. import cells
 from ..doubts import timing_note
 from ..figures.budgets import budget_figure
-from ..figures.histories import history_figures
+from ..figures.growth import growth_figures
+from ..figures.histories import history_figures, residual_time_figures
 from ..figures.profiles import profile_figures
+from ..figures.work_precision import work_precision_figures
 from ..model import Cell, Section, Table
 from ..shares import is_sample
 from ..tables.breakdowns import solved_by_budget, solved_by_size
@@ -18,10 +20,10 @@ from ..tables.error import error_summary
 from ..tables.grid import Column, Quantity, median, solver_table, successes, timing_mark
 from ..tables.match import match_quantities
 from ..tables.outcomes import claims_table, sampling, status_table
-from ..tables.problems import problem_table, without_seeds
+from ..tables.problems import problem_table
 from ..tables.quantities import quantities, unless_solved
 from ..tables.setup import setup_summary
-from ..view import Part, RunView, answered, parts, succeeded, tried
+from ..view import Part, RunView, answered, parts, succeeded, tried, without_seeds
 
 MOST_PROBLEMS = 60  # beyond this, the table of all runs serves better than a line for each
 
@@ -40,7 +42,10 @@ def sections(run: RunView) -> Iterator[Section]:
             tables += [solved_by_size(run, part), *solved_by_budget(run, part)]
             figures += budget_figure(run, part)
         yield Section(part.title("Results"), tuple(tables), tuple(figures))
+    yield Section("Time against size", figures=growth_figures(run, run.available))
+    yield Section("Work against precision", figures=work_precision_figures(run, run.available))
     yield Section("Residual histories", figures=history_figures(run, run.available))
+    yield Section("Residual against time", figures=residual_time_figures(run, run.available))
 
 
 def _summary(run: RunView, part: Part) -> Table:

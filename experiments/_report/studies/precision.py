@@ -1,19 +1,20 @@
 """Runtime against the precision asked for, beside the paper's points."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import pandas as pd
 
+from ..._config.registry import BUILT_IN
 from .. import cells
 from ..doubts import timing_note
-from ..figures.plot import Axis, Curve, plot_curves
+from ..figures.plot import Curve, Plot, plot_figure
+from ..figures.scales import Axis
+from ..figures.subjects import by_solver, one_problem, shown, subject, why_absent
 from ..model import Figure, Line, Section, Table
-from ..style import style_of
 from ..tables import published
 from ..tables.grid import quantity_table
 from ..tables.quantities import quantities
-from ..view import Part, RunView, answered, parts, succeeded
+from ..view import Part, RunView, answered, parts, succeeded, tried
 
 
 def sections(run: RunView) -> Iterator[Section]:
@@ -41,13 +42,13 @@ def _tables(run: RunView, part: Part, paper: pd.DataFrame) -> Iterator[Table]:
         points = tuple(published.cell(printed.get(rtol)) for rtol in by_rtol)
         paper_lines.append(Line(f"{solver} (paper)", points, "The paper's own figures"))
     cases = {f"rtol {cells.tolerance(rtol)}": rows for rtol, rows in by_rtol.items()}
-    shown = quantities(
+    measured = quantities(
         run,
         part.rows,
         lambda row: "" if row["status"] == "solved" else f"ended at {row['residual']:.1e}",
     )
-    del shown["iterations"], shown["quality"]
-    for name, quantity in shown.items():
+    del measured["iterations"], measured["quality"]
+    for name, quantity in measured.items():
         lines = paper_lines if name == "runtime" else []
         notes = [
             "A run that missed its tolerance shows the residual it ended at.",
@@ -58,29 +59,36 @@ def _tables(run: RunView, part: Part, paper: pd.DataFrame) -> Iterator[Table]:
 
 
 def _figure(run: RunView, part: Part, paper: pd.DataFrame) -> Iterator[Figure]:
-    rows = answered(part.rows[part.rows["rtol"] > 0])
-    if rows.empty:
+    rows = shown(run, part.rows[part.rows["rtol"] > 0])
+    if answered(rows).empty:
         return
-    curves = []
-    for label in run.solvers(rows):
-        own = rows[rows["solver"] == label]
-        x, y, missed = own["rtol"].to_numpy(), own["seconds"].to_numpy(), ~succeeded(own)
-        curves.append(Curve(label, run.styles[label], x, y, missed.to_numpy()))
+    curves = [_curve(label, own) for label, own in by_solver(run, rows)]
     for solver, own in paper.groupby("solver", sort=False):
-        style = replace(style_of(str(solver).lower(), {}), dashes=(1, 1.5), hollow=True)
+        look = BUILT_IN[str(solver).lower()].look
         x, y = own["tolerance"].to_numpy(), own["value"].to_numpy(dtype=float)
-        curves.append(Curve(f"{solver} (paper)", style, x, y))
-    yield plot_curves(
+        curves.append(
+            Curve(f"{solver} (paper)", x, y, look=look and look._replace(dashes=(1, 1.5)))
+        )
+    plot = Plot(
+        subject(run, rows, one_problem(answered(rows).iloc[0])),
         curves,
-        Axis("rtol", "log", ticks=sorted({*rows["rtol"], *paper["tolerance"]})),
+        Axis("tolerance asked for", "log", heading="rtol"),
         Axis("seconds", "log"),
-        run.settings.figures,
-        name=part.name("precision"),
-        title=part.title("Runtime against precision"),
-        subject=part.words,
-        method=(
-            "A crossed-out point missed its tolerance, so its time is only what the attempt cost. "
-            "Dotted lines are the paper's, from MATLAB on unnamed hardware: compare slopes and "
-            f"gaps, never heights. {timing_note(rows)}"
-        ).rstrip(),
     )
+    method = [
+        "A crossed-out point missed its tolerance, so its time is only what the attempt cost.",
+        "Dotted lines are the paper's, from MATLAB on unnamed hardware: compare slopes and gaps, "
+        "never heights." * (not paper.empty),
+        timing_note(rows),
+    ]
+    name = part.name("precision")
+    yield plot_figure(run, plot, name=name, kind="Runtime against precision", method=method)
+
+
+def _curve(label: str, runs: pd.DataFrame) -> Curve:
+    own = answered(runs)
+    if own.empty:
+        return Curve(label, remark=why_absent(runs))
+    x, y, missed = own["rtol"].to_numpy(), own["seconds"].to_numpy(), ~succeeded(own).to_numpy()
+    lost = len(tried(runs)) - len(own)
+    return Curve(label, x, y, remark=f"{lost} more failed" if lost else "", crossed=missed)

@@ -29,6 +29,13 @@ _COSTS = {
     "Time": "seconds",
     "Time without set-up": "iterating",
 }
+_CONDITIONS = {
+    NO_PRECONDITIONER: "without a preconditioner",
+    "jacobi": "with the Jacobi preconditioner",
+    "ic": "with incomplete Cholesky",
+    "ilu": "with incomplete LU",
+    "amg": "with algebraic multigrid",
+}
 _METHOD = (
     "Each column has the matrices to which both methods and its preconditioner apply. Every "
     "outcome but a verified success counts as unsolved. Ratios are CTA's cost over that of "
@@ -184,4 +191,5 @@ def _profiles(run: RunView, part: Part) -> Iterator[Figure]:
     for name, rows in tried(part.rows).groupby("preconditioner", sort=False):
         counts = rows.groupby("solver")["problem"].transform("size")
         words = ", ".join(filter(None, [f"with {name}", part.words]))
-        yield from profile_figures(run, Part(words, part.series, rows[counts == counts.max()]))
+        alike = Part(words, part.series, rows[counts == counts.max()])
+        yield from profile_figures(run, alike, _CONDITIONS.get(str(name), f"with {name}"))

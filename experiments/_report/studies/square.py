@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from .. import cells
+from ..figures.growth import growth_figures
 from ..figures.histories import history_figures
 from ..model import Line, Section, Table
 from ..tables import published
@@ -24,6 +25,7 @@ def sections(run: RunView) -> Iterator[Section]:
     for part in parts(run.available):
         tables = tuple(_tables(run, part))
         yield Section(part.title("Results"), tables, history_figures(run, part.rows))
+    yield Section("Time against size", figures=growth_figures(run, run.available))
 
 
 def _tables(run: RunView, part: Part) -> Iterator[Table]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..cells import tolerance
 from ..model import Cell, Line, Table
-from ..view import Part, RunView, succeeded
+from ..view import Part, RunView, succeeded, without_seeds
 from .grid import Column, Measure, Quantity, single, timing_mark
 
 _FAILED_COST = "A run that failed shows its status, and in brackets what it had spent."
@@ -16,15 +16,6 @@ _SPREAD = (
     "Over several seeds: the median, and in brackets the least and the most, of all the runs that "
     "returned an x."
 )
-
-
-def without_seeds(rows: pd.DataFrame) -> "pd.Series[str]":
-    """The name of each row's problem, less its seed."""
-    names = [
-        name if pd.isna(seed) else "".join(name.rsplit(f", seed {seed:.0f}", 1))
-        for name, seed in zip(rows["problem"], rows["seed"], strict=True)
-    ]
-    return pd.Series(names, rows.index)
 
 
 def problem_table(run: RunView, part: Part, name: str, quantity: Quantity) -> Table:
