@@ -77,7 +77,7 @@ def test_numbers_are_converted_by_the_type_of_their_field(tmp_path):
           - {use: cta, order: 2.0, enhanced: TRUE, label: 1.50}
         """,
     )
-    assert (config.name, config.seed, config.rtol) == ("12e3", 10, (1e-15,))
+    assert (config.name, config.seed, config.rtol) == ("12e3", (10,), (1e-15,))
     assert repr(config.limits.products) == "10000"
     assert (
         repr((config.problems[0].n, config.problems[0].parameters)) == "((1000,), {'theta': 1.0})"

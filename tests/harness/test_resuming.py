@@ -45,7 +45,7 @@ def stored(tmp_path_factory):
         ("name=other", {"retry": True}, "Redoing 2 stored rows: --retry"),
         ("name=other", {"force": True}, "Redoing 3 stored rows: --force"),
         ("limits.seconds=9", {}, "Redoing 3 stored rows: the limits"),
-        ("rtol=1e-3", {}, "Redoing 3 stored rows: rhs, seed, rtol"),
+        ("rtol=1e-3", {}, "Redoing 3 stored rows: rhs, b, seed, rtol"),
         ("threads=2", {}, "Redoing 3 stored rows: the solver's code, options"),
         ("match=mine.py:good", {}, "Redoing 3 stored rows: the match or distance_from solver"),
         ("problems.0.n=[4, 5]", {}, "Keeping 2 rows"),

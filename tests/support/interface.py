@@ -53,7 +53,7 @@ def _function(subject, function):
     for place, parameter in enumerate(inspect.signature(function).parameters.values()):
         name, kind = parameter.name, parameter.kind
         if kind is parameter.VAR_KEYWORD:
-            hint = typing.get_type_hints(function).get(name)
+            hint = parameter.annotation
             is_listed = typing.get_origin(hint) is typing.Unpack
             keys = typing.get_args(hint)[0].__annotations__ if is_listed else ["anything"]
             yield from (f"{subject}: takes {key} by name" for key in keys)
