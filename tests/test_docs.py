@@ -4,23 +4,17 @@ import re
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pandas as pd
 import pytest
 
+from support.manual import ROOT, examples
 from tribench.experiments._config.load import load_experiment
 
-ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def examples(page):
-    """The language, the file name if the first line gives one, and the text of each example."""
-    text = page.read_text(encoding="utf-8")
-    for language, body in re.findall(r"(?ms)^```(python|yaml|matlab)\n(.*?)^```", text):
-        named = re.match(r"[#%] ([\w.-]+\.(?:py|yaml|m))\n", body)
-        yield language, named and named[1], body
+LANGUAGES = ("python", "yaml", "matlab")
+# The tutorial has a test of its own.
+WITH_EXAMPLES = [p for p in PAGES if any(examples(p, LANGUAGES)) and p.name != "tutorial.md"]
 
 
 def run_python(*arguments, folder):
@@ -28,11 +22,11 @@ def run_python(*arguments, folder):
     assert done.returncode == 0, done.stderr
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if any(examples(p))], ids=lambda p: p.name)
+@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda p: p.name)
 def test_examples(page, tmp_path):
     """Python runs top to bottom, and configs load. A config with a file name is also run."""
     script = ""
-    for language, name, body in examples(page):
+    for language, name, body in examples(page, LANGUAGES):
         if language == "python" and not name:
             script += body
             continue

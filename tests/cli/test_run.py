@@ -114,7 +114,9 @@ def test_failures_give_a_message_and_a_status(tmp_path, monkeypatch, arguments, 
     assert not (tmp_path / "results").exists()
 
 
-@pytest.mark.parametrize("function", ["_config.problem_entries.matching_files", "_run.matrices.select"])
+@pytest.mark.parametrize(
+    "function", ["_config.problem_entries.matching_files", "_run.matrices.select"]
+)
 def test_a_fault_of_ours_is_not_blamed_on_the_config(tmp_path, monkeypatch, function):
     study = Study(tmp_path, "problems: [{file: mine.py}, {suitesparse: {}}]\nsolvers: [cta]")
     monkeypatch.setattr(f"tribench.experiments.{function}", lambda *_: int("x"))
