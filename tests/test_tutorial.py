@@ -46,7 +46,6 @@ def test_from_a_solver_and_a_csv_to_a_paper_and_a_notebook(tmp_path):
     *commands, typeset = COMMANDS
     printed = execute(tmp_path, "sh", "-ec", "".join(commands))
     assert re.search(r"plate-6400 +3 of 3 failed", printed)
-    assert ()
 
     (tmp_path / "script.py").write_text("\n".join(CELLS), encoding="utf-8")
     assert re.search("dense +solved", execute(tmp_path, sys.executable, "script.py"))

@@ -20,6 +20,7 @@ from .held import HeldFunction, hold
 from .registry import BUILT_IN
 from .signatures import Signature, written_signature
 
+UNNAMED = "unnamed"  # what a lambda is called
 _MAIN = "__main__"
 
 
@@ -65,7 +66,7 @@ class CodeFinder:
         module = getattr(function, "__module__", None) or ""
         if (ours := BUILT_IN.get(name.replace("_", "-"))) and ours.function is function:
             return ours.name
-        name = name if name.isidentifier() else "function"
+        name = name if name.isidentifier() else UNNAMED
         home = sys.modules.get(module) if module != _MAIN else None
         if getattr(home, name, None) is function and _is_on_disk(module, self.folder):
             return f"{module}:{name}"
@@ -84,8 +85,7 @@ def _is_on_disk(module: str, folder: Path) -> bool:
 
 
 def _held(function: Callable[..., Any], name: str, folder: Path) -> UserCode:
-    code = getattr(getattr(function, "func", function), "__code__", None)
-    return UserCode(Path(code.co_filename if code else name), _MAIN, name, folder, hold(function))
+    return UserCode(Path(name), _MAIN, name, folder, hold(function))
 
 
 def _in_running_script(use: str, folder: Path) -> UserCode | None:

@@ -11,6 +11,7 @@ from ...generators._registry import FAMILIES
 from .._config.files import b_file, matching_files
 from .._config.load import Experiment
 from .._config.model import Config, ProblemEntry, portable
+from .._config.user_code import UNNAMED
 from .digests import of_matrix_file
 from .messages import one_line
 from .right_hand_sides import BFile, count_columns
@@ -128,7 +129,8 @@ def _generated(entry: ProblemEntry, use: str, n: int | None, experiment: Experim
         code, signature = experiment.finder.locate(use), experiment.finder.signature(use)
         named = {"n": n} if n and signature.declares("n") else {}
         source = OwnGenerated(code, n, (n,) if n and not named else (), named | given)
-        family, takes_seed = code.function, signature.declares("seed")
+        family = entry.series if entry.series and code.function == UNNAMED else code.function
+        takes_seed = signature.declares("seed")
     words = (f"{key}={portable(str(value)).removesuffix('.0')}" for key, value in given.items())
     shown = one_line(f" ({', '.join(words)})") if given else ""
     name = f"{family}-{n}{shown}" if n else family + shown

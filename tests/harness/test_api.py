@@ -29,7 +29,10 @@ def results(tmp_path_factory):
         return np.linalg.solve(A.toarray(), b) * scale
 
     config = {
-        "problems": [{"generator": "poisson-dirichlet", "n": np.array([9, 16])}, lambda: A],
+        "problems": [
+            {"generator": "poisson-dirichlet", "n": np.array([9, 16])},
+            {"generator": lambda: A, "series": "mine"},
+        ],
         "solvers": [
             scipy_cg,
             {"use": dense, "sweep": {"scale": range(1, 3)}},
@@ -43,7 +46,7 @@ def results(tmp_path_factory):
 
 def test_functions_that_no_file_holds_are_run_and_judged(results):
     statuses = results.rows.pivot(index="solver", columns="problem", values="status")
-    assert list(statuses.columns) == ["function", "poisson-dirichlet-16", "poisson-dirichlet-9"]
+    assert list(statuses.columns) == ["mine", "poisson-dirichlet-16", "poisson-dirichlet-9"]
     assert {label: set(line) for label, line in statuses.iterrows()} == {
         "scipy-cg": {"solved"},
         "dense (scale=1)": {"solved"},

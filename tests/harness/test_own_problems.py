@@ -33,7 +33,8 @@ def fixed():
 
 def faulty(n, how):
     A = np.eye(n)
-    return {"text": "A", "short": (A, [1]), "operator": linalg.aslinearoperator(A)}[how]
+    operator = linalg.aslinearoperator(A)
+    return {"text": "A", "short": (A, [1]), "operator": operator, "nan": A * np.nan}[how]
 
 from scipy.sparse import linalg
 """
@@ -161,14 +162,14 @@ def test_a_generator_of_ones_own(tmp_path, capfd):
       {{generator: '{tmp_path}/mine.py:shifted', n: 4, b: 1, sweep: {{k: [2, 3]}}}},
       {{generator: 'mine.py:fixed', rhs: provided}},
       {{generator: 'mine.py:drawn', n: 2}},
-      {{generator: 'mine.py:faulty', n: 2, sweep: {{how: [text, short, operator, absent]}}}}]"""
+      {{generator: 'mine.py:faulty', n: 2, sweep: {{how: [text, short, operator, nan, absent]}}}}]"""
     study = study_of(tmp_path, problems)
     rows = study.run().set_index("problem")
     assert list(rows.index[:3]) == ["shifted-4 (b=1, k=2)", "shifted-4 (b=1, k=3)", "fixed"]
     assert list(rows.nnz[:3]) == [7, 7, 2]
     assert rows.x_norm["fixed"] == pytest.approx(5)
-    assert list(rows.status) == ["solved"] * 4 + ["error"] * 4
-    causes = ["found a str", "b of shape (1,) for 2 rows", "LinearOperator", "mine.py, line"]
+    assert list(rows.status) == ["solved"] * 4 + ["error"] * 5
+    causes = ["found a str", "b of shape (1,) for 2 rows", "LinearOperator", "NaN", "mine.py, line"]
     assert all(map(str.__contains__, rows.message[4:], causes))
     assert "drawn comes with a b, which is not used" in capfd.readouterr().err
     assert str(tmp_path) not in (study.out / "run.json").read_text()

@@ -28,7 +28,7 @@ def paragraph(text: str) -> str:
 def terminal(table: Table) -> str:
     """The title and the aligned grid; the caller decides which notes are still news."""
     grids = ("\n".join(_grid(block)) for block in blocks(table, _room()))
-    return "\n".join([*wrap(table.title, _room()), *grids])
+    return "\n".join([*wrap(table.title, _room()), "\n\n".join(grids)])
 
 
 def _room() -> int:

@@ -64,10 +64,11 @@ def _summary(run: RunView, part: Part) -> Table:
         mark = timing_mark(OWN) if (own["timing"] == OWN).any() else ""
         return cells.significant(median(own["seconds"]), f"{among(own)} {mark}".strip())
 
+    products = Column("products", counted, lambda r: cells.count(median(r["products"]), among(r)))
     columns = [
         Column("succeeded", rows, successes),
         Column("seconds", good, seconds),
-        Column("products", counted, lambda own: cells.count(median(own["products"]), among(own))),
+        *([products] if len(comparable) else []),
         Column("worst residual", answered(rows), lambda r: cells.scientific(r["residual"].max())),
     ]
     return solver_table(
@@ -79,7 +80,11 @@ def _summary(run: RunView, part: Part) -> Table:
             "Successes are verified by the harness. Seconds and products are medians over each "
             "solver's own successes, which may be different problems for different solvers."
         ),
-        notes=[note and f"Products: {note}", timing_note(good), sampling(run)],
+        notes=[
+            f"Products: {note}" if note and len(comparable) else "",
+            timing_note(good),
+            sampling(run),
+        ],
     )
 
 

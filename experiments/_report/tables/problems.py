@@ -66,7 +66,7 @@ def _over_seeds(quantity: Quantity) -> Measure:
             return Cell(word, failure=word)
         least, most = (quantity.number(end(values), "").text for end in (min, max))
         marks = sorted({timing_mark(mark) for mark in rows["timing"]}) if quantity.is_time else []
-        remark = " ".join(filter(None, [f"({least}–{most})", *marks, word]))
+        remark = " ".join(filter(None, [f"({least}–{most})" * (least != most), *marks, word]))
         middle = quantity.number(statistics.median(values), remark)
         return replace(middle, failure=word) if quantity.is_cost else middle
 

@@ -7,6 +7,7 @@ import signal
 import sys
 import traceback
 from multiprocessing.connection import Connection
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -41,7 +42,8 @@ def _as_failure(error: BaseException, arguments: tuple[Any, ...]) -> CaseError:
         status, message = "killed", f"out of memory ({message})"
     elif code:
         frames = traceback.extract_tb(error.__traceback__)
-        if lines := [frame.lineno for frame in frames if frame.filename == str(code.path)]:
+        place = attrgetter("name" if code.held else "filename")  # a pickled function has no file
+        if lines := [frame.lineno for frame in frames if place(frame) == str(code.path)]:
             message = f"{code.path.name}, line {lines[-1]}: {message}"
     files = [file for one in recipes for file in (one.source, one.b_file)]
     paths = [getattr(file, "path", None) for file in files]

@@ -32,6 +32,9 @@ def generate_own(source: OwnGenerated, digest: str, max_bytes: int) -> System:
         raise CaseError("error", f"{name} must return A or (A, b), with entries: {error}") from None
     if b is not None and b.shape != (rows,):
         raise CaseError("error", f"{name} returned a b of shape {b.shape} for {rows:,} rows")
+    entries = system.matrix.data if sparse.issparse(system.matrix) else system.matrix
+    if not (np.isfinite(entries).all() and (b is None or np.isfinite(b).all())):
+        raise CaseError("error", f"{name} returned NaN or inf, where every entry must be finite")
     return system._replace(b=b)
 
 
