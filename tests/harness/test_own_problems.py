@@ -162,7 +162,8 @@ def test_a_generator_of_ones_own(tmp_path, capfd):
       {{generator: '{tmp_path}/mine.py:shifted', n: 4, b: 1, sweep: {{k: [2, 3]}}}},
       {{generator: 'mine.py:fixed', rhs: provided}},
       {{generator: 'mine.py:drawn', n: 2}},
-      {{generator: 'mine.py:faulty', n: 2, sweep: {{how: [text, short, operator, nan, absent]}}}}]"""
+      {{generator: 'mine.py:faulty', n: 2,
+        sweep: {{how: [text, short, operator, nan, absent]}}}}]"""
     study = study_of(tmp_path, problems)
     rows = study.run().set_index("problem")
     assert list(rows.index[:3]) == ["shifted-4 (b=1, k=2)", "shifted-4 (b=1, k=3)", "fixed"]
