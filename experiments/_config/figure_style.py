@@ -39,8 +39,10 @@ def read_style(node: Node, folder: Path, mistakes: Mistakes) -> dict[str, Node]:
         else:
             settings = node.value or {}
         for key, setting in settings.items():
+            if isinstance(setting.value, list):
+                setting.value = ", ".join(str(item.value) for item in setting.value)
             if not isinstance(setting.value, str):
-                mistakes.add(setting, f"write {key} as one text in quotes, as a style file has it")
+                mistakes.add(setting, f"{key} needs a value, written as in a style file")
             elif fault := setting_fault(key, setting.value):
                 mistakes.add(setting, fault)
         if len(mistakes) == before:

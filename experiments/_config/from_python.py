@@ -25,7 +25,12 @@ def tree_of(config: Mapping[str, Any], finder: CodeFinder) -> Node:
                 _with_function_named(entry, key, finder, f"config[{key!r}][{place}]")
                 for place, entry in enumerate(entries)
             ]
-    return _Converter().node(named, "config", 0)
+    return node_of(named)
+
+
+def node_of(config: Mapping[str, Any]) -> Node:
+    """For a config that holds only data."""
+    return _Converter().node(config, "config", 0)
 
 
 def settings_of(given: Mapping[str, Any] | Iterable[str] | str) -> list[str]:

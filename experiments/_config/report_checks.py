@@ -2,12 +2,12 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
-from typing import Any
 
 from ..._common.errors import InputError
 from ..._common.spelling import did_you_mean, suggestion
 from .convert import convert
 from .document import Mistakes, Node, entries_of, items_of, override
+from .from_python import node_of
 from .model import Config
 from .report_settings import FigureSettings, ReportSettings
 
@@ -43,7 +43,7 @@ def with_report_settings(config: Config, settings: Iterable[str]) -> Config:
     if not (settings := list(settings)):
         return config
     stored = config.model_dump(mode="json", include={"title", "report"})
-    root, mistakes = _node(stored, "the stored config"), Mistakes()
+    root, mistakes = node_of(stored), Mistakes()
     for setting in settings:
         _refuse_unless_of_report(setting)
         override(root, setting, mistakes)
@@ -84,14 +84,6 @@ def _refuse_unless_of_report(setting: str) -> None:
     meant = next((name for name in known if name.endswith(f".{path}")), path)
     advice = did_you_mean(meant, known) or "; a report takes `title` and the keys under `report`"
     raise InputError(f"--set {setting}: unknown key {path!r}{advice}")
-
-
-def _node(value: Any, source: str) -> Node:
-    if isinstance(value, dict):
-        return Node({key: _node(item, source) for key, item in value.items()}, source)
-    if isinstance(value, list):
-        return Node([_node(item, source) for item in value], source)
-    return Node(None if value is None else str(value), source, quoted=isinstance(value, str))
 
 
 def _merge_spellings(figures: dict[str, Node]) -> None:

@@ -9,6 +9,7 @@ import pytest
 from click.testing import CliRunner
 from numpy.linalg import norm
 
+from tribench.experiments import load
 from tribench.experiments._cli import main
 
 
@@ -71,6 +72,11 @@ def test_report_redraws_the_same_files_without_solving(paper_folder, tmp_path, m
         assert (tmp_path / name).read_bytes() == (
             paper_folder / "figure-geometry" / name
         ).read_bytes()
+
+
+def test_a_drawing_takes_the_figure_settings(paper_folder):
+    drawn = load(paper_folder / "figure-geometry").figure("bisection", width=2.5)
+    assert drawn.get_figwidth() == 2.5
 
 
 def test_run_and_list_know_the_drawings(tmp_path):

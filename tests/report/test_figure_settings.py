@@ -101,7 +101,7 @@ def test_settings_apply_to_stored_rows_and_are_not_stored(run):
 
 
 def test_a_style_gives_the_size_unless_the_settings_do(run):
-    style = "report.figures.style={figure.figsize: '3, 2'}"
+    style = "report.figures.style={figure.figsize: [3, 2]}"
     assert list(figures(run, style)["profile-time"].draw().get_size_inches()) == [3, 2]
     assert figures(run, style, "report.figures.width=5")["profile-time"].draw().get_figwidth() == 5
 
@@ -185,6 +185,14 @@ def test_text_that_leaves_no_room_for_the_plot_is_refused(run):
     done = report(run, "height=1.5", "style={font.size: 40}")
     assert (done.exit_code, (run / "figures").exists()) == (2, False)
     assert "no room for the plot in 3.5 by 1.5 inches" in done.stderr
+
+
+def test_the_papers_folder_refuses_settings_for_one_run_before_it_writes(tmp_path):
+    (tmp_path / "paper.json").write_text('{"format": 1}')
+    for setting, cause in [("solvers=cta", "takes only"), ("width=0", "in inches")]:
+        done = report(tmp_path, setting)
+        assert (done.exit_code, len(contents(tmp_path))) == (2, 1)
+        assert cause in done.stderr
 
 
 def test_a_missing_font_is_told_once(run, caplog):

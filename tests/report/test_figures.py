@@ -69,6 +69,22 @@ def test_a_size_at_which_every_run_was_killed_is_still_marked(tmp_path):
     assert list(canvas.axes[0].child_axes[0].lines[0].get_xdata()) == [99]
 
 
+def test_a_few_files_get_a_slope_with_a_caution_and_a_collection_none(tmp_path):
+    counts = {"few": 30, "many": 31}
+    rows = [row(f"{s}{i}", "P", series=s, cols=1 + i) for s, n in counts.items() for i in range(n)]
+    found = figures(store(tmp_path, rows))
+    assert list(found) == ["time-against-n-few"]
+    assert "only a trend" in found["time-against-n-few"].method
+
+
+def test_the_failures_of_twelve_solvers_leave_the_title_in_the_figure(tmp_path):
+    rows = [sized(n, f"P{i}", "killed" if n > 10 else "solved") for n in SIZES for i in range(12)]
+    canvas = figures(store(tmp_path, rows))["time-against-n"].draw()
+    canvas.draw_without_rendering()
+    title, (strip,) = canvas.axes[0].title.get_window_extent(), canvas.axes[0].child_axes
+    assert strip.bbox.y1 < title.y0 < title.y1 < canvas.bbox.height
+
+
 def test_work_is_set_against_the_precision_reached_and_not_that_asked_for(tmp_path):
     rows = [
         sized(10, "P", rtol=1e-2, residual=1e-3, error=1e-1, seconds=1.0, products=10),

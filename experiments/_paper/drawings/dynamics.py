@@ -72,9 +72,7 @@ def _figure(panels: list[dict[str, Any]], rtol: float, settings: FigureSettings)
     def draw(canvas: matplotlib.figure.Figure) -> None:
         grid = canvas.subplots(3, 2, sharex=True, sharey=True)
         images = [_draw_panel(a, panel, scale) for a, panel in zip(grid.flat, panels, strict=True)]
-        ticks = [1, 3, 10, 30, 100, 300]
-        bar = canvas.colorbar(images[0], ax=grid, location="top", aspect=35, pad=0.02, ticks=ticks)
-        bar.set_ticklabels(list(map(str, ticks)))
+        bar = canvas.colorbar(images[0], ax=grid, location="top", aspect=35, pad=0.02)
         bar.set_label(f"iterations to reduce the residual by {tolerance(rtol)}")
         handles = [Line2D([], [], label=k, markersize=3, **look) for k, look in _ORBITS.items()]
         handles.append(Line2D([], [], label="critical lines", **_CRITICAL))

@@ -7,12 +7,14 @@ import pandas as pd
 
 from ..doubts import timing_note
 from ..model import Figure
-from ..view import RunView, parts, succeeded, tried
+from ..view import RunView, parts, succeeded, tried, without_seeds
 from .plot import Curve, Plot, plot_figure
 from .scales import Axis
 from .subjects import by_solver, first_few, shown, subject, why_absent
 
 _MOST_FIGURES = 12
+# Over a whole collection, a solver that solves only the easy matrices would get the best slope.
+_MOST_UNRELATED = 30
 _METHOD = (
     "A point is the median time of a solver's successes at one size, and a bar their range. A "
     "line is the least-squares fit of log time to log n through the points: with slope p, time "
@@ -31,7 +33,8 @@ def _figures(run: RunView, rows: pd.DataFrame) -> Iterator[Figure]:
     unknowns = rows.groupby("problem")["cols"].transform("max").fillna(rows["size"])
     for part in parts(rows.assign(n=unknowns.where(unknowns > 0))):
         own = shown(run, part.rows)
-        if tried(own)["n"].nunique() < 2:
+        unrelated = without_seeds(own[own["size"].isna()]).nunique()
+        if tried(own)["n"].nunique() < 2 or unrelated > _MOST_UNRELATED:
             continue
         solvers = dict(by_solver(run, own))
         points = {label: _points(tried(runs)) for label, runs in solvers.items()}
@@ -45,7 +48,7 @@ def _figures(run: RunView, rows: pd.DataFrame) -> Iterator[Figure]:
             kind="Time against size",
             method=[
                 _METHOD,
-                _UNRELATED if own["size"].isna().any() else "",
+                _UNRELATED if unrelated else "",
                 f"Runs left out, since their n is not known: {lost:,}." if lost else "",
                 timing_note(own),
             ],

@@ -1,6 +1,7 @@
 """Text that fits a figure and stays as it was written, and the legend that is made of it."""
 
 import math
+import re
 import textwrap
 from collections.abc import Sequence
 
@@ -16,7 +17,7 @@ from ..formats.as_latex import escape
 from ..formats.layout import printable
 
 POINTS_PER_INCH = 72
-_MOST_LINES = 4  # of one label or title
+_MOST_LINES = 8  # of one label or title
 
 
 def set_plain(artist: Text, text: str) -> None:
@@ -29,9 +30,14 @@ def set_plain(artist: Text, text: str) -> None:
 
 
 def wrapped(text: str, font: FontProperties, points: float) -> list[str]:
-    """The lines of `text`, of like length and each at most so many points wide."""
+    """The lines of `text`, each at most so many points wide. It breaks at a comma if it can."""
     lines = [text := printable(text)]
-    count = math.ceil(_widest(lines, font) / max(points, 1))
+    if _widest(lines, font) <= points:
+        return lines
+    if commas := [found.end() for found in re.finditer(", ", text)]:
+        place = min(commas, key=lambda place: abs(2 * place - len(text)))
+        lines = [text[: place - 1], text[place:]]
+    count = math.ceil(_widest([text], font) / max(points, 1))
     while _widest(lines, font) > points and count < len(text):
         letters = max(math.ceil(1.15 * len(text) / count), 2)
         lines = textwrap.wrap(text, letters, max_lines=_MOST_LINES, placeholder="…")

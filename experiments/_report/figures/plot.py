@@ -11,6 +11,7 @@ import pandas as pd
 from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 from numpy.typing import NDArray
 
 from ..._config.registry import Look
@@ -24,7 +25,7 @@ from .scales import Axis, set_axis
 
 _PLOT_INCHES = 2.6  # the height without a legend, in a figure that is one column wide
 _LEGEND_SHARE = 0.3  # of the height, at most
-_MANY_POINTS = 30  # of one solver, beyond which full-sized markers would hide each other
+_STRIP_SHARE = 0.2  # likewise, for the strip of failures
 
 Numbers = NDArray[Any]
 
@@ -127,7 +128,9 @@ def _paint(run: RunView, plot: Plot, canvas: Canvas) -> None:
         )
     if any(curve.crossed is not None and curve.crossed.any() for curve in curves):
         entries.append((Line2D([], [], **_cross()), "missed its tolerance"))
-    _mark_failures(axes, [(c.failed_at, look) for c, look in zip(curves, looks, strict=True)])
+    _mark_failures(
+        canvas, axes, [(c.failed_at, look) for c, look in zip(curves, looks, strict=True)]
+    )
 
     _add_title(axes, plot.subject, canvas.get_figwidth())
     _fit_legend(canvas, settings, entries, plot.legend_title)
@@ -165,7 +168,7 @@ def _draw_joined(
     drawstyle = "steps-post" if steps else "default"
     (line,) = axes.plot(x, y, markevery=spacing, drawstyle=drawstyle, **look)
     if spacing:
-        axes.plot(x[-1:], y[-1:], **_markers(look, 1))
+        axes.plot(x[-1:], y[-1:], **_markers(look))
     return line
 
 
@@ -173,27 +176,32 @@ def _draw_fitted(
     axes: Axes, x: Numbers, y: Numbers, look: LineOptions, fit: tuple[Numbers, Numbers]
 ) -> Line2D:
     axes.plot(*fit, **look)[0].set_marker("")
-    return axes.plot(x, y, **_markers(look, len(x)))[0]
+    return axes.plot(x, y, **_markers(look))[0]
 
 
-def _mark_failures(axes: Axes, failures: Sequence[tuple[Numbers, LineOptions]]) -> None:
+def _mark_failures(
+    canvas: Canvas, axes: Axes, failures: Sequence[tuple[Numbers, LineOptions]]
+) -> None:
     """In a strip above the plot, with a line for each solver, where none can seem quick."""
     if not (failures := [(x, look) for x, look in failures if len(x)]):
         return
-    height = min(0.035 + 0.045 * len(failures), 0.4)
-    strip = axes.inset_axes((0, 1.02, 1, height), sharex=axes, facecolor="#80808026")
+    points = (len(failures) + 1) * 1.1 * rcParams["lines.markersize"]
+    inches = min(points / POINTS_PER_INCH, _STRIP_SHARE * canvas.get_figheight())
+    # Its height is in inches, since the layout would not settle if it grew with the axes.
+    above = canvas.dpi_scale_trans + ScaledTranslation(0, 1, axes.transAxes)
+    place = blended_transform_factory(axes.transAxes, above)
+    strip = axes.inset_axes((0, 0.05, 1, inches), transform=place, sharex=axes)
     for line, (x, look) in enumerate(failures):
-        strip.plot(x, np.full(len(x), line), **_markers(look, len(x)))
-    strip.set_ylim(len(failures) - 0.2, -0.8)
+        strip.plot(x, np.full(len(x), line), **_markers(look))
+    strip.set(ylim=(len(failures), -1), facecolor="#80808026")
     strip.set_yticks([(len(failures) - 1) / 2], ["failed"])
     strip.tick_params(which="both", length=0, labelbottom=False)
     strip.spines[:].set_visible(False)
     strip.grid(False)
 
 
-def _markers(look: LineOptions, count: int) -> LineOptions:
-    size = look["markersize"] * (0.5 if count > _MANY_POINTS else 1)
-    return look | {"linestyle": "", "markersize": size}
+def _markers(look: LineOptions) -> LineOptions:
+    return look | {"linestyle": ""}
 
 
 def _cross() -> LineOptions:

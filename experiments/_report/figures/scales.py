@@ -1,5 +1,6 @@
 """The limits and ticks of an axis."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -15,6 +16,7 @@ from matplotlib.ticker import (
 from numpy.typing import NDArray
 
 _LEAST_DECADES = 0.8  # so that two ticks at 1, 2 or 5 times a power of ten are in sight
+_MOST_TICKS = {"x": 6, "y": 8}
 _FARTHEST_POWER = 150  # Matplotlib's ticks overflow on a longer axis
 
 
@@ -23,6 +25,7 @@ class Axis:
     """One side of a plot.
 
     Attributes:
+        ticks: Where to put them, if there is room for all.
         heading: Its column in the figure's CSV file, if that is not its label.
         zero: On a logarithmic axis, a zero lies on the edge, which is then at most this.
     """
@@ -30,6 +33,7 @@ class Axis:
     label: str
     scale: Literal["linear", "log", "symlog"] = "linear"
     limits: tuple[float, float] | None = None
+    ticks: Sequence[float] = ()
     heading: str = ""
     zero: float = np.inf
 
@@ -47,7 +51,7 @@ def set_axis(
         (axes.xaxis, axes.set_xscale) if side == "x" else (axes.yaxis, axes.set_yscale)
     )
     values = values[np.isfinite(values)]
-    set_scale(wanted.scale, **{"linthresh": 1, "linscale": 0.3} if wanted.scale == "symlog" else {})
+    set_scale(wanted.scale, **{"linthresh": 1, "linscale": 0.5} if wanted.scale == "symlog" else {})
     limits = wanted.limits or _limits(wanted, values)
     axes.set(**{f"{side}label": wanted.label, f"{side}lim": limits})
     axis.set_minor_formatter(NullFormatter())
@@ -59,10 +63,10 @@ def set_axis(
         if np.floor(high) - np.ceil(low) < 1:  # one power of ten gives no scale
             axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high - low < 1.5 else (1, 3)))
         else:
-            axis.set_major_locator(LogLocator(numticks=6 if side == "x" else 8))
+            axis.set_major_locator(LogLocator(numticks=_MOST_TICKS[side]))
         axis.set_major_formatter(LogFormatterSciNotation(minor_thresholds=(np.inf, np.inf)))
-    if not len(values):
-        axis.set_ticks([])
+    if 1 < len(wanted.ticks) <= _MOST_TICKS[side] or not len(values):
+        axis.set_ticks(wanted.ticks)
         axis.set_ticks([], minor=True)
     return limits
 

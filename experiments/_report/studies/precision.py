@@ -72,7 +72,12 @@ def _figure(run: RunView, part: Part, paper: pd.DataFrame) -> Iterator[Figure]:
     plot = Plot(
         subject(run, rows, one_problem(answered(rows).iloc[0])),
         curves,
-        Axis("tolerance asked for", "log", heading="rtol"),
+        Axis(
+            "tolerance asked for",
+            "log",
+            ticks=sorted({*rows["rtol"], *paper["tolerance"]}),
+            heading="rtol",
+        ),
         Axis("seconds", "log"),
     )
     method = [
