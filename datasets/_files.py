@@ -51,8 +51,13 @@ def read_system(
 
 def read_vector(path: str | os.PathLike[str]) -> NDArray[Any]:
     """Read a file that holds one row or one column, as a flat array."""
+    return read_vector_of(path, None)
+
+
+def read_vector_of(path: str | os.PathLike[str], length: int | None) -> NDArray[Any]:
+    """`length` only settles what the file leaves in doubt, such as whether a 0 is a header."""
     limit = MemoryLimit.of(None)
-    with _reading(path, Request(limit, is_vector=True)) as arrays:
+    with _reading(path, Request(limit, is_vector=True, length=length)) as arrays:
         matrix = assemble({"A": arrays["A"]}, limit).matrix
         if 1 not in matrix.shape:
             m, n = matrix.shape
@@ -65,8 +70,8 @@ def read_right_hand_sides(
 ) -> NDArray[Any]:
     """Read a file that is given as b: flat if it is one row or one column, and else as columns.
 
-    From a file that holds a whole system, its b is taken. `rows` only settles what the file
-    leaves in doubt, so the caller must still check the length.
+    From a file that holds a whole system, its b is taken. `rows` is as for `read_vector_of`,
+    so the caller must still check the length.
     """
     limit = MemoryLimit.of(max_bytes)
     request = Request(limit, with_vectors=not split_part(path)[1], is_vector=True, length=rows)

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from ..._common.errors import InputError
-from . import compare, fetch, info, merge, paper, report, run, solve, status
+from . import compare, feasible, fetch, info, merge, paper, report, run, solve, status
 
 # What the system says of a path that the user chose badly.
 _BAD_PATH = (
@@ -81,7 +81,7 @@ for _command in (
     paper.paper,
     compare.compare,
     solve.solve,
-    solve.feasible,
+    feasible.feasible,
     info.info,
     fetch.fetch,
 ):

@@ -22,13 +22,18 @@ def print_facts(facts: Mapping[str, Any], *, as_json: bool) -> None:
 def _strict(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {name: _strict(inner) for name, inner in value.items()}
+    if isinstance(value, list):
+        return list(map(_strict, value))
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _flattened(facts: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
     for name, value in facts.items():
         if isinstance(value, Mapping):
-            yield from _flattened(value, f"{name} ")
+            yield from _flattened(value, f"{prefix}{name} ")
+        elif isinstance(value, list):
+            for number, item in enumerate(value, 1):
+                yield from _flattened(item, f"{name.removesuffix('s')} {number} ")
         elif isinstance(value, bool):
             yield prefix + name, "yes" if value else "no"
         elif value not in (None, ""):

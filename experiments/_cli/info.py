@@ -1,15 +1,12 @@
 """`tribench info`: the size, norm and symmetry of a matrix."""
 
-from pathlib import Path
 from typing import Any
 
 import click
 
-from ..._common.errors import InputError
 from .facts import print_facts
 from .options import json_option
-
-_FILE_SUFFIXES = (".mtx", ".gz", ".bz2", ".xz", ".tar", ".tgz", ".mat", ".npy", ".npz", ".rb")
+from .system_inputs import load_system
 
 
 @click.command()
@@ -20,7 +17,7 @@ def info(matrix: str, as_json: bool) -> None:
     import numpy as np
     from scipy import linalg, sparse
 
-    system = _load(matrix)
+    system = load_system(matrix)
     A = system.matrix
     values = A.data if sparse.issparse(A) else A.ravel()
     facts = {
@@ -34,29 +31,6 @@ def info(matrix: str, as_json: bool) -> None:
         "has_bounds": system.lower is not None or system.upper is not None,
     }
     print_facts(facts, as_json=as_json)
-
-
-def _load(name: str) -> Any:
-    from ...datasets import read_system
-
-    path = Path(name)
-    if not name:
-        raise InputError("the matrix's name is empty")
-    if path.exists():
-        return read_system(path)
-    # A mistyped path should not send anyone to the network.
-    is_hb_suffix = len(path.suffix) == 4 and path.suffix[1:].isalpha()
-    if (
-        path.is_absolute()
-        or name.startswith((".", "~"))
-        or path.suffix in _FILE_SUFFIXES
-        or is_hb_suffix
-    ):
-        raise InputError(f"there is no file {name}")
-
-    from ...datasets._collections import load, resolve
-
-    return load(resolve(name))
 
 
 def _symmetry(A: Any) -> str:

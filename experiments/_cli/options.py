@@ -35,7 +35,7 @@ class NonNegative(click.FloatRange):
             self.fail(f"{value} is not a finite number", param, ctx)
         if self._is_whole and not number.is_integer():
             self.fail(f"{value} is not a whole number", param, ctx)
-        return number
+        return int(number) if self._is_whole else number
 
 
 class Shard(click.types.StringParamType):

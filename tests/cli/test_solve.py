@@ -1,5 +1,6 @@
 import io
 import json
+import sys
 import tarfile
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +10,7 @@ import pytest
 from click.testing import CliRunner
 from numpy.testing import assert_allclose
 from scipy import sparse
-from scipy.io import mmread, mmwrite
+from scipy.io import mmread, mmwrite, savemat
 
 from support.mirror import Mirror
 from support.shared import MIRROR, needs_mirror
@@ -18,6 +19,25 @@ from tribench.experiments._cli import main
 from tribench.generators import generate
 
 LP = "MM/G/lp.tar.gz"
+MINE = """
+import numpy as np
+
+def direct(A, b, factor=1):
+    print("chatter")
+    x = np.linalg.solve(A, b)
+    A[:], b[:] = 0, 0
+    return factor * x, 0
+
+def real_only(A, b):
+    assert not np.iscomplexobj(b)
+    return np.linalg.solve(A, b)
+
+def limited(A, b, max_products):
+    return np.linalg.solve(A, b) * (max_products == 7 and isinstance(max_products, int))
+
+def short(A, b):
+    return b[:1]
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -29,7 +49,16 @@ def _files(tmp_path, monkeypatch):
     for name, values in {"pair": [6, 8], "five": [5], "minus": [-1], "nan": [1, np.nan]}.items():
         mmwrite(f"{name}.mtx", np.c_[values])
     mmwrite("imaginary.mtx", np.c_[[1j]])
-    Mirror(tmp_path).add("G/lp", [[1, 2]], b=[-5], lo=[-1e308, 1], hi=[1e308, 1])
+    mirror = Mirror(tmp_path)
+    mirror.add("G/lp", [[1, 2]], b=[-5], lo=[-1e308, 1], hi=[1e308, 1])
+    mirror.use(monkeypatch, tmp_path)
+    Path("A.csv").write_text("4,1\n2,3\n")
+    Path("complex.txt").write_text("2+4i\n6+2i\n")
+    Path("B.txt").write_text("6 -5\n8 5\n")
+    savemat("sys.mat", {"K": [[4, 1], [2, 3]], "f": [6, 8]})
+    savemat("two.mat", {"A": sparse.csc_array([[4.0, 1], [2, 3]]), "b": [[6, -5], [8, 5]]})
+    Path("mine.py").write_text(MINE)
+    monkeypatch.setattr(sys, "path", sys.path.copy())
 
 
 def run(command):
@@ -51,12 +80,64 @@ def answer(command):
         ("wide.mtx five.mtx --min-norm", "solved", "five.mtx", [1, 2]),
         (f"{LP} --min-norm", "solved", "row-sum", [0.6, 1.2]),
         (f"{LP} --min-norm --rhs provided", "solved", "provided", [-1, -2]),
+        ("G/lp --min-norm --rhs provided", "solved", "provided", [-1, -2]),
+        ("sys.mat:K sys.mat:f", "solved", "sys.mat:f", [1, 2]),
+        ("A.csv pair.mtx --method scipy-gmres --set restart=2", "solved", "pair.mtx", [1, 2]),
+        ("A.csv pair.mtx --method superlu", "solved", "pair.mtx", [1, 2]),
+        ("A.csv pair.mtx --method mine.py:direct", "solved", "pair.mtx", [1, 2]),
+        ("A.csv --method mine.py:limited --max-products 7", "solved", "row-sum", [1, 1]),
+        ("A.csv --method scipy.sparse.linalg:qmr", "solved", "row-sum", [1, 1]),
+        ("A.csv complex.txt --method mine.py:real_only", "solved", "complex.txt", [1j, 2]),
     ],
 )
 def test_solve(arguments, status, rhs, expected):
     facts, x = answer(f"solve {arguments}")
     assert (facts["status"], facts["rhs"]) == (status, rhs)
     assert_allclose(x, expected, rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "solve A.csv B.txt",
+        "solve two.mat --rhs provided",
+        "solve two.mat two.mat",
+        "solve A.csv B.txt --method highs",
+        "feasible two.mat --lower -9",
+    ],
+)
+def test_every_column_of_b_is_solved_for(arguments):
+    result = run(f"{arguments} --json --out x.csv")
+    assert [one["status"] for one in json.loads(result.stdout)["columns"]] == ["solved"] * 2
+    assert_allclose(np.loadtxt("x.csv", delimiter=","), [[1, -2], [2, 3]], rtol=1e-8)
+
+
+def test_the_worst_column_gives_the_status_and_each_has_its_own_proof():
+    result = run("feasible two.mat --certificate y.npy")
+    lines = dict(line.rsplit(maxsplit=1) for line in result.stdout.splitlines())
+    assert (lines["status"], lines["column 1 status"]) == ("infeasible", "solved")
+    assert lines["column 2 certificate valid"] == "yes"
+    assert np.load("y.npy").any(axis=0).tolist() == [False, True]
+
+
+def test_a_setting_reaches_the_method():
+    result = run("solve A.csv pair.mtx --method scipy-lsqr --set maxiter=1 --json")
+    facts = json.loads(result.stdout)
+    assert (result.exit_code, facts["status"], facts["iterations"]) == (1, "iteration_limit", 1)
+
+
+def test_a_users_claim_of_success_is_checked():
+    result = run("solve A.csv --method mine.py:direct --set factor=1.5 --json")
+    facts = json.loads(result.stdout)
+    assert (result.exit_code, facts["status"]) == (1, "stagnated")
+    assert facts["residual"] == pytest.approx(0.5)
+    result = run("solve A.csv --method mine.py:short")
+    assert (result.exit_code, "did not return an x of 2 numbers" in result.stderr) == (1, True)
+
+
+def test_the_notice_says_how_to_use_a_files_own_b():
+    assert "--rhs provided" in run("solve G/lp").stdout
+    assert "--rhs provided" not in run("solve A.csv").stdout
 
 
 def test_the_error_is_shown_where_only_one_x_is_known_to_make_b(hard):
@@ -191,6 +272,25 @@ def test_infeasible_with_a_farkas_vector(arguments, sign):
         ("solve square.mtx --out ./square.mtx", "already an input"),
         ("solve square.mtx --out x.mtx --certificate x.mtx", "already an input or an output"),
         ("solve square.mtx --out no/x.mtx", "cannot write"),
+        ("solve sys.mat", "found K, f"),
+        ("solve absent.mat:K", "does not exist"),
+        ("solve data/A.xlsx", "does not exist"),
+        ("solve G/pl", "did you mean 'G/lp'"),
+        ("solve wide.mtx B.txt", "B.txt has 2 rows, but A in wide.mtx has 1"),
+        ("solve sys.mat:K --out sys.mat", "already an input"),
+        ("solve A.csv --out x.xls", "use one of .mtx"),
+        ("solve A.csv --method gmers", "did you mean 'gmres'"),
+        ("solve A.csv --method gmres --set restrat=5", "did you mean 'restart'"),
+        ("solve A.csv --method gmres --set restart=many", "must be a whole number"),
+        ("solve A.csv --method gmres --set restart=0", "restart must be"),
+        ("solve A.csv --method gmres --set restart", "write OPTION=VALUE"),
+        ("solve A.csv --method gmres --min-norm", "gmres has no option 'min_norm'"),
+        ("solve wide.mtx five.mtx --method gmres", "square"),
+        ("solve A.csv --method mine.py", "name the function too"),
+        ("solve A.csv --method absent.py:f", "absent.py"),
+        ("solve A.csv --method absent:f", "No module named"),
+        ("solve A.csv --method mine.py:dirct", "did you mean 'direct'"),
+        ("solve A.csv --method mine.py:direct --time-limit 1", "no option 'time_limit'"),
         ("feasible wide.mtx", "holds no right-hand side"),
         ("feasible wide.mtx five.mtx --lower 1,5", "neither a number nor a file"),
         ("feasible wide.mtx five.mtx --upper minus.mtx", "1 bounds for 2 columns"),

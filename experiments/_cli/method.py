@@ -1,0 +1,95 @@
+"""`--method` and `--set`: a built-in solver or the user's own, with its options checked."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..._common.errors import InputError
+from ..._common.spelling import suggestion
+from ...solvers import NotApplicableError, Result
+from .._config.convert import convert
+from .._config.document import Mistakes, Node, override
+from .._config.options import COMPLEX, built_in_interface, check_values
+from .._config.registry import BUILT_IN, SOLVE, BuiltIn
+from .answers import columns_of
+from .user_solver import UserSolver
+
+_NOT_SETTABLE = ("callback", "history", "x0")
+
+
+@dataclass(frozen=True)
+class Method:
+    """`function` returns a Result whose status has been through the exit check."""
+
+    name: str
+    function: Callable[..., Result]
+    options: Mapping[str, Any]
+    bounds: Mapping[str, Any] = field(default_factory=dict)
+
+    def solve(self, A: Any, b: Any) -> Sequence[Result]:
+        """A result for each column of b."""
+        try:
+            if self.name == SOLVE.name:  # which shares its set-up among the columns
+                result = self.function(A, b, **self.options)
+                return result.columns or [result]
+            return [self.function(A, column, **self.options) for column in columns_of(b)]
+        except NotApplicableError as error:
+            raise InputError(f"--method {self.name}: {error}") from None
+
+
+def choose_method(name: str, settings: Sequence[str], flags: Mapping[str, Any]) -> Method:
+    """`flags` are the options that have flags of their own, which a setting overrides."""
+    if name in BUILT_IN:
+        return _built_in(BUILT_IN[name], settings, flags)
+    if ":" in name:
+        return _users(name, settings, flags)
+    if name.endswith(".py"):
+        raise InputError(f"name the function too, as in --method {name}:my_solver")
+    raise InputError(f"unknown method {name!r}{suggestion(name, BUILT_IN)}")
+
+
+def _built_in(solver: BuiltIn, settings: Sequence[str], flags: Mapping[str, Any]) -> Method:
+    if solver is SOLVE and not settings:
+        return Method(solver.name, solver.function, flags)
+    hints = built_in_interface(solver).hints
+    settable = {name: hint for name, hint in hints.items() if name not in _NOT_SETTABLE}
+    options = _options(solver.name, settings, flags, settable)
+    if solver.defaults.get("lower") == 0:  # the question is Ax = b, without x ≥ 0
+        options.setdefault("lower", -math.inf)
+    try:
+        check_values(solver, options)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"--method {solver.name}: {error}") from None
+    bounds: dict[str, Any] = {"lower": 0.0} if options.get("nonnegative") else {}
+    bounds |= {side: value for side, value in options.items() if side in ("lower", "upper")}
+    return Method(solver.name, solver.function, options, bounds)
+
+
+def _users(name: str, settings: Sequence[str], flags: Mapping[str, Any]) -> Method:
+    solver = UserSolver.named(name)
+    hints = {COMPLEX: bool, "rtol": float} | dict.fromkeys(solver.parameters, Any)
+    given = _options(name, settings, flags, hints, takes_any=solver.takes_any)
+    return Method(name, solver.with_options(given), {})
+
+
+def _options(
+    method: str,
+    settings: Sequence[str],
+    flags: Mapping[str, Any],
+    hints: Mapping[str, Any],
+    *,
+    takes_any: bool = False,
+) -> dict[str, Any]:
+    """A value is read as it would be in a config."""
+    mistakes, nodes = Mistakes(), dict[str, Node]()
+    for setting in settings:
+        if not setting.partition("=")[0].strip().isidentifier() or "=" not in setting:
+            raise InputError(f"--set {setting}: write OPTION=VALUE, as in restart=20")
+        override(Node(nodes, "--set"), setting, mistakes)
+    for key in [*flags, *nodes]:
+        if not (takes_any or key in hints):
+            raise InputError(f"{method} has no option {key!r}{suggestion(key, hints)}")
+    values = {key: convert(node, hints.get(key, Any), key, mistakes) for key, node in nodes.items()}
+    mistakes.raise_any()
+    return {**flags, **values}
