@@ -45,7 +45,7 @@ def read_system(
     Of several right-hand sides, b is the first, or with `all_columns` has a column for each.
     """
     limit = MemoryLimit.of(max_bytes)
-    with _reading(path, Request(limit, with_vectors=True)) as arrays:
+    with _reading(path, Request(limit, with_vectors=True, all_columns=all_columns)) as arrays:
         return assemble(arrays, limit, all_columns=all_columns)
 
 
@@ -74,10 +74,12 @@ def read_right_hand_sides(
     so the caller must still check the length.
     """
     limit = MemoryLimit.of(max_bytes)
-    request = Request(limit, with_vectors=not split_part(path)[1], is_vector=True, length=rows)
+    request = Request(
+        limit, with_vectors=not split_part(path)[1], all_columns=True, is_vector=True, length=rows
+    )
     with _reading(path, request) as arrays:
         values = arrays.get("b", arrays["A"]) if request.with_vectors else arrays["A"]
-        # In text, `1,5` for a single row is more likely one number than two right-hand sides.
+        # A single row is one b even if A has one row, where `1,5` may well have meant 1.5.
         return as_columns(values, max(rows, 2), limit, all_columns=True)
 
 

@@ -11,7 +11,6 @@ from typing import IO, Any, cast
 
 from .._errors import MatrixFileError
 from .compression import BoundedStream, open_decompressed
-from .memory import MemoryLimit
 from .request import Request
 from .text_formats import read_member
 from .variables import system_among
@@ -26,14 +25,14 @@ Members = Iterator[tuple[PurePosixPath, Callable[[], IO[bytes]]]]
 def read_archive(path: Path, request: Request) -> dict[str, Any]:
     members = _folder_members if path.is_dir() else _tar_members
     wanted = ("A", *_VECTORS) if request.with_vectors or request.part else ("A",)
-    arrays, stems = _read_members(members(path), None, wanted, request.limit)
+    arrays, stems = _read_members(members(path), None, wanted, request)
     if "A" not in arrays:
-        arrays, _ = _read_members(members(path), _only_matrix(stems), wanted, request.limit)
+        arrays, _ = _read_members(members(path), _only_matrix(stems), wanted, request)
     return system_among(arrays, request.part)
 
 
 def _read_members(
-    members: Members, name: str | None, wanted: tuple[str, ...], limit: MemoryLimit
+    members: Members, name: str | None, wanted: tuple[str, ...], request: Request
 ) -> tuple[dict[str, Any], list[str]]:
     """The arrays of the problem `name`, by default named as its folder, and all the names seen."""
     arrays: dict[str, Any] = {}
@@ -50,7 +49,7 @@ def _read_members(
             raise MatrixFileError(f"it holds more than one matrix, among them {member}")
         try:
             with open_member() as stream:
-                found = read_member(stream, limit)
+                found = read_member(stream, request)
         except MatrixFileError as error:
             raise error._within(member) from None
         arrays = found | arrays if role == "A" else arrays | {role: found["A"]}

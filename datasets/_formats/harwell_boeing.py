@@ -10,7 +10,7 @@ from scipy import sparse
 
 from .._errors import MatrixFileError
 from .fortran import Format
-from .memory import MemoryLimit
+from .request import Request
 from .text import Text, quoted
 from .triangles import mirror_sparse, require_square
 
@@ -24,7 +24,7 @@ def is_harwell_boeing(start: bytes) -> bool:
     return len(lines) > 3 and _TYPE_LINE.match(lines[2]) is not None
 
 
-def read_harwell_boeing(text: Text, limit: MemoryLimit) -> dict[str, Any]:
+def read_harwell_boeing(text: Text, request: Request) -> dict[str, Any]:
     text.readline()  # the title
     # The counts of lines are wrong in some real files, so they only tell whether there is a b.
     has_rhs = any(_integers(text.readline(), 4, "line counts")[4:5])
@@ -38,7 +38,7 @@ def read_harwell_boeing(text: Text, limit: MemoryLimit) -> dict[str, Any]:
     symmetry = _SYMMETRIES.get(structure, "general")
     require_square((m, n), symmetry)
     value_bytes = 16 if field == b"C" else 8
-    limit.require_sparse((m, n), entries, value_bytes, is_triangle=symmetry != "general")
+    request.limit.require_sparse((m, n), entries, value_bytes, is_triangle=symmetry != "general")
 
     formats = _PARENTHESES.findall(text.readline())
     needed = 2 + (field != b"P") + has_rhs
@@ -51,7 +51,7 @@ def read_harwell_boeing(text: Text, limit: MemoryLimit) -> dict[str, Any]:
     stored = body.columns((m, n), entries, value_format).tocsr()
     arrays = {"A": mirror_sparse(stored, symmetry)}
     if has_rhs:
-        arrays |= body.right_hand_side(rhs_line, m, Format.parse(formats[-1]), limit)
+        arrays |= body.right_hand_side(rhs_line, m, Format.parse(formats[-1]), request)
     return arrays
 
 
@@ -85,16 +85,17 @@ class _Body:
         return value_format.read(self.text, count, "values")
 
     def right_hand_side(
-        self, line: bytes, m: int, value_format: Format, limit: MemoryLimit
+        self, line: bytes, m: int, value_format: Format, request: Request
     ) -> dict[str, Any]:
         is_sparse = line.startswith(b"M")
         count, *more = _integers(line[3:], 1 + is_sparse, "sizes of the right-hand sides")
         if count == 0:
             return {}
         if not is_sparse:
-            limit.require(16 * m * count, f"a b of {count} columns")
+            count = count if request.all_columns else 1
+            request.limit.require(16 * m * count, f"a b of {count} columns")
             return {"b": self.values(m * count, value_format).reshape((m, count), order="F")}
-        limit.require_sparse((m, count), more[0])
+        request.limit.require_sparse((m, count), more[0])
         return {"b": self.columns((m, count), more[0], value_format)}
 
 

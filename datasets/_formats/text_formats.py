@@ -8,7 +8,6 @@ from .._errors import MatrixFileError
 from .compression import expanded_size
 from .foreign import refuse_foreign_text
 from .harwell_boeing import is_harwell_boeing, read_harwell_boeing
-from .memory import MemoryLimit
 from .mps import is_mps, read_mps
 from .mtx import read_mtx
 from .octave import is_octave, read_octave
@@ -32,7 +31,7 @@ def read_text(stream: IO[bytes], path: Path, request: Request) -> dict[str, Any]
     if not start:
         raise MatrixFileError("the file is empty, or begins with nothing but blank lines")
     if is_harwell_boeing(text.start) or _BANNER.search(start):
-        return system_among(_read_exchange_format(text, request.limit), request.part)
+        return system_among(_read_exchange_format(text, request), request.part)
     size = expanded_size(path)
     if is_mps(text.start):
         return system_among(read_mps(text, size, request.limit), request.part)
@@ -43,12 +42,12 @@ def read_text(stream: IO[bytes], path: Path, request: Request) -> dict[str, Any]
     return {"A": read_delimited(text, request)}
 
 
-def read_member(stream: IO[bytes], limit: MemoryLimit) -> dict[str, Any]:
+def read_member(stream: IO[bytes], request: Request) -> dict[str, Any]:
     """A member of one of the collection's archives."""
-    return _read_exchange_format(Text(stream), limit)
+    return _read_exchange_format(Text(stream), request)
 
 
-def _read_exchange_format(text: Text, limit: MemoryLimit) -> dict[str, Any]:
+def _read_exchange_format(text: Text, request: Request) -> dict[str, Any]:
     if is_harwell_boeing(text.start):
-        return read_harwell_boeing(text, limit)
-    return {"A": read_mtx(text, limit)}
+        return read_harwell_boeing(text, request)
+    return {"A": read_mtx(text, request.limit)}

@@ -8,14 +8,15 @@ from typing import Any
 from ..._common.errors import InputError
 from ..._common.spelling import suggestion
 from ...solvers import NotApplicableError, Result
+from ...solvers._toolkit import PRECONDITIONERS
 from .._config.convert import convert
 from .._config.document import Mistakes, Node, override
 from .._config.options import COMPLEX, built_in_interface, check_values
-from .._config.registry import BUILT_IN, SOLVE, BuiltIn
+from .._config.registry import BUILT_IN, NO_PRECONDITIONER, PRECONDITIONER, SOLVE, BuiltIn
 from .answers import columns_of
 from .user_solver import UserSolver
 
-_NOT_SETTABLE = ("callback", "history", "x0")
+_NOT_SETTABLE = ("callback", "history", "lower", "upper", "x0")
 
 
 @dataclass(frozen=True)
@@ -56,14 +57,15 @@ def _built_in(solver: BuiltIn, settings: Sequence[str], flags: Mapping[str, Any]
     settable = {name: hint for name, hint in hints.items() if name not in _NOT_SETTABLE}
     options = _options(solver.name, settings, flags, settable)
     if solver.defaults.get("lower") == 0:  # the question is Ax = b, without x ≥ 0
-        options.setdefault("lower", -math.inf)
+        options["lower"] = -math.inf
+    if (named := str(options.get(PRECONDITIONER) or NO_PRECONDITIONER)) not in PRECONDITIONERS:
+        raise InputError(f"unknown preconditioner {named!r}{suggestion(named, PRECONDITIONERS)}")
     try:
         check_values(solver, options)
     except (TypeError, ValueError) as error:
         raise InputError(f"--method {solver.name}: {error}") from None
-    bounds: dict[str, Any] = {"lower": 0.0} if options.get("nonnegative") else {}
-    bounds |= {side: value for side, value in options.items() if side in ("lower", "upper")}
-    return Method(solver.name, solver.function, options, bounds)
+    bounds = {"lower": 0.0 if options.get("nonnegative") else -math.inf}
+    return Method(solver.name, solver.function, options, bounds if "lower" in hints else {})
 
 
 def _users(name: str, settings: Sequence[str], flags: Mapping[str, Any]) -> Method:

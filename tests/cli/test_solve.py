@@ -284,6 +284,7 @@ def test_infeasible_with_a_farkas_vector(arguments, sign):
         ("solve A.csv --method gmres --set restart=many", "must be a whole number"),
         ("solve A.csv --method gmres --set restart=0", "restart must be"),
         ("solve A.csv --method gmres --set restart", "write OPTION=VALUE"),
+        ("solve A.csv --method gmres --set preconditioner=ilx", "did you mean 'ilu'"),
         ("solve A.csv --method gmres --min-norm", "gmres has no option 'min_norm'"),
         ("solve wide.mtx five.mtx --method gmres", "square"),
         ("solve A.csv --method mine.py", "name the function too"),

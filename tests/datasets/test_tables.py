@@ -43,6 +43,8 @@ SAVED = {
     "empty columns": each_line(CLEAN, ",,{}"),
     "declared delimiter": "sep=;\n" + GERMAN,
     "header": "w,x,y,z\n" + CLEAN,
+    "header like a signature": "PAR1,PAR2,PAR3,PAR4\n" + CLEAN,
+    "pasted from Markdown": f"```csv\n{CLEAN}```\n",
     "header on two lines": '"load\n(kN, 2)",x,y,z\n' + CLEAN,
     "title and header": "Stiffness; case 2\n\nw,x,y,z\n" + CLEAN,
     "labels": "name,w,x,y,z\n" + each_line(CLEAN, "node {{}},{}").replace("{}", "a"),
@@ -117,7 +119,8 @@ def test_vectors(write, text, expected):
     "rows",
     [
         [[4, 1], [2, 3]],
-        [[0, 1], [1, 0]],
+        [[0, 1], [2, 0]],
+        [[0, 1, 2], [1, 0, 7], [2, 7, 0]],
         [[1, 2, 3], [4, 5, 6], [7, 8, 10]],
         [[2, 1, 1], [1, 2, 1], [1, 1, 2]],
         [[1, 1, 1], [1, 2, 4], [1, 3, 9]],
@@ -161,6 +164,14 @@ def test_small_examples_need_no_hint(write, rows, delimiter):
             "0,4.0 / 1,5.0 / 2,6.0",
             {"index": [[4], [5], [6]], "dense": [[0, 4], [1, 5], [2, 6]]},
         ),
+        (
+            "My matrix / 1 -4 5 / 2 6 7 / 3 8 9",
+            {"index": [[-4, 5], [6, 7], [8, 9]], "dense": [[1, -4, 5], [2, 6, 7], [3, 8, 9]]},
+        ),
+        (
+            "Loads, in kN / 1,5 / 7,5 / 3,5",
+            {"dense": [[1, 5], [7, 5], [3, 5]], "decimal-comma": [[1.5], [7.5], [3.5]]},
+        ),
         (",x / 10,4.5 / 20,6", {"index": [[4.5], [6]], "dense": [[10, 4.5], [20, 6]]}),
         (
             "1 1 4 / 2 2 5 / 3 3 6",
@@ -188,6 +199,16 @@ def test_a_doubt_offers_each_reading_and_each_works(write, text, readings):
     assert set(re.findall(r" :([a-z][\w-]+)", str(refusal.value))) == set(readings)
     for hint, expected in readings.items():
         assert_array_equal(dense(read_matrix(f"{path}:{hint}")), expected, hint)
+
+
+def test_doubts_of_right_hand_sides_and_complex_triplets(write):
+    path = write("7 250 / 2 500")
+    assert read_matrix(path).shape == (2, 2)
+    with pytest.raises(MatrixFileError, match="could be one number or several"):
+        read_right_hand_sides(path, 2)
+    assert read_right_hand_sides(f"{path}:decimal-point", 2).tolist() == [7250, 2500]
+    with pytest.raises(MatrixFileError, match="or complex triplets"):
+        read_matrix(write("1 1 2 1 / 2 2 2 1 / 3 3 2 1 / 1 2 2 1 / 2 1 2 1"))
 
 
 def test_a_hint_keeps_what_was_never_in_doubt(write):
@@ -276,3 +297,5 @@ def test_a_row_longer_than_a_block(tmp_path):
     x = np.random.default_rng(0).standard_normal(100_000)
     np.savetxt(tmp_path / "x", x[None], delimiter=",")
     assert_array_equal(read_vector(tmp_path / "x"), x)
+    with pytest.raises(MatrixFileError, match="one of its lines needs"):
+        read_matrix(tmp_path / "x", max_bytes=5e6)

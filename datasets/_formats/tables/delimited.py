@@ -7,20 +7,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..memory import MemoryLimit
 from ..request import Request
-from ..text import Text
+from ..text import BLOCK_BYTES, Text
 from .cells import Notation, notation_of
 from .dialect import declared_delimiter, find_delimiter, split_rows, without_comments
 from .grid import Grid
 from .hints import as_hints
 from .margins import Margins, find_margins, sample_of
 
+_BYTES_PER_CELL = 100  # while a line is Python strings and floats
 _FIRST_BLOCKS = 4  # of which the sample is taken: each has a line at least
 
 
 def read_delimited(text: Text, request: Request) -> Any:
     hints = as_hints(request.part.split(":") if request.part else ())
-    blocks = _blocks_of_lines(text)
+    blocks = _blocks_of_lines(text, request.limit)
     first_blocks = list(islice(blocks, _FIRST_BLOCKS))
     sample = sample_of(chain.from_iterable(first_blocks), len)
     declared = declared_delimiter(_decoded(text.start[:20]))
@@ -40,8 +42,11 @@ def read_delimited(text: Text, request: Request) -> Any:
     return grid.matrix(hints)
 
 
-def _blocks_of_lines(text: Text) -> Iterator[list[str]]:
+def _blocks_of_lines(text: Text, limit: MemoryLimit) -> Iterator[list[str]]:
     for block in text.remaining_blocks():
+        if len(block) > 2 * BLOCK_BYTES:
+            cells = sum(map(block.count, b",; \t|"))
+            limit.require(_BYTES_PER_CELL * cells, "one of its lines")
         yield without_comments(_decoded(block)).split("\n")[:-1]
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from ..._errors import MatrixFileError
 from ..request import Request
 from ..text import quoted
-from .cells import SHEET_ERROR, Notation
+from .cells import SHEET_ERROR
 from .hints import DECIMAL_MARKS, Hint, Hints, doubt
 from .margins import Row, as_row
 
@@ -21,7 +21,7 @@ _QUOTED = re.compile(r'"[^"]*"')
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _HAS_WORDS = re.compile(r"[^\W\d]{2}|^\W*[^\W\d]")
 _SPACED_NUMBERS = re.compile(r'[\d."ij)]\s+[-+−(]?[\d."]')
-_DECIMAL_COMMA = re.compile(r"[-+−]?(\d+|[1-9]\d{0,2}([. ]\d{3})+)(,\d+)?([eE][-+]?\d+)?")
+_DECIMAL_COMMA = re.compile(r"[-+−]?(\d+|[1-9]\d{0,2}([.\s]\d{3})+)(,\d+)?([eEdD][-+]?\d+)?")
 _THOUSANDS_COMMA = re.compile(r"[-+−]?(0|[1-9]\d{0,2}(,\d{3})*)(\.\d+)?")
 _THOUSANDS_SPACE = re.compile(r"[-+−]?(0|[1-9]\d{0,2}(\s\d{3})*)(\.\d+)?")
 _ONE_COLUMN = "\t"  # any delimiter that is not there
@@ -30,7 +30,7 @@ _ONE_COLUMN = "\t"  # any delimiter that is not there
 def without_comments(block: str) -> str:
     """Lines are emptied, so that the others keep their numbers."""
     block = _DECLARED.sub("", block)
-    return _COMMENT.sub("", block) if "#" in block or "%" in block else block
+    return _COMMENT.sub("", block) if any(mark in block for mark in "#%`") else block
 
 
 def declared_delimiter(start: str) -> str | None:
@@ -53,17 +53,18 @@ def find_delimiter(sample: Sequence[str], hints: Hints, request: Request) -> str
         if 2 * sum(delimiter in line for line in lines) >= len(lines):
             return delimiter
     if not any("," in line for line in lines):
-        return _ONE_COLUMN if _spaces_group_digits(lines, hints) else None
+        return _ONE_COLUMN if _spaces_group_digits(lines, hints, request) else None
     if _commas_are_within_spaced_numbers(lines, hints):
         return None
-    return _ONE_COLUMN if "," not in header and _is_one_column(lines, hints, request) else ","
+    has_named_columns = re.search(r",\S", header)  # a title has a space after its commas
+    return "," if has_named_columns or not _is_one_column(lines, hints, request) else _ONE_COLUMN
 
 
 def split_rows(lines: Sequence[str], delimiter: str | None, first: int) -> Iterator[Row]:
     """`first` is the number of the first line."""
     if '""' in lines:  # as pandas writes a missing value in a single column
         at = first + lines.index('""')
-        raise MatrixFileError(f"line {at}: {Notation().fault('')}")
+        raise MatrixFileError(f"line {at}: the cell is empty; write its value, or delete the line")
     if delimiter is None:
         for number, line in enumerate(lines, first):
             line = line.rstrip("; \t")
@@ -106,10 +107,19 @@ def _is_one_column(lines: list[str], hints: Hints, request: Request) -> bool:
     )
 
 
-def _spaces_group_digits(lines: list[str], hints: Hints) -> bool:
-    """`1 250` is two numbers, unless something like `3 000` shows otherwise."""
-    is_shown = hints & DECIMAL_MARKS or any(re.search(r"\s0\d", line) for line in lines)
-    return bool(is_shown) and all(map(_THOUSANDS_SPACE.fullmatch, lines))
+def _spaces_group_digits(lines: list[str], hints: Hints, request: Request) -> bool:
+    """In a matrix `1 250` is two numbers, unless something like `3 000` shows otherwise."""
+    spaced = [line for line in lines if len(line.split()) > 1]
+    if not spaced or Hint.DENSE in hints or not all(map(_THOUSANDS_SPACE.fullmatch, lines)):
+        return False
+    if hints & DECIMAL_MARKS or any(re.search(r"\s0\d", line) for line in spaced):
+        return True
+    if request.is_vector and len(lines) > 1:
+        raise doubt(
+            f"{spaced[0]!r} could be one number or several",
+            {Hint.DENSE: "if a space separates columns", Hint.DECIMAL_POINT: "for thousands"},
+        )
+    return False
 
 
 def _commas_are_within_spaced_numbers(lines: list[str], hints: Hints) -> bool:

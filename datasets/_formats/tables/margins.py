@@ -82,7 +82,9 @@ def find_margins(rows: Sequence[Row], hints: Hints, *, is_spaced: bool = False) 
             f"the column under {quoted(above.cells[right].encode())} is empty in the first row "
             "of numbers; write 0 where an entry is zero"
         )
-    has_index = right - indent > 1 and (Hint.INDEX in hints or _has_index(header, column, hints))
+    has_index = right - indent > 1 and (
+        Hint.INDEX in hints or _has_index(header, column, hints, len(above.cells) == right)
+    )
     left = indent + has_index
     sample = [row.cells[left:] for row in body]
     return Margins(body[0].number, indent, left, right, header[has_index:], sample)
@@ -91,7 +93,7 @@ def find_margins(rows: Sequence[Row], hints: Hints, *, is_spaced: bool = False) 
 def triplet_columns(names: list[str]) -> list[int] | None:
     """The places of the row, the column and the value, if the header names triplets."""
     found = [[at for at, name in enumerate(names) if role.fullmatch(name)] for role in _INDICES]
-    if len(names) != 3 or any(len(places) != 1 for places in found):
+    if len(names) != 3 or "k" in names or any(len(places) != 1 for places in found):
         return None
     (row,), (column,) = found
     return [row, column, 3 - row - column]
@@ -108,7 +110,7 @@ def _is_heading(cells: list[str]) -> bool:
 def _is_numbered_header(rows: Sequence[Row]) -> bool:
     """As pandas writes `,0,1,2` over an index, where the corner shows that it is a header."""
     corner, *names = _header(rows, 1) or ["none"]
-    if not names or (corner and not _INDEX_NAME.fullmatch(corner)):
+    if not names or not _is_corner(corner):
         return False
     has_corner = len(rows[0].cells) == len(rows[1].cells)
     is_over_index = _is_index(_first_column(rows[1:])[1])
@@ -126,23 +128,25 @@ def _header(rows: Sequence[Row], first: int) -> list[str]:
     return header if len(header) == width else []
 
 
-def _has_index(header: list[str], column: list[str], hints: Hints) -> bool:
+def _has_index(header: list[str], column: list[str], hints: Hints, has_corner: bool) -> bool:
     if all(map(is_label, column)) and (header or len(column) > 1):
         return True
-    if (
-        not header
-        or triplet_columns(header)
-        or (header[0] and not _INDEX_NAME.fullmatch(header[0]))
-    ):
+    if not header or triplet_columns(header) or not _is_corner(header[0]):
         return False
-    if _is_index(column) or not any(map(is_number, column)):
+    # Without a corner, the header could be a title that happens to have so many words.
+    is_numbered = len({re.sub(r"\d+", "0", name) for name in header[1:]}) == 1 and len(header) > 2
+    if (_is_index(column) and (has_corner or is_numbered)) or not any(map(is_number, column)):
         return True
     if hints & ANY_STORAGE:
         return False
     raise doubt(
-        f"the first column, under the heading {header[0]!r}, could be an index or entries",
+        "the first column has no name of its own, so it could be an index or entries",
         {Hint.INDEX: "to skip it", Hint.DENSE: "to keep it"},
     )
+
+
+def _is_corner(name: str) -> bool:
+    return not name or bool(_INDEX_NAME.fullmatch(name))
 
 
 def _first_column(rows: Sequence[Row]) -> tuple[int, list[str]]:

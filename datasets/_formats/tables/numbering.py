@@ -20,7 +20,8 @@ def refuse_doubtful_header(margins: Margins, rows: int, hints: Hints, request: R
     if first == ["0"]:  # as pandas heads a series, and as many a vector begins
         is_doubtful = rows == request.length + 1 if request.length else stands_out
     elif counts(first, 0):
-        is_doubtful = (rows, width) != (2, 2)
+        is_symmetric = first == [row[0] for row in margins.sample]
+        is_doubtful = not (is_symmetric or rows == width == 2)
     elif counts(first, 1):  # as many a small example begins
         is_doubtful = (stands_out and rows != width > 2) or rows - 1 == width > 3
     else:

@@ -21,11 +21,16 @@ def is_triplets(table: NDArray[Any], margins: Margins, hints: Hints, request: Re
     if hints & ANY_STORAGE:
         return bool(hints & ANY_TRIPLETS)
     count, width = table.shape
-    if width != 3:
+    if width not in (3, 4):
         return False
     if triplet_columns(margins.names):
         return True
     if count in (1, request.length) or not _is_index(table[:, :2]).all():
+        return False
+    is_full = _is_full_pattern(table[:, :2].real.astype(np.int64))
+    if width == 4:
+        if is_full and count >= _FEWEST_CERTAIN:
+            raise _doubt(table, "complex triplets")
         return False
     if _has_size_line(table):
         raise MatrixFileError(
@@ -33,7 +38,6 @@ def is_triplets(table: NDArray[Any], margins: Margins, hints: Hints, request: Re
             "%%MatrixMarket banner to say if it is symmetric. Add one, or after the file's name "
             "add :triplets if every entry is listed, or :dense if the rows are a matrix's own"
         )
-    is_full = _is_full_pattern(table[:, :2].real.astype(np.int64))
     has_fractions = not _is_index(abs(table[:, 2].real)).all()
     if count == 3:
         # The commonest small example is a 3 x 3 matrix of small whole numbers.
@@ -43,10 +47,7 @@ def is_triplets(table: NDArray[Any], margins: Margins, hints: Hints, request: Re
         return True
     elif count == 2 and not (is_full or has_fractions):
         return False
-    raise doubt(
-        f"this could be a dense {count} x 3 matrix, or triplets of row, column and value",
-        {Hint.DENSE: "for the first", Hint.TRIPLETS: "for the second"},
-    )
+    raise _doubt(table, "triplets of row, column and value")
 
 
 def sparse_from(
@@ -70,6 +71,13 @@ def sparse_from(
     limit.require_sparse((m, n), len(values), values.itemsize)
     rows, columns = indices.T.astype(sparse.get_index_dtype(maxval=max(m, n)), order="C")
     return sparse.coo_array((values.copy(), (rows, columns)), shape=(m, n))
+
+
+def _doubt(table: NDArray[Any], triplets: str) -> MatrixFileError:
+    return doubt(
+        "this could be a dense {} x {} matrix, or {}".format(*table.shape, triplets),
+        {Hint.DENSE: "for the first", Hint.TRIPLETS: "for the second"},
+    )
 
 
 def _base(least: int, hints: Hints) -> int:

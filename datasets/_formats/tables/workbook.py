@@ -17,7 +17,7 @@ from ..text import BLOCK_BYTES
 from ..variables import choose_variables
 from .cells import is_number, notation_of
 from .grid import Grid
-from .hints import DECIMAL_MARKS, Hint, Hints, as_hints
+from .hints import ANY_TRIPLETS, Hint, Hints, as_hints
 from .margins import Row, as_row, find_margins, sample_of
 
 _MOST_ROWS = 1 << 20  # that a sheet can have
@@ -49,7 +49,7 @@ def read_workbook(path: Path, request: Request) -> dict[str, Any]:
                 role: _read_sheet(
                     path,
                     sheets[title],
-                    hints & DECIMAL_MARKS,
+                    hints - ANY_TRIPLETS,
                     replace(request, is_vector=True, length=A.shape[role != "b"]),
                 )
                 for role, title in chosen.items()
