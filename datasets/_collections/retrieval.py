@@ -112,7 +112,10 @@ def _load(entry: Entry, max_bytes: float | None, progress: Progress, all_columns
         with slot.lock(progress):
             is_good = slot.path.is_file() and sha256(slot.path, progress) == slot.digest()
             system = None if is_good else _admit(entry, slot, progress, max_bytes)
-            return system if system and not all_columns else read()
+            if system and not (all_columns and system.b is not None):
+                return system
+            del system  # two copies may not fit
+            return read()
     except UnavailableError:
         raise
     except OSError as error:  # such as a full disk, which a later run may not meet

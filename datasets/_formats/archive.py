@@ -12,7 +12,7 @@ from typing import IO, Any, cast
 from .._errors import MatrixFileError
 from .compression import BoundedStream, open_decompressed
 from .request import Request
-from .text_formats import read_member
+from .text_formats import read_text
 from .variables import system_among
 
 _SUFFIXES = (".mtx", ".rb")
@@ -49,7 +49,7 @@ def _read_members(
             raise MatrixFileError(f"it holds more than one matrix, among them {member}")
         try:
             with open_member() as stream:
-                found = read_member(stream, request)
+                found = read_text(stream, request)
         except MatrixFileError as error:
             raise error._within(member) from None
         arrays = found | arrays if role == "A" else arrays | {role: found["A"]}

@@ -14,7 +14,7 @@ from .numpy_files import read_npy, read_npz
 from .petsc import is_petsc, read_petsc
 from .request import Request
 from .tables.workbook import read_workbook
-from .text_formats import read_text
+from .text_formats import read_any_text
 from .variables import system_among
 
 
@@ -42,7 +42,7 @@ def read_arrays(path: Path, request: Request) -> dict[str, Any]:
         if is_petsc(start):
             return read_petsc(stream, expanded_size(path), request)
         refuse_foreign_binary(start)
-        return read_text(stream, path, request)
+        return read_any_text(stream, path, request)
 
 
 def _read_zip(path: Path, request: Request) -> dict[str, Any]:

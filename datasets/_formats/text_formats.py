@@ -25,7 +25,7 @@ _SIGN_BYTES = 1 << 14
 _LONGEST_ROW_BYTES = 64 << 20
 
 
-def read_text(stream: IO[bytes], path: Path, request: Request) -> dict[str, Any]:
+def read_any_text(stream: IO[bytes], path: Path, request: Request) -> dict[str, Any]:
     text = Text(stream)
     start = text.start.lstrip()[:_SIGN_BYTES]
     if not start:
@@ -42,8 +42,8 @@ def read_text(stream: IO[bytes], path: Path, request: Request) -> dict[str, Any]
     return {"A": read_delimited(text, request)}
 
 
-def read_member(stream: IO[bytes], request: Request) -> dict[str, Any]:
-    """A member of one of the collection's archives."""
+def read_text(stream: IO[bytes], request: Request) -> dict[str, Any]:
+    """Only the formats of the collections, which are all that an archive may hold."""
     return _read_exchange_format(Text(stream), request)
 
 

@@ -36,6 +36,17 @@ def mutants(content, count, keep=0):
         yield bytes(mutant)
 
 
+def refusals(write, content, count):
+    """How many of its mutants are refused. Any other error escapes."""
+    refused = 0
+    for mutant in mutants(content, count):
+        try:
+            read_system(write(mutant), max_bytes=10**6)
+        except MatrixFileError:
+            refused += 1
+    return refused
+
+
 @pytest.mark.parametrize(
     ("indices", "field", "line", "grammar"),
     [
@@ -100,13 +111,7 @@ def test_damaged_files_raise_only_the_readers_error(write, tmp_path, kind):
         "harwell-boeing": (tmp_path / "A.hb").read_bytes(),
         "archive": archive_bytes({"A/A.mtx": mtx_bytes(A)}),
     }[kind]
-    refused = 0
-    for mutant in mutants(content, 300):
-        try:
-            read_system(write(mutant), max_bytes=10**6)
-        except MatrixFileError:
-            refused += 1
-    assert 0 < refused < 300
+    assert 0 < refusals(write, content, 300) < 300
 
 
 @pytest.mark.parametrize("delimiter", [b",", b";", b"\t", b" "])
@@ -136,13 +141,7 @@ def test_a_table_is_never_misread(write, delimiter):
     "name", ["octave.txt", "octave-v4.mat", "octave-struct-v6.mat", "petsc-system.dat", "r.csv"]
 )
 def test_damage_to_other_programs_files_raises_only_the_readers_error(write, name):
-    content, refused = (WRITTEN / name).read_bytes(), 0
-    for mutant in mutants(content, 200):
-        try:
-            read_system(write(mutant), max_bytes=10**6)
-        except MatrixFileError:
-            refused += 1
-    assert 0 < refused < 200
+    assert 0 < refusals(write, (WRITTEN / name).read_bytes(), 200) < 200
 
 
 @pytest.mark.parametrize("name", ["octave-struct.txt", "octave-v4.mat", "petsc-system.dat"])
@@ -173,13 +172,7 @@ def test_a_damaged_linear_program_does_not_crash_the_process(write):
     content = (
         b"NAME\nROWS\n N c\n L r\nCOLUMNS\n x c 1 r 2.5\nRHS\n b r 7\nBOUNDS\n UP u x 9\nENDATA\n"
     )
-    refused = 0
-    for mutant in mutants(content, 200):
-        try:
-            read_system(write(mutant))
-        except MatrixFileError:
-            refused += 1
-    assert 0 < refused < 200
+    assert 0 < refusals(write, content, 200) < 200
 
 
 @pytest.mark.filterwarnings("ignore:ignoring a b")
