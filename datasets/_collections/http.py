@@ -17,6 +17,7 @@ from .retry import SilenceError, TransientError, UnreachableError, with_retries
 
 TIMEOUT = httpx.Timeout(30, connect=5)
 _TRANSIENT_STATUSES = (408, 425, 429)
+_ABSENT_STATUSES = (300, 404)  # with 300, a server offers like names in place of a missing file
 
 
 def download(
@@ -99,7 +100,7 @@ def _get(url: str, headers: dict[str, str]) -> Iterator[httpx.Response]:
 def _failure(response: httpx.Response) -> type[UnavailableError]:
     if response.is_server_error or response.status_code in _TRANSIENT_STATUSES:
         return TransientError
-    return AbsentError if response.status_code == httpx.codes.NOT_FOUND else UnavailableError
+    return AbsentError if response.status_code in _ABSENT_STATUSES else UnavailableError
 
 
 @functools.cache

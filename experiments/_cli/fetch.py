@@ -61,7 +61,7 @@ def _entries(name: str) -> list[Entry]:
 def _download(entry: Entry) -> Path:
     from tqdm import tqdm
 
-    from ...datasets import _collections
+    from ...datasets import UnavailableError, _collections
 
     with tqdm(
         desc=entry.id, unit="B", unit_scale=True, leave=False, delay=0.5, miniters=0, disable=None
@@ -77,6 +77,11 @@ def _download(entry: Entry) -> Path:
             bar.total = total
             bar.update(done - bar.n)
 
+        was_cached = _collections.is_cached(entry)  # and so asks nothing of the network
         path = _collections.fetch(entry, show)
-        _collections.fetch_b(entry, show)
+        try:
+            if not was_cached:
+                _collections.fetch_b(entry, show)
+        except UnavailableError as error:
+            click.echo(f"{entry.id}  has been fetched without its b: {error}", err=True)
         return path

@@ -1,8 +1,10 @@
+import gzip
+
 import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from support.mirror import Mirror
+from support.mirror import Mirror, mtx_bytes
 from tribench.experiments._cli import main
 
 
@@ -62,3 +64,12 @@ def test_a_mistake_is_found_before_any_download(tmp_path, name, message):
     result = fetch("G/one", name)
     assert (result.exit_code, cached(tmp_path)) == (2, [])
     assert message in result.stderr
+
+
+def test_nists_b_comes_with_its_matrix_but_is_not_needed(tmp_path):
+    folder = tmp_path / "mirror/pub/MatrixMarket2/C/s"
+    (folder / "own_rhs1.mtx.gz").write_bytes(gzip.compress(mtx_bytes(np.ones((4, 1)))))
+    (folder / "one_rhs1.mtx.gz").write_bytes(b"damaged")
+    result = fetch("C/s/own", "C/s/one")
+    assert (result.exit_code, "one  has been fetched without its b" in result.stderr) == (0, True)
+    assert cached(tmp_path) == ["one.mtx.gz", "own.mtx.gz", "own_rhs1.mtx.gz"]

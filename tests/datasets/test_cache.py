@@ -116,6 +116,7 @@ def test_nists_right_hand_side_is_fetched_once_and_only_when_needed(mirror, serv
     B = np.arange(40.0).reshape(20, 2)
     mirror.add_nist("C/s/with", A), mirror.add_nist("C/s/without", A)
     mirror.write("pub/MatrixMarket2/C/s/with_rhs1.mtx.gz", gzip.compress(mtx_bytes(B)))
+    server.script["/pub/MatrixMarket2/C/s/without_rhs1.mtx.gz"] = [status(300)]
     assert load(resolve("C/s/with")).b is None
     assert not any("rhs1" in path for path, _ in server.requests)
     for _ in range(2):
