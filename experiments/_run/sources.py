@@ -95,8 +95,8 @@ class MatrixFile:
     def digest(self) -> str:
         return digests.of_matrix_file(self.path)
 
-    def load(self, digest: str, max_bytes: int) -> System:
-        system = read_system(self.path, max_bytes=max_bytes, all_columns=True)
+    def load(self, digest: str, max_bytes: int, needs_b: bool) -> System:
+        system = read_system(self.path, max_bytes=max_bytes, all_columns=needs_b)
         if self.digest() != digest:
             raise UnavailableError(f"{self.path.name} has changed since the run started")
         return system
@@ -127,7 +127,7 @@ class Collected:
 
     def load(self, digest: str, max_bytes: int, progress: Progress, needs_b: bool) -> System:
         system = collections.load(
-            self.entry, max_bytes=max_bytes, progress=progress, all_columns=True, needs_b=needs_b
+            self.entry, max_bytes=max_bytes, progress=progress, all_columns=needs_b, needs_b=needs_b
         )
         if self.digest() not in (digest, None):
             raise UnavailableError(f"{self.entry.id} has changed since it was first downloaded")
@@ -153,12 +153,9 @@ class Recipe:
     digest: str = ""  # of the source, once it is known
 
     @property
-    def fetches_b(self) -> bool:
-        """NIST keeps b in a file of its own, which no other kind of b should wait for."""
-        is_nists = (
-            isinstance(self.source, Collected) and self.source.entry.collection == "matrixmarket"
-        )
-        return is_nists and self.rhs == "provided"
+    def needs_b(self) -> bool:
+        """Otherwise the source's own b is not worth a download, or the memory of many columns."""
+        return self.rhs == "provided" and self.b_file is None
 
     def listed_shape(self) -> dict[str, int]:
         """What an index says of the matrix, for rows whose matrix was never loaded."""

@@ -81,7 +81,7 @@ class SystemCache:
         return self._system[1]
 
     def _stored(self, recipe: Recipe) -> System:
-        identity = (recipe.digest, recipe.transpose, recipe.b_file, recipe.fetches_b)
+        identity = (recipe.digest, recipe.transpose, recipe.b_file, recipe.needs_b)
         if self._matrix is None or self._matrix[0] != identity:
             self.clear()
             stored = self._load(recipe)
@@ -104,11 +104,9 @@ class SystemCache:
             case OwnGenerated():
                 return generate_own(source, recipe.digest, recipe.max_bytes)
             case MatrixFile():
-                return source.load(recipe.digest, recipe.max_bytes)
+                return source.load(recipe.digest, recipe.max_bytes, recipe.needs_b)
             case Collected():
-                return source.load(
-                    recipe.digest, recipe.max_bytes, self._progress, recipe.fetches_b
-                )
+                return source.load(recipe.digest, recipe.max_bytes, self._progress, recipe.needs_b)
 
 
 def _tell_of_unused_b(stored: System, recipe: Recipe) -> None:
