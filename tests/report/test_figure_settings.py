@@ -110,6 +110,8 @@ def test_a_profile_is_among_the_solvers_shown(run):
     numbers = figures(run, "report.figures.solvers=[R, gmres]")["profile-time"].numbers
     first_win = numbers[numbers.iloc[:, -1] == 1].groupby("solver")["time / best time"].min()
     assert first_win.to_dict() == {"gmres": 1, "R": 4}
+    alone = figures(run, "report.figures.solvers=R")["profile-time"].numbers
+    assert alone.iloc[0].tolist() == ["R", 1, 1]
 
 
 def test_a_setting_wins_over_the_config_however_colour_is_spelt(tmp_path):

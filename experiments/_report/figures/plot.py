@@ -188,8 +188,8 @@ def _mark_failures(
     points = (len(failures) + 1) * 1.1 * rcParams["lines.markersize"]
     inches = min(points / POINTS_PER_INCH, _STRIP_SHARE * canvas.get_figheight())
     # Its height is in inches, since the layout would not settle if it grew with the axes.
-    above = canvas.dpi_scale_trans + ScaledTranslation(0, 1, axes.transAxes)
-    place = blended_transform_factory(axes.transAxes, above)
+    top = ScaledTranslation(0, 1, axes.transAxes)  # type: ignore[arg-type]  # it is affine
+    place = blended_transform_factory(axes.transAxes, canvas.dpi_scale_trans + top)
     strip = axes.inset_axes((0, 0.05, 1, inches), transform=place, sharex=axes)
     for line, (x, look) in enumerate(failures):
         strip.plot(x, np.full(len(x), line), **_markers(look))

@@ -79,12 +79,13 @@ def profile_figures(run: RunView, part: Part, condition: str = "") -> Iterator[F
         condition: Words for what these solvers have in common.
     """
     chosen = shown(run, part.rows)
+    is_narrowed = len(chosen) < len(part.rows)  # then even one solver is drawn, as it was asked for
     for cost, name in _NAMES.items():
         entered, apart = run.by_products(chosen) if cost == "products" else (chosen, "")
         rows, notes = _comparable(entered)
         ratios = performance_ratios(rows, cost)
         solvers = [label for label, _ in by_solver(run, rows) if label in ratios]
-        if len(solvers) < 2 or len(ratios) < 2:
+        if len(solvers) < (1 if is_narrowed else 2) or len(ratios) < 2:
             continue
         values = ratios.to_numpy()
         end = 2 * max(5.0, float(values[np.isfinite(values)].max(initial=1.0)))
@@ -101,7 +102,7 @@ def profile_figures(run: RunView, part: Part, condition: str = "") -> Iterator[F
             f"The share of all {len(ratios):,} problems that a solver solved within a given "
             f"factor of the best {name} among those that solved it. Only verified successes "
             "count, so a quick failure never wins.",
-            "Only the solvers shown compete." if len(chosen) < len(part.rows) else "",
+            "Only the solvers shown compete." if is_narrowed else "",
             *notes,
             apart,
             timing_note(rows) if cost == "seconds" else "",
