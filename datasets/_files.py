@@ -14,7 +14,7 @@ from ._errors import MatrixFileError
 from ._formats.compression import DAMAGE
 from ._formats.detect import read_arrays
 from ._formats.memory import MemoryLimit
-from ._formats.request import Request
+from ._formats.request import ReadRequest
 from ._paths import split_part
 from ._system import System, as_columns, assemble
 
@@ -33,7 +33,7 @@ def read_matrix(path: str | os.PathLike[str], *, max_bytes: float | None = None)
         OSError: The file cannot be opened.
     """
     limit = MemoryLimit.of(max_bytes)
-    with _reading(path, Request(limit)) as arrays:
+    with _reading(path, ReadRequest(limit)) as arrays:
         return assemble({"A": arrays["A"]}, limit).matrix
 
 
@@ -45,7 +45,7 @@ def read_system(
     Of several right-hand sides, b is the first, or with `all_columns` has a column for each.
     """
     limit = MemoryLimit.of(max_bytes)
-    with _reading(path, Request(limit, with_vectors=True, all_columns=all_columns)) as arrays:
+    with _reading(path, ReadRequest(limit, with_vectors=True, all_columns=all_columns)) as arrays:
         return assemble(arrays, limit, all_columns=all_columns)
 
 
@@ -57,7 +57,7 @@ def read_vector(path: str | os.PathLike[str]) -> NDArray[Any]:
 def read_vector_of(path: str | os.PathLike[str], length: int | None) -> NDArray[Any]:
     """`length` only settles what the file leaves in doubt, such as whether a 0 is a header."""
     limit = MemoryLimit.of(None)
-    with _reading(path, Request(limit, is_vector=True, length=length)) as arrays:
+    with _reading(path, ReadRequest(limit, is_vector=True, length=length)) as arrays:
         matrix = assemble({"A": arrays["A"]}, limit).matrix
         if 1 not in matrix.shape:
             m, n = matrix.shape
@@ -74,7 +74,7 @@ def read_right_hand_sides(
     so the caller must still check the length.
     """
     limit = MemoryLimit.of(max_bytes)
-    request = Request(
+    request = ReadRequest(
         limit, with_vectors=not split_part(path)[1], all_columns=True, is_vector=True, length=rows
     )
     with _reading(path, request) as arrays:
@@ -84,7 +84,7 @@ def read_right_hand_sides(
 
 
 @contextmanager
-def _reading(path: str | os.PathLike[str], request: Request) -> Iterator[dict[str, Any]]:
+def _reading(path: str | os.PathLike[str], request: ReadRequest) -> Iterator[dict[str, Any]]:
     """Gives the file's arrays, and names the file in whatever goes wrong with them."""
     file, part = split_part(path)
     try:

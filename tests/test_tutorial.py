@@ -24,7 +24,7 @@ def show(message):
     content = message["content"]
     print(content.get("text", ""), *content.get("data", ()), *content.get("traceback", ()))
 
-with run_kernel(transport="ipc") as kernel:
+with run_kernel() as kernel:
     for cell in sys.argv[1:]:
         reply = kernel.execute_interactive(cell, output_hook=show, timeout=300)
         assert reply["content"]["status"] == "ok"

@@ -11,7 +11,7 @@ from typing import IO, Any, cast
 
 from .._errors import MatrixFileError
 from .compression import BoundedStream, open_decompressed
-from .request import Request
+from .request import ReadRequest
 from .text_formats import read_text
 from .variables import system_among
 
@@ -22,7 +22,7 @@ _MOST_MEMBERS = 100_000
 Members = Iterator[tuple[PurePosixPath, Callable[[], IO[bytes]]]]
 
 
-def read_archive(path: Path, request: Request) -> dict[str, Any]:
+def read_archive(path: Path, request: ReadRequest) -> dict[str, Any]:
     members = _folder_members if path.is_dir() else _tar_members
     wanted = ("A", *_VECTORS) if request.with_vectors or request.part else ("A",)
     arrays, stems = _read_members(members(path), None, wanted, request)
@@ -32,7 +32,7 @@ def read_archive(path: Path, request: Request) -> dict[str, Any]:
 
 
 def _read_members(
-    members: Members, name: str | None, wanted: tuple[str, ...], request: Request
+    members: Members, name: str | None, wanted: tuple[str, ...], request: ReadRequest
 ) -> tuple[dict[str, Any], list[str]]:
     """The arrays of the problem `name`, by default named as its folder, and all the names seen."""
     arrays: dict[str, Any] = {}

@@ -12,13 +12,13 @@ from .matlab import is_mat_4, read_mat, read_mat_4
 from .matlab_hdf5 import read_mat_hdf5
 from .numpy_files import read_npy, read_npz
 from .petsc import is_petsc, read_petsc
-from .request import Request
+from .request import ReadRequest
 from .tables.workbook import read_workbook
 from .text_formats import read_any_text
 from .variables import system_among
 
 
-def read_arrays(path: Path, request: Request) -> dict[str, Any]:
+def read_arrays(path: Path, request: ReadRequest) -> dict[str, Any]:
     """The file's arrays by role: "A", and any of "b", "lo" and "hi"."""
     if path.is_dir():
         return read_archive(path, request)
@@ -45,7 +45,7 @@ def read_arrays(path: Path, request: Request) -> dict[str, Any]:
         return read_any_text(stream, path, request)
 
 
-def _read_zip(path: Path, request: Request) -> dict[str, Any]:
+def _read_zip(path: Path, request: ReadRequest) -> dict[str, Any]:
     try:
         with zipfile.ZipFile(path) as archive:
             members = archive.namelist()

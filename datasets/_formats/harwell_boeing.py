@@ -10,7 +10,7 @@ from scipy import sparse
 
 from .._errors import MatrixFileError
 from .fortran import Format
-from .request import Request
+from .request import ReadRequest
 from .text import Text, quoted
 from .triangles import mirror_sparse, require_square
 
@@ -24,7 +24,7 @@ def is_harwell_boeing(start: bytes) -> bool:
     return len(lines) > 3 and _TYPE_LINE.match(lines[2]) is not None
 
 
-def read_harwell_boeing(text: Text, request: Request) -> dict[str, Any]:
+def read_harwell_boeing(text: Text, request: ReadRequest) -> dict[str, Any]:
     text.readline()  # the title
     # The counts of lines are wrong in some real files, so they only tell whether there is a b.
     has_rhs = any(_integers(text.readline(), 4, "line counts")[4:5])
@@ -85,7 +85,7 @@ class _Body:
         return value_format.read(self.text, count, "values")
 
     def right_hand_side(
-        self, line: bytes, m: int, value_format: Format, request: Request
+        self, line: bytes, m: int, value_format: Format, request: ReadRequest
     ) -> dict[str, Any]:
         is_sparse = line.startswith(b"M")
         count, *more = _integers(line[3:], 1 + is_sparse, "sizes of the right-hand sides")

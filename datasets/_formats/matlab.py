@@ -14,7 +14,7 @@ from scipy.io.matlab import MatReadError
 
 from .._errors import MatrixFileError
 from .matlab_elements import check_elements
-from .request import Request
+from .request import ReadRequest
 from .variables import system_among
 
 _SYMPTOMS_OF_DAMAGE = (
@@ -35,7 +35,7 @@ def is_mat_4(start: bytes) -> bool:
     return _variable_bytes_4(start) is not None
 
 
-def read_mat_4(stream: IO[bytes], size: int, request: Request) -> dict[str, Any]:
+def read_mat_4(stream: IO[bytes], size: int, request: ReadRequest) -> dict[str, Any]:
     end = 0
     while end < size:
         stream.seek(end)
@@ -50,7 +50,7 @@ def read_mat_4(stream: IO[bytes], size: int, request: Request) -> dict[str, Any]
         return _load(stream, request)
 
 
-def read_mat(path: Path, request: Request) -> dict[str, Any]:
+def read_mat(path: Path, request: ReadRequest) -> dict[str, Any]:
     with _blaming_the_file():
         corrections = check_elements(path, request.limit)
         with path.open("rb") as file:
@@ -71,7 +71,7 @@ def _blaming_the_file() -> Iterator[None]:
         raise MatrixFileError(f"the MATLAB file is damaged ({error})") from error
 
 
-def _load(file: IO[bytes], request: Request) -> dict[str, Any]:
+def _load(file: IO[bytes], request: ReadRequest) -> dict[str, Any]:
     loaded = loadmat(file, spmatrix=False)
     variables = {name: _unpacked(value) for name, value in loaded.items() if name[:2] != "__"}
     return system_among(variables, request.part)

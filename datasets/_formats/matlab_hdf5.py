@@ -10,11 +10,11 @@ from scipy import sparse
 
 from .._errors import MatrixFileError
 from .memory import MemoryLimit
-from .request import Request
+from .request import ReadRequest
 from .variables import choose_variables
 
 
-def read_mat_hdf5(path: Path, request: Request) -> dict[str, Any]:
+def read_mat_hdf5(path: Path, request: ReadRequest) -> dict[str, Any]:
     try:
         import h5py
     except ImportError:

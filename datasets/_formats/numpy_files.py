@@ -12,7 +12,7 @@ from scipy import sparse
 
 from .._errors import MatrixFileError
 from .memory import MemoryLimit
-from .request import Request
+from .request import ReadRequest
 from .variables import choose_variables, system_among
 
 
@@ -22,7 +22,7 @@ def read_npy(stream: IO[bytes], limit: MemoryLimit) -> dict[str, Any]:
     return {"A": np.load(stream, allow_pickle=False)}
 
 
-def read_npz(path: Path, request: Request) -> dict[str, Any]:
+def read_npz(path: Path, request: ReadRequest) -> dict[str, Any]:
     try:
         with zipfile.ZipFile(path) as archive:
             headers = {n.removesuffix(".npy"): _member(archive, n) for n in archive.namelist()}

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from .._errors import MatrixFileError
-from .request import Request
+from .request import ReadRequest
 from .variables import choose_variables
 
 _MATRIX, _VECTOR, _INDEX_SET = 1211216, 1211214, 1211218
@@ -33,7 +33,7 @@ def is_petsc(start: bytes) -> bool:
     return _integer_type(start) is not None
 
 
-def read_petsc(stream: IO[bytes], size: int, request: Request) -> dict[str, Any]:
+def read_petsc(stream: IO[bytes], size: int, request: ReadRequest) -> dict[str, Any]:
     """The first matrix is A and the first vector b. Each is also named by its place, from 1."""
     integer = _integer_type(stream.read(8))
     assert integer is not None
@@ -91,7 +91,11 @@ def _objects(
 
 
 def _read(
-    stream: IO[bytes], one: _Object, integer: np.dtype[Any], scalar: np.dtype[Any], request: Request
+    stream: IO[bytes],
+    one: _Object,
+    integer: np.dtype[Any],
+    scalar: np.dtype[Any],
+    request: ReadRequest,
 ) -> Any:
     def numbers(count: int, dtype: np.dtype[Any]) -> NDArray[Any]:
         return np.frombuffer(stream.read(count * dtype.itemsize), dtype).astype(dtype.type)

@@ -6,7 +6,7 @@ from .memory import MemoryLimit
 
 
 @dataclass(frozen=True)
-class Request:
+class ReadRequest:
     """A reader answers with arrays by their role: "A", and any of "b", "lo" and "hi".
 
     Attributes:

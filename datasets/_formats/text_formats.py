@@ -11,7 +11,7 @@ from .harwell_boeing import is_harwell_boeing, read_harwell_boeing
 from .mps import is_mps, read_mps
 from .mtx import read_mtx
 from .octave import is_octave, read_octave
-from .request import Request
+from .request import ReadRequest
 from .tables.delimited import read_delimited
 from .text import Text
 from .variables import system_among
@@ -25,7 +25,7 @@ _SIGN_BYTES = 1 << 14
 _LONGEST_ROW_BYTES = 64 << 20
 
 
-def read_any_text(stream: IO[bytes], path: Path, request: Request) -> dict[str, Any]:
+def read_any_text(stream: IO[bytes], path: Path, request: ReadRequest) -> dict[str, Any]:
     text = Text(stream)
     start = text.start.lstrip()[:_SIGN_BYTES]
     if not start:
@@ -42,12 +42,12 @@ def read_any_text(stream: IO[bytes], path: Path, request: Request) -> dict[str, 
     return {"A": read_delimited(text, request)}
 
 
-def read_text(stream: IO[bytes], request: Request) -> dict[str, Any]:
+def read_text(stream: IO[bytes], request: ReadRequest) -> dict[str, Any]:
     """Only the formats of the collections, which are all that an archive may hold."""
     return _read_exchange_format(Text(stream), request)
 
 
-def _read_exchange_format(text: Text, request: Request) -> dict[str, Any]:
+def _read_exchange_format(text: Text, request: ReadRequest) -> dict[str, Any]:
     if is_harwell_boeing(text.start):
         return read_harwell_boeing(text, request)
     return {"A": read_mtx(text, request.limit)}

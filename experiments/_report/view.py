@@ -20,6 +20,12 @@ from .style import Style, style_of
 
 CASE = ["problem", "rhs", "rtol"]  # the columns that tell one system to solve from another
 _CONSISTENT = ("row-sum", "random-solution")
+RHS_IN_WORDS = {
+    "row-sum": "b the row sums of A",
+    "random-solution": "b from a random solution",
+    "inconsistent": "b outside the range of A",
+    "provided": "b as provided",
+}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -139,7 +145,13 @@ class Part:
         return f"{stem} {self.words}"
 
     def title(self, stem: str) -> str:
-        return f"{stem} ({self.words})" if self.words else stem
+        if not self.words:
+            return stem
+        rhs = self.rows["rhs"].iloc[0] if len(self.rows) else ""
+        words = (
+            RHS_IN_WORDS.get(one, one) if one == rhs else one for one in self.words.split(", ")
+        )
+        return f"{stem} ({', '.join(words)})"
 
 
 def parts(rows: pd.DataFrame, by: Sequence[str] = ("series", "rhs", "rtol")) -> Iterator[Part]:

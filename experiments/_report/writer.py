@@ -1,25 +1,17 @@
 """A report as files in its run folder."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from .formats import as_latex, as_text
 from .formats.as_html import run_page
-from .formats.as_terminal import report_text
 from .model import ALL_TABLES, Report
 from .progress import working_on
-from .report import load_report
 
 # The files of the last report, so that the next removes those it no longer makes, and no others.
 LISTING = ".report-files"
 _FOLDERS = ("tables", "figures")
-
-
-def write_report(folder: Path, settings: Iterable[str] = ()) -> str:
-    """Write tables/, figures/ and index.html into a run's folder; return the text to print."""
-    write(report := load_report(folder, settings), folder)
-    return report_text(report)
 
 
 def write(report: Report, folder: Path) -> None:

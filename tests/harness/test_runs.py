@@ -241,7 +241,8 @@ def test_a_long_cycle_of_gmres_has_a_point_for_each_step(tmp_path):
     """
     study = Study(tmp_path, config)
     rows = study.run()
-    (figure,) = (figure for one in load_report(study.out).sections for figure in one.figures)
+    figures = [figure for one in load_report(study.out).sections for figure in one.figures]
+    (figure,) = (one for one in figures if one.name.startswith("history"))
     for row in rows.itertuples():
         products, _, residuals = read_run(study.out).history(row.key)
         assert row.iterations == 1

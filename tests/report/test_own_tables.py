@@ -4,9 +4,8 @@ import re
 
 import pytest
 
-from support.stored_runs import read_table, row, shown, store, tables
+from support.stored_runs import read_table, row, shown, store, tables, write_report
 from tribench.experiments._report.formats.as_terminal import terminal
-from tribench.experiments._report.writer import write_report
 
 SOLVERS = {
     "mine": {"use": "mine.py:f"},

@@ -7,8 +7,7 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
 from support.browser import chromium, needs_chromium
-from support.stored_runs import row, store
-from tribench.experiments._report.writer import write_report
+from support.stored_runs import row, store, write_report
 
 pytestmark = needs_chromium
 

@@ -2,11 +2,10 @@
 
 import pytest
 
-from support.stored_runs import read_table, row, shown, store, tables
+from support.stored_runs import read_table, row, shown, store, tables, write_report
 from tribench.experiments._report.report import load_report
 from tribench.experiments._report.tables.error import error_summary
 from tribench.experiments._report.view import parts, view
-from tribench.experiments._report.writer import write_report
 from tribench.experiments._store.reading import read_run
 
 PAIR = {"G": {"use": "gmres"}, "C": {"use": "cta"}}

@@ -7,9 +7,8 @@ import sys
 import pytest
 from pydantic import ValidationError
 
-from support.stored_runs import read_table, row, store
+from support.stored_runs import read_table, row, store, write_report
 from tribench.experiments._config.report_settings import STUDIES, ReportSettings
-from tribench.experiments._report.writer import write_report
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -3,6 +3,7 @@
 import csv
 from dataclasses import replace
 
+from tribench.experiments import load
 from tribench.experiments._config.model import Config
 from tribench.experiments._report.report import load_report
 from tribench.experiments._store.histories import history_line
@@ -34,6 +35,13 @@ def store(folder, rows, *, solvers=None, histories=None, planned=None, machines=
         run.begin(config, planned or len(rows))
         run.add(rows, lines)
     return folder
+
+
+def write_report(folder):
+    """Write a run's report, and return the text that the command would print."""
+    results = load(folder)
+    results.write_report()
+    return str(results)
 
 
 def read_table(folder, name):

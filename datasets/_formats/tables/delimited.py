@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..memory import MemoryLimit
-from ..request import Request
+from ..request import ReadRequest
 from ..text import BLOCK_BYTES, Text
 from .cells import Notation, notation_of
 from .dialect import declared_delimiter, find_delimiter, split_rows, without_comments
@@ -20,7 +20,7 @@ _BYTES_PER_CELL = 100  # while a line is Python strings and floats
 _FIRST_BLOCKS = 4  # of which the sample is taken: each has a line at least
 
 
-def read_delimited(text: Text, request: Request) -> Any:
+def read_delimited(text: Text, request: ReadRequest) -> Any:
     hints = as_hints(request.part.split(":") if request.part else ())
     blocks = _blocks_of_lines(text, request.limit)
     first_blocks = list(islice(blocks, _FIRST_BLOCKS))

@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator, Sequence
 
 from ..._errors import MatrixFileError
-from ..request import Request
+from ..request import ReadRequest
 from ..text import quoted
 from .cells import SHEET_ERROR
 from .hints import DECIMAL_MARKS, Hint, Hints, doubt
-from .margins import Row, as_row
+from .margins import TableRow, as_row
 
 # A # that heads a column, or begins a spreadsheet's error, is a cell.
 _COMMENT = re.compile(
@@ -37,7 +37,7 @@ def declared_delimiter(start: str) -> str | None:
     return match[1] if (match := _DECLARED.match(start)) else None
 
 
-def find_delimiter(sample: Sequence[str], hints: Hints, request: Request) -> str | None:
+def find_delimiter(sample: Sequence[str], hints: Hints, request: ReadRequest) -> str | None:
     """None stands for any run of white space."""
     lines = [_QUOTED.sub('""', line).strip().rstrip(";").strip() for line in sample]
     lines = [line for line in lines if line.strip(",;\t ")]
@@ -60,7 +60,7 @@ def find_delimiter(sample: Sequence[str], hints: Hints, request: Request) -> str
     return "," if has_named_columns or not _is_one_column(lines, hints, request) else _ONE_COLUMN
 
 
-def split_rows(lines: Sequence[str], delimiter: str | None, first: int) -> Iterator[Row]:
+def split_rows(lines: Sequence[str], delimiter: str | None, first: int) -> Iterator[TableRow]:
     """`first` is the number of the first line."""
     if '""' in lines:  # as pandas writes a missing value in a single column
         at = first + lines.index('""')
@@ -84,7 +84,7 @@ def split_rows(lines: Sequence[str], delimiter: str | None, first: int) -> Itera
         raise MatrixFileError(f"line {number}: a cell never ends; is a quote left open?") from None
 
 
-def _is_one_column(lines: list[str], hints: Hints, request: Request) -> bool:
+def _is_one_column(lines: list[str], hints: Hints, request: ReadRequest) -> bool:
     """Whether the commas are within numbers, as they could be in `1,5` on every line."""
     fitting = {
         Hint.DECIMAL_COMMA: all(map(_DECIMAL_COMMA.fullmatch, lines)),
@@ -107,7 +107,7 @@ def _is_one_column(lines: list[str], hints: Hints, request: Request) -> bool:
     )
 
 
-def _spaces_group_digits(lines: list[str], hints: Hints, request: Request) -> bool:
+def _spaces_group_digits(lines: list[str], hints: Hints, request: ReadRequest) -> bool:
     """In a matrix `1 250` is two numbers, unless something like `3 000` shows otherwise."""
     spaced = [line for line in lines if len(line.split()) > 1]
     if not spaced or Hint.DENSE in hints or not all(map(_THOUSANDS_SPACE.fullmatch, lines)):

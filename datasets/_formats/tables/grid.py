@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from ...._common.amounts import counted
 from ..._errors import MatrixFileError
-from ..request import Request
+from ..request import ReadRequest
 from .cells import Notation
 from .hints import Hints
-from .margins import Margins, Row
+from .margins import Margins, TableRow
 from .numbering import refuse_doubtful_header, refuse_doubtful_index
 from .triplets import is_triplets, sparse_from
 
@@ -21,7 +21,9 @@ _BATCH_CELLS = 1 << 16
 class Grid:
     """`noun` is what a message calls a row: a line of text, or a row of a sheet."""
 
-    def __init__(self, margins: Margins, notation: Notation, request: Request, noun: str) -> None:
+    def __init__(
+        self, margins: Margins, notation: Notation, request: ReadRequest, noun: str
+    ) -> None:
         self._margins, self._notation, self._request, self._noun = margins, notation, request, noun
         self._blocks: list[NDArray[Any]] = []
         self._rows = 0
@@ -35,7 +37,7 @@ class Grid:
         needed = 2 * self._rows * block.shape[1] * self._value_bytes
         self._request.limit.require(needed, f"a table of {self._rows} rows or more")
 
-    def add_rows(self, rows: Iterable[Row]) -> None:
+    def add_rows(self, rows: Iterable[TableRow]) -> None:
         batch = []
         for row in rows:
             if row.number >= self._margins.top:
@@ -55,7 +57,7 @@ class Grid:
         refuse_doubtful_index(self._margins, len(table), hints, self._request)
         return table
 
-    def _numbers(self, row: Row) -> list[float | complex | None]:
+    def _numbers(self, row: TableRow) -> list[float | complex | None]:
         margins, place = self._margins, f"{self._noun} {row.number}"
         cells = row.cells[margins.left :]
         numbers = list(map(self._notation.number, cells))

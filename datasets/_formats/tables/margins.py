@@ -20,7 +20,7 @@ _SAMPLE_ROWS, _SAMPLE_SIZE = 8, 20_000
 _T = TypeVar("_T")
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     """A row that is not empty. Its cells are stripped, and the last of them is not empty."""
 
     number: int
@@ -45,10 +45,10 @@ class Margins:
     sample: list[list[str]]
 
 
-def as_row(number: int, cells: list[str]) -> Row | None:
+def as_row(number: int, cells: list[str]) -> TableRow | None:
     while cells and not cells[-1]:
         cells.pop()
-    return Row(number, cells) if cells else None
+    return TableRow(number, cells) if cells else None
 
 
 def sample_of(rows: Iterable[_T], size: Callable[[_T], int]) -> list[_T]:
@@ -62,7 +62,7 @@ def sample_of(rows: Iterable[_T], size: Callable[[_T], int]) -> list[_T]:
     return sample
 
 
-def find_margins(rows: Sequence[Row], hints: Hints, *, is_spaced: bool = False) -> Margins:
+def find_margins(rows: Sequence[TableRow], hints: Hints, *, is_spaced: bool = False) -> Margins:
     """From the first rows. Only what cannot be an entry is left out, unless a hint says more.
 
     `is_spaced` says that white space divides the cells, and so the words of a title.
@@ -107,7 +107,7 @@ def _is_heading(cells: list[str]) -> bool:
     return any(map(is_label, filled)) and 2 * sum(map(is_number, filled)) < len(filled)
 
 
-def _is_numbered_header(rows: Sequence[Row]) -> bool:
+def _is_numbered_header(rows: Sequence[TableRow]) -> bool:
     """As pandas writes `,0,1,2` over an index, where the corner shows that it is a header."""
     corner, *names = _header(rows, 1) or ["none"]
     if not names or not _is_corner(corner):
@@ -117,7 +117,7 @@ def _is_numbered_header(rows: Sequence[Row]) -> bool:
     return counts(names, 0) or (has_corner and counts(names, 1) and is_over_index)
 
 
-def _header(rows: Sequence[Row], first: int) -> list[str]:
+def _header(rows: Sequence[TableRow], first: int) -> list[str]:
     """The row before `first`, if it has a cell for each column, as a title has not."""
     if not 0 < first < len(rows):
         return []
@@ -149,7 +149,7 @@ def _is_corner(name: str) -> bool:
     return not name or bool(_INDEX_NAME.fullmatch(name))
 
 
-def _first_column(rows: Sequence[Row]) -> tuple[int, list[str]]:
+def _first_column(rows: Sequence[TableRow]) -> tuple[int, list[str]]:
     """The first that is not empty: its place and its cells."""
     indent = min(next(at for at, cell in enumerate(row.cells) if cell) for row in rows)
     return indent, [row.cells[indent] for row in rows]

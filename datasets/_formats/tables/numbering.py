@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from ..request import Request
+from ..request import ReadRequest
 from ..text import quoted
 from .hints import ANY_STORAGE, Hint, Hints, doubt
 from .margins import Margins, counts
@@ -11,7 +11,7 @@ from .margins import Margins, counts
 _BARE = re.compile(r"[+-]?\d+")  # a whole number that is written as one
 
 
-def refuse_doubtful_header(margins: Margins, rows: int, hints: Hints, request: Request) -> None:
+def refuse_doubtful_header(margins: Margins, rows: int, hints: Hints, request: ReadRequest) -> None:
     if hints & {*ANY_STORAGE, Hint.HEADER} or margins.names or rows in (1, request.length):
         return
     first, *others = margins.sample
@@ -34,7 +34,7 @@ def refuse_doubtful_header(margins: Margins, rows: int, hints: Hints, request: R
         )
 
 
-def refuse_doubtful_index(margins: Margins, rows: int, hints: Hints, request: Request) -> None:
+def refuse_doubtful_index(margins: Margins, rows: int, hints: Hints, request: ReadRequest) -> None:
     column, width = [row[0] for row in margins.sample], len(margins.sample[0])
     if Hint.DENSE in hints or margins.left > margins.indent or 1 in (rows, width):
         return

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ..._errors import MatrixFileError
 from ..memory import MemoryLimit
-from ..request import Request
+from ..request import ReadRequest
 from .hints import ANY_STORAGE, ANY_TRIPLETS, Hint, Hints, doubt
 from .margins import Margins, triplet_columns
 
@@ -16,7 +16,7 @@ _LARGEST_INDEX = 2**53  # past which a float is no exact count
 _FEWEST_CERTAIN = 5  # fewer rows of whole numbers can fill a matrix by chance
 
 
-def is_triplets(table: NDArray[Any], margins: Margins, hints: Hints, request: Request) -> bool:
+def is_triplets(table: NDArray[Any], margins: Margins, hints: Hints, request: ReadRequest) -> bool:
     """Raises where both readings are plausible."""
     if hints & ANY_STORAGE:
         return bool(hints & ANY_TRIPLETS)

@@ -12,13 +12,13 @@ from typing import Any
 
 from ..._errors import MatrixFileError
 from ..compression import require_proportion
-from ..request import Request
+from ..request import ReadRequest
 from ..text import BLOCK_BYTES
 from ..variables import choose_variables
 from .cells import is_number, notation_of
 from .grid import Grid
 from .hints import ANY_TRIPLETS, Hint, Hints, as_hints
-from .margins import Row, as_row, find_margins, sample_of
+from .margins import TableRow, as_row, find_margins, sample_of
 
 _MOST_ROWS = 1 << 20  # that a sheet can have
 _FORMULA = re.compile(rb"[<:]f[ >/]")
@@ -27,7 +27,7 @@ _BYTES_PER_TEXT_BYTE = 4  # openpyxl keeps all but the sheets in memory, as Pyth
 _SYMPTOMS_OF_DAMAGE = (AttributeError, LookupError, RuntimeError, SyntaxError, TypeError)
 
 
-def read_workbook(path: Path, request: Request) -> dict[str, Any]:
+def read_workbook(path: Path, request: ReadRequest) -> dict[str, Any]:
     with zipfile.ZipFile(path) as archive:
         sizes = {member.filename: member.file_size for member in archive.infolist()}
     require_proportion(sum(sizes.values()), path.stat().st_size)
@@ -86,7 +86,7 @@ def _has_numbers(sheet: Any) -> bool:
     return any(is_number(cell) for row in rows for cell in row.cells)
 
 
-def _read_sheet(path: Path, sheet: Any, hints: Hints, request: Request) -> Any:
+def _read_sheet(path: Path, sheet: Any, hints: Hints, request: ReadRequest) -> Any:
     try:
         # Only numbers that are stored as text have a notation. The others are written in it.
         typed = sample_of(_rows(sheet, lambda _: "0"), _size)
@@ -101,7 +101,7 @@ def _read_sheet(path: Path, sheet: Any, hints: Hints, request: Request) -> Any:
         raise error._within(f"sheet {sheet.title}") from None
 
 
-def _rows(sheet: Any, written: Callable[[float], str]) -> Iterator[Row]:
+def _rows(sheet: Any, written: Callable[[float], str]) -> Iterator[TableRow]:
     def text(value: Any) -> str:
         if type(value) in (int, float):
             return written(value)
@@ -114,7 +114,7 @@ def _rows(sheet: Any, written: Callable[[float], str]) -> Iterator[Row]:
             yield row
 
 
-def _size(row: Row) -> int:
+def _size(row: TableRow) -> int:
     return sum(map(len, row.cells)) + len(row.cells)
 
 

@@ -62,9 +62,9 @@ def residual_time_figures(run: RunView, rows: pd.DataFrame) -> tuple[Figure, ...
 
 
 def _cases(run: RunView, rows: pd.DataFrame) -> Iterator[Part]:
-    """Those with any history, named after their problems. Each has its turn before a next seed."""
-    rows = rows.sort_values("seed", kind="stable", na_position="first")
-    for part in parts(rows, CASE):
+    """Those with any history, named after their problems. One seed stands for the others."""
+    seeds = rows["seed"].dropna()
+    for part in parts(rows[~rows["seed"].isin(seeds.unique()[1:])], CASE):
         own, problem = shown(run, part.rows), part.rows["problem"].iloc[0]
         if any(map(run.history, own["key"])):
             words = part.words if part.words.startswith(problem) else f"{problem} {part.words}"

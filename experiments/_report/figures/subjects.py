@@ -10,14 +10,7 @@ from ...._common.amounts import counted
 from ..cells import tolerance
 from ..model import Figure
 from ..shares import is_sample, weights_of
-from ..view import RunView
-
-_RIGHT_HAND_SIDES = {
-    "row-sum": "b the row sums of A",
-    "random-solution": "b from a random solution",
-    "inconsistent": "b outside the range of A",
-    "provided": "b as provided",
-}
+from ..view import RHS_IN_WORDS, RunView
 
 
 def shown(run: RunView, rows: pd.DataFrame) -> pd.DataFrame:
@@ -70,7 +63,7 @@ def subject(run: RunView, rows: pd.DataFrame, *what: str) -> str:
     words = list(filter(None, what))
     if run.available["rhs"].nunique() > 1:
         rhs = rows["rhs"].iloc[0]
-        words.append(f"with {_RIGHT_HAND_SIDES.get(rhs, rhs)}")
+        words.append(f"with {RHS_IN_WORDS.get(rhs, rhs)}")
     if run.available["rtol"].nunique() > 1 and rows["rtol"].nunique() == 1:
         words.append(f"to tolerance {tolerance(rows['rtol'].max())}")
     return ", ".join(words)
