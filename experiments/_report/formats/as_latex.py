@@ -10,7 +10,8 @@ from .layout import Block, blocks, printable
 
 PACKAGES = r"\usepackage{booktabs,graphicx}"
 # In characters of \small type: a journal's column, and its page.
-_COLUMN_WIDTH, _PAGE_WIDTH = 60, 115
+_COLUMN_WIDTH, _PAGE_WIDTH = 60, 120
+_REMARK_SIZE = 0.75
 _LINES_IN_A_FLOAT = 40
 _LINES_OF_A_HEAD = 3
 _MOST_WAITING_FLOATS = 10  # LaTeX stops with an error if too many have found no page
@@ -81,10 +82,10 @@ def _character(c: str) -> str:
 
 def latex(table: Table, run_name: str, run_title: str) -> str:
     """Floats of one column if they fit, or else of the page. longtable fails in two columns."""
-    parts = blocks(table, _COLUMN_WIDTH)
+    parts = blocks(table, _COLUMN_WIDTH, _REMARK_SIZE)
     is_narrow = len(parts) == 1 and not table.prose and _has_whole_labels(parts[0])
     kind = "table" if is_narrow else "table*"
-    floats = list(_floats(parts if is_narrow else blocks(table, _PAGE_WIDTH)))
+    floats = list(_floats(parts if is_narrow else blocks(table, _PAGE_WIDTH, _REMARK_SIZE)))
     caption = escape(f"{table.title}. {run_title.removesuffix('.')}.")
     label = "-".join(re.findall("[A-Za-z0-9]+", f"{run_name} {table.name}"))
     out = [f"% Needs {PACKAGES}"]
@@ -95,7 +96,8 @@ def latex(table: Table, run_name: str, run_title: str) -> str:
         else:
             out.append(r"\tablename~\ref{tab:" + label + "}, continued.")
         out += [line for block in held for line in _tabular(block)]
-        out += map(_note, (table.method, *table.notes)) if number == len(floats) else ()
+        if number == len(floats):
+            out.append(_note(" ".join((table.method, *table.notes))))
         out.append(f"\\end{{{kind}}}" + r"\clearpage" * (number % _MOST_WAITING_FLOATS == 0))
     return "\n".join(out) + "\n"
 

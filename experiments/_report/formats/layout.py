@@ -51,8 +51,12 @@ def wrap(text: str, width: int) -> list[str]:
     return next((lines for lines in attempts if _widest(lines) <= width), [text])
 
 
-def blocks(table: Table, room: int) -> list[Block]:
-    """As few as fit, and of like widths. Only a single cell that is wider than `room` overflows."""
+def blocks(table: Table, room: int, remark_size: float = 1.0) -> list[Block]:
+    """As few as fit, and of like widths. Only a single cell that is wider than `room` overflows.
+
+    Args:
+        remark_size: That of the remarks' type, as a share of the numbers'.
+    """
     indent = 2 * any(line.group for line in table.lines)
     stub = max(width_of(table.stub), indent + _widest(line.label for line in table.lines))
     columns = [[line.cells[i].shown for line in table.lines] for i in range(len(table.columns))]
@@ -60,7 +64,7 @@ def blocks(table: Table, room: int) -> list[Block]:
     whole = list(map(max, numbers, map(width_of, table.columns)))
     if table.prose:
         return [Block(table, _shrunk([stub, *whole], room - GAP * len(whole)))]
-    extras = [GAP + _remarks_width(cells) for cells in columns]
+    extras = [GAP + round(remark_size * _remarks_width(cells)) for cells in columns]
     if stub + sum(whole) + sum(extras) <= room:
         return [Block(table, (stub, *whole))]
     narrow = [

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..cells import tolerance
 from ..model import Cell, Line, Table
-from ..view import Part, RunView, succeeded, without_seeds
+from ..view import RHS_IN_WORDS, Part, RunView, succeeded, without_seeds
 from .grid import Column, Measure, Quantity, single, timing_mark
 
 _FAILED_COST = "A run that failed shows its status, and in brackets what it had spent."
@@ -27,7 +27,7 @@ def problem_table(run: RunView, part: Part, name: str, quantity: Quantity) -> Ta
     ]
     first = part.rows.iloc[0]
     notes = (
-        f"Right-hand side: {first['rhs']}. Every solver has rtol {tolerance(first['rtol'])}.",
+        f"Every solver has rtol {tolerance(first['rtol'])}, and {RHS_IN_WORDS[first['rhs']]}.",
         _SPREAD if part.rows["seed"].notna().any() else "",
         _unsolved_note(quantity),
         quantity.note,
