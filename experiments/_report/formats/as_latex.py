@@ -86,7 +86,8 @@ def latex(table: Table, run_name: str, run_title: str) -> str:
     is_narrow = len(parts) == 1 and not table.prose and _has_whole_labels(parts[0])
     kind = "table" if is_narrow else "table*"
     floats = list(_floats(parts if is_narrow else blocks(table, _PAGE_WIDTH, _REMARK_SIZE)))
-    caption = escape(f"{table.title}. {run_title.removesuffix('.')}.")
+    study = f"From the study {run_name}" if run_title == run_name else run_title.removesuffix(".")
+    caption = escape(f"{table.title}. {study}.")
     label = "-".join(re.findall("[A-Za-z0-9]+", f"{run_name} {table.name}"))
     out = [f"% Needs {PACKAGES}"]
     for number, held in enumerate(floats, 1):
