@@ -64,7 +64,7 @@ def show(results: Results, *, no_report: bool = False) -> None:
     if not no_report:
         click.echo(f"Report: {page}")
     elif page.exists():
-        click.echo(f"Report: {page} is of earlier rows; `tribench report` writes it again")
+        click.echo(f"Report: {page} may be of earlier rows; `tribench report` writes it again")
 
 
 def show_paper(folder: Path, failed: Sequence[str] = (), settings: Sequence[str] = ()) -> None:

@@ -45,8 +45,11 @@ class UserSolver:
     def named(cls, name: str) -> Self:
         """From `file.py:function` or `package.module:function`."""
         target, _, function = name.rpartition(":")
-        with redirect_stdout(sys.stderr):
-            functions = {key: value for key, value in _run(target).items() if callable(value)}
+        try:
+            with redirect_stdout(sys.stderr):
+                functions = {key: value for key, value in _run(target).items() if callable(value)}
+        except SystemExit:
+            raise InputError(f"{target} calls sys.exit when it is imported") from None
         if function not in functions:
             advice = suggestion(function, functions)
             raise InputError(f"{target} has no function {function!r}{advice}")
@@ -70,8 +73,11 @@ class UserSolver:
             if dtype.kind == "c" and not takes_complex:
                 result = solve(real_matrix(own_A), real_vector(own_b))
                 return replace(result, x=complex_vector(result.x))
-            with redirect_stdout(sys.stderr):  # which leaves stdout to the report
-                returned = self._function(own_A, own_b, **options)
+            try:
+                with redirect_stdout(sys.stderr):  # which leaves stdout to the report
+                    returned = self._function(own_A, own_b, **options)
+            except SystemExit:  # whose status would pass for ours
+                raise RuntimeError(f"{self._name} called sys.exit, and returned no x") from None
             return self._verified(as_result(returned), A, b, tolerances)
 
         return solve

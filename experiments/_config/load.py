@@ -65,10 +65,13 @@ def load_experiment(
     solver_nodes = [
         node for item in _items(keys, "solvers", root, mistakes) for node in sweeps.solvers(item)
     ]
+    items = _items(keys, "problems", root, mistakes)
+    for chooser in (*items, entries_of(keys.get("report")).get("figures")):
+        _choose_whole_sweeps(entries_of(chooser), sweeps.labels)
     problem_nodes = [
         node
-        for item in _items(keys, "problems", root, mistakes)
-        for swept in sweeps.problems(_choosing_whole_sweeps(item, sweeps.labels))
+        for item in items
+        for swept in sweeps.problems(item)
         for node in one_for_each_file(swept)
     ]
     problems = [check_problem(node, finder, mistakes) for node in problem_nodes]
@@ -88,18 +91,16 @@ def load_experiment(
     return Experiment(config, finder, places, sweeps.has_expanded)
 
 
-def _choosing_whole_sweeps(problem: Node, swept: Mapping[str, list[str]]) -> Node:
-    """In a problem's `solvers`, the label of a swept entry stands for all that it makes."""
-    keys = entries_of(problem)
+def _choose_whole_sweeps(keys: dict[str, Node], swept: Mapping[str, list[str]]) -> None:
+    """Among the `solvers` of a problem or of the figures, a swept entry's label stands for all."""
     chosen = items_of(keys.get("solvers"))
-    if not any(str(node.value) in swept for node in chosen):
-        return problem
-    labels = [
-        replace(node, value=label)
-        for node in chosen
-        for label in swept.get(str(node.value), [node.value])
-    ]
-    return replace(problem, value=keys | {"solvers": replace(keys["solvers"], value=labels)})
+    if any(str(node.value) in swept for node in chosen):
+        labels = [
+            replace(node, value=label)
+            for node in chosen
+            for label in swept.get(str(node.value), [node.value])
+        ]
+        keys["solvers"] = replace(keys["solvers"], value=labels)
 
 
 def _find(name: str) -> Path:

@@ -2,9 +2,11 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from ..._common.errors import InputError
 from .document import Mistakes, Node, entries_of, items_of
@@ -14,6 +16,7 @@ from .user_code import CodeFinder
 
 SWEEP = "sweep"
 MOST_SWEPT = 1000  # solvers, or matrices, from all the sweeps of a config
+_ROUNDING_ERROR = re.compile(r"-?\d+\.\d*(0{8}|9{8})\d{1,2}(e[-+]\d+)?")  # as np.linspace leaves
 
 
 class Sweeps:
@@ -80,7 +83,7 @@ class Sweeps:
             elif not values.value:
                 self._mistakes.add(values, f"the sweep of {key} has no values")
             else:
-                axes[key] = list({_shown(value): value for value in items_of(values)}.values())
+                axes[key] = list({repr(value.value): value for value in items_of(values)}.values())
         return axes
 
     def _is_the_functions(self, use: str, is_sweep: bool) -> bool:
@@ -116,10 +119,23 @@ def _naming(name: Node, point: Mapping[str, Node]) -> Node:
     """Each value takes the place of its `{key}`, or else follows in brackets."""
     if not isinstance(text := name.value, str):
         return name
-    rest = [f"{key}={_shown(value)}" for key, value in point.items() if f"{{{key}}}" not in text]
+    rest = []
     for key, value in point.items():
-        text = text.replace(f"{{{key}}}", _shown(value))
+        text, found = re.subn(
+            rf"\{{{re.escape(key)}(?::([^{{}}]*))?\}}", partial(_formatted, value, name), text
+        )
+        rest += [] if found else [f"{key}={_shown(value)}"]
     return replace(name, value=f"{text} ({', '.join(rest)})" if rest else text, quoted=True)
+
+
+def _formatted(value: Node, name: Node, field: re.Match[str]) -> str:
+    if not field[1]:
+        return _shown(value)
+    try:
+        number = float(_shown(value))
+        return format(int(number) if field[1].endswith("d") else number, field[1])
+    except (OverflowError, ValueError):
+        raise InputError(f"{name.place}: {field[0]} cannot show {_shown(value)!r}") from None
 
 
 def _shown(node: Node) -> str:
@@ -127,4 +143,6 @@ def _shown(node: Node) -> str:
         return f"[{', '.join(map(_shown, node.value))}]"
     if isinstance(node.value, dict):
         return f"{{{', '.join(f'{key}: {_shown(item)}' for key, item in node.value.items())}}}"
+    if node.value is not None and _ROUNDING_ERROR.fullmatch(node.value):
+        return f"{float(node.value):.12g}"
     return "null" if node.value is None else node.value

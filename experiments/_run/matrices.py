@@ -25,7 +25,7 @@ class NamedMatrix:
     series: str
     kind: str = ""
     size: int | None = None
-    weight: float | None = None  # how many matrices it stands for, if it is one of a sample
+    weight: float | None = None  # how many of its collection it stands for, if the config samples
     is_seeded: bool = False  # its generator takes the config's seed
     b_file: BFile | None = None
     b_columns: int = 1
@@ -86,7 +86,9 @@ def _weighted(
     """A sample is drawn from the matrices that no like entry runs, or stands for, already."""
     entry = config.problems[place]
     if not (size := _sample_size(entry)):
-        return dict.fromkeys(selections[place])
+        return dict.fromkeys(
+            selections[place], 1.0 if any(map(_sample_size, config.problems)) else None
+        )
     taken = {
         matrix
         for other_place, other in enumerate(config.problems)

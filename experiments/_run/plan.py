@@ -10,6 +10,7 @@ from ..._common.errors import InputError
 from .._config.load import Experiment
 from .._config.model import Config, ProblemEntry, RightHandSide, SolverEntry
 from .._config.registry import BUILT_IN
+from .._config.user_code import UserCode
 from .._store.keys import KeyParts, digest_of, key_of
 from .._store.row import Row
 from . import digests
@@ -113,7 +114,10 @@ class Problem:
 def plan(experiment: Experiment) -> list[Problem]:
     """The problems in the config's order. Needs a collection's index, but none of its matrices."""
     config = experiment.config
-    solvers = [_solver(entry, experiment) for entry in config.solvers]
+    uses = {entry.use for entry in config.solvers}  # of which a sweep has one for many entries
+    codes = {use: None if use in BUILT_IN else experiment.finder.locate(use) for use in uses}
+    sources = {use: source_digest(use, code) for use, code in codes.items()}
+    solvers = [_solver(one, codes[one.use], sources[one.use], config) for one in config.solvers]
     matrices = [
         (entry, matrix)
         for entry, listed in zip(config.problems, matrices_of(experiment), strict=True)
@@ -155,10 +159,8 @@ def _systems(
         yield rhs, config.seed if is_random else config.seed[:1], columns
 
 
-def _solver(entry: SolverEntry, experiment: Experiment) -> Solver:
-    code = None if entry.use in BUILT_IN else experiment.finder.locate(entry.use)
-    source = source_digest(entry.use, code)
-    threads = entry.threads or experiment.config.threads
+def _solver(entry: SolverEntry, code: UserCode | None, source: str, config: Config) -> Solver:
+    threads = entry.threads or config.threads
     libraries = () if code else BUILT_IN[entry.use].libraries_with(entry.options)
     versions = package_versions(libraries)
     return Solver(

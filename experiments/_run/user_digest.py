@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..._common.errors import InputError
+from .._config.held import HeldFunction
 from .._config.user_code import UserCode, parse, plain_functions
 from .._store.keys import digest_of
 from . import digests
@@ -22,9 +23,7 @@ def user_digest(code: UserCode) -> str:
     """Covers its file, less the functions that it cannot reach, and the modules beside it that
     it imports. So several solvers can share a file, and an edit of one reruns only that one."""
     if code.held:
-        return digest_of(
-            code.held.digest, digests.of_files(*filter(Path.is_file, code.held.modules))
-        )
+        return digest_of(code.held.digest, digests.of_files(*_modules_of(code.held)))
     if code.path.suffix != ".py":
         return digests.of_files(code.path)
     text, tree = parse(code.path)
@@ -37,8 +36,17 @@ def user_digest(code: UserCode) -> str:
         if node in used
     ]
     kept.append("\n".join(lines[ends[-1] :]).strip())
-    modules = sorted(_local_imports(code, ast.Module(used, [])))
+    modules = sorted(_local_imports(code.path, ast.Module(used, []), code.root))
     return digest_of(code.function, kept, digests.of_files(*modules))
+
+
+def _modules_of(held: HeldFunction) -> list[Path]:
+    """The user's modules that are loaded, and those that the function would go on to load."""
+    names = [ast.alias(name) for name in held.imports]
+    found = set(filter(Path.is_file, held.modules))
+    for folder in held.own_folders if names else ():
+        found |= _local_imports(folder / "held.py", ast.Module([ast.Import(names)], []), folder)
+    return sorted(found)
 
 
 def _used(tree: ast.Module, function: str) -> list[ast.stmt]:
@@ -52,15 +60,15 @@ def _used(tree: ast.Module, function: str) -> list[ast.stmt]:
     return used
 
 
-def _local_imports(code: UserCode, tree: ast.Module) -> set[Path]:
+def _local_imports(file: Path, tree: ast.Module, root: Path) -> set[Path]:
     """These include the solver's own file, if anything imports that and so may use all of it."""
     found: set[Path] = set()
-    pending = [(code.path, tree)]
+    pending = [(file, tree)]
     # An installed package's neighbours are all of site-packages, so stay within the package.
-    installed = code.root.name in ("site-packages", "dist-packages")
-    within = code.path.parent if installed else code.root
+    installed = root.name in ("site-packages", "dist-packages")
+    within = file.parent if installed else root
     while pending:
-        for path in _imported_files(*pending.pop(), code.root):
+        for path in _imported_files(*pending.pop(), root):
             if path not in found and path.is_relative_to(within):
                 found.add(path)
                 with suppress(InputError):  # the import will fail, and the rows will say so

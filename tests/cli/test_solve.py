@@ -57,7 +57,8 @@ def _files(tmp_path, monkeypatch):
     Path("B.txt").write_text("6 -5\n8 5\n")
     savemat("sys.mat", {"K": [[4, 1], [2, 3]], "f": [6, 8]})
     savemat("two.mat", {"A": sparse.csc_array([[4.0, 1], [2, 3]]), "b": [[6, -5], [8, 5]]})
-    Path("mine.py").write_text(MINE)
+    Path("mine.py").write_text(MINE + "\ndef leaves(A, b):\n    raise SystemExit(0)\n")
+    Path("exits.py").write_text("raise SystemExit(0)")
     monkeypatch.setattr(sys, "path", sys.path.copy())
 
 
@@ -287,6 +288,7 @@ def test_infeasible_with_a_farkas_vector(arguments, sign):
         ("solve A.csv --method gmres --set preconditioner=ilx", "did you mean 'ilu'"),
         ("solve A.csv --method gmres --min-norm", "gmres has no option 'min_norm'"),
         ("solve wide.mtx five.mtx --method gmres", "square"),
+        ("solve A.csv --method exits.py:f", "calls sys.exit"),
         ("solve A.csv --method mine.py", "name the function too"),
         ("solve A.csv --method absent.py:f", "absent.py"),
         ("solve A.csv --method absent:f", "No module named"),
@@ -307,3 +309,9 @@ def test_mistakes_have_exit_status_two(command, message):
     result = run(f"{command} --json")
     assert (result.exit_code, result.stdout) == (2, "")
     assert message in result.stderr
+
+
+def test_a_solver_that_exits_does_not_pass_for_a_success():
+    result = run("solve A.csv --method mine.py:leaves")
+    assert (result.exit_code, result.stdout) == (1, "")
+    assert "called sys.exit" in result.stderr

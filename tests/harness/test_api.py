@@ -16,6 +16,8 @@ from support.command import tribench
 from support.stored_runs import row, store
 from tribench.baselines import scipy_cg
 from tribench.experiments import load, merge, run
+from tribench.experiments._config.load import load_experiment
+from tribench.experiments._run.plan import plan
 from tribench.generators import generate
 
 SMALL = {"problems": [{"generator": "poisson-dirichlet", "n": [9, 16]}], "repeats": 1}
@@ -133,6 +135,23 @@ def test_mistakes_are_raised_before_anything_is_written(tmp_path, config, option
     with pytest.raises(ValueError, match=message):
         run(config, out=tmp_path / "out", **options)
     assert not (tmp_path / "out").exists()
+
+
+def test_a_module_that_a_function_imports_when_called_is_part_of_its_key(tmp_path, monkeypatch):
+    def method(A, b):
+        from lazily import outer
+
+        return outer.solve(A, b)
+
+    def key(scale):
+        (tmp_path / "lazily/inner.py").write_text(f"SCALE = {scale}")
+        (problem, *_) = plan(load_experiment(SMALL | {"solvers": [method]}))
+        return problem.keys("")["method"]
+
+    (tmp_path / "lazily").mkdir()
+    (tmp_path / "lazily/outer.py").write_text("from .inner import SCALE")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert key(1) == key(1) != key(2)
 
 
 SCRIPT = """

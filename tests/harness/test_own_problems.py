@@ -70,6 +70,17 @@ def test_a_sweep_is_the_entries_that_one_would_have_written(tmp_path):
     ]
 
 
+def test_labels_format_their_values_and_figures_may_choose_a_sweep(tmp_path):
+    swept = """[
+      {use: "mine.py:anything", label: w, sweep: {omega: [0.09999999999999999, 0.123456789]}},
+      {use: "mine.py:anything", label: "{omega:.1f}", sweep: {omega: [1.26]}}]"""
+    more = "report: {figures: {solvers: w}}"
+    config = study_of(tmp_path, solvers=swept, more=more).load().config
+    labels = [solver.label for solver in config.solvers]
+    assert labels == ["w (omega=0.1)", "w (omega=0.123456789)", "1.3"]
+    assert list(config.report.figures.solvers) == labels[:2]
+
+
 @pytest.mark.parametrize(
     ("function", "given", "kept"),
     [

@@ -216,5 +216,5 @@ def test_a_matrix_that_is_named_beside_a_sample_counts_once(study, tmp_path, mon
     entries = "problems=[{suitesparse: {sample: 4}}, {suitesparse: {names: [m1, m2]}}]"
     draws = [plan(study.load(entries, f"seed={seed}")) for seed in range(5)]
     for problems in draws:
-        assert [one.weight for one in problems] == [2, 2, 2, 2, None, None]
+        assert [one.weight for one in problems] == [2, 2, 2, 2, 1, 1]
     assert len({tuple(one.name for one in problems) for problems in draws}) > 1

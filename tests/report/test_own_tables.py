@@ -3,8 +3,10 @@
 import re
 
 import pytest
+from matplotlib.legend import Legend
 
 from support.stored_runs import read_table, row, shown, store, tables, write_report
+from tribench.experiments import load
 from tribench.experiments._report.formats.as_terminal import terminal
 
 SOLVERS = {
@@ -59,6 +61,25 @@ def test_each_tex_has_its_own_label_and_a_caption_that_names_the_study(folder, u
     labels = [re.findall(r"\\label\{(.*?)\}", tex(folder, name)) for name in names]
     assert labels == [[f"tab:study-{name}"] for name in names]
     assert r"\caption{Runtime in seconds. Heat \& flow.}" in tex(folder, "runtime")
+
+
+def test_a_near_miss_is_a_failure_in_a_square_study_of_ones_own(tmp_path):
+    rows = [row("p", "near", "stagnated", residual=1e-7, seconds=0.5, size=5)]
+    found = tables(store(tmp_path, rows, report={"study": "square"}))
+    assert shown(found["runtime"])["near"] == ["stagnated (0.500)"]
+
+
+def test_a_legend_marks_a_solvers_own_time(folder):
+    legend = load(folder).figure("profile-time").findobj(Legend)[0]
+    assert [text.get_text() for text in legend.get_texts()] == ["mine", "LU (own time)", "first"]
+
+
+def test_other_problems_stay_out_of_a_samples_shares(tmp_path):
+    drawn = [row(f"G/{name}", "a", "stagnated", weight=30.0) for name in "xy"]
+    results = load(store(tmp_path, [*drawn, row("dorr-5", "a")]))
+    assert "2 matrices stand for 60." in str(results)
+    assert results.table("summary-the-sample").loc["a", "succeeded"] == 0
+    assert results.table("summary-other-problems").loc["a", "succeeded"] == 1
 
 
 def test_seeds_share_a_line_with_their_spread(tmp_path):

@@ -39,7 +39,7 @@ def _figures(run: RunView, rows: pd.DataFrame) -> Iterator[Figure]:
         solvers = dict(by_solver(run, own))
         points = {label: _points(tried(runs)) for label, runs in solvers.items()}
         curves = [_curve(label, points[label], runs) for label, runs in solvers.items()]
-        x, y = Axis("unknowns n", "log"), Axis("seconds", "log")
+        x, y = Axis("unknowns n", "log"), Axis("seconds", "log", is_time=True)
         lost = int(tried(own)["n"].isna().sum())
         yield plot_figure(
             run,

@@ -43,7 +43,7 @@ def residual_time_figures(run: RunView, rows: pd.DataFrame) -> tuple[Figure, ...
     """The residual against time. A looser tolerance would only show the start of the same curve."""
     tightest = rows["rtol"] == rows.groupby(["problem", "rhs"])["rtol"].transform("min")
     plots = (
-        (case, _plot(run, case, "seconds", Axis("seconds", "log")))
+        (case, _plot(run, case, "seconds", Axis("seconds", "log", is_time=True)))
         for case in _cases(run, rows[tightest])
     )
     source = "From a separate run, whose times are scaled to the timed one. Set-up is included."

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from ..._config.registry import Look
 from ..._config.report_settings import FigureSettings
+from ..._store.row import OWN
 from ..model import Figure
 from ..view import RunView
 from .canvas import COLUMN_INCHES, Canvas, make_figure, size_of
@@ -110,6 +111,8 @@ def _paint(run: RunView, plot: Plot, canvas: Canvas) -> None:
 
     solvers = looks_of(run, [curve.label for curve in curves if not curve.look])
     looks = [line_options(c.look) if c.look else solvers[c.label] for c in curves]
+    is_timed = plot.x.is_time or plot.y.is_time
+    self_timed = set(run.rows["solver"][run.rows["timing"] == OWN]) if is_timed else set()
     entries = []
     for i, (curve, look) in enumerate(zip(curves, looks, strict=True)):
         name = settings.names.get(curve.label, curve.label)
@@ -119,6 +122,7 @@ def _paint(run: RunView, plot: Plot, canvas: Canvas) -> None:
         else:
             line = _draw_joined(axes, x, y, look, i / len(curves), plot.steps)
         line.set_label(name)  # by which a user finds it
+        name += " (own time)" * (curve.label in self_timed)
         if curve.spread:
             axes.vlines(x, *np.clip(curve.spread, *y_range), color=look["color"], linewidth=0.6)
         if curve.crossed is not None:

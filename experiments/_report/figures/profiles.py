@@ -93,7 +93,7 @@ def profile_figures(run: RunView, part: Part, condition: str = "") -> Iterator[F
         plot = Plot(
             subject(run, rows, many_problems(rows), condition),
             [Curve(label, *share_within(ratios[label], weights, end)) for label in solvers],
-            Axis(f"{name} / best {name}", "log", limits=(1, end * 1.15)),
+            Axis(f"{name} / best {name}", "log", limits=(1, end * 1.15), is_time=name == "time"),
             Axis("share of problems solved", limits=(-0.02, 1.02)),
             steps=True,
         )

@@ -36,6 +36,7 @@ class Axis:
     ticks: Sequence[float] = ()
     heading: str = ""
     zero: float = np.inf
+    is_time: bool = False
 
 
 def accuracy_axis(label: str) -> Axis:

@@ -66,7 +66,12 @@ def _figure(run: RunView, part: Part, work: str, precision: str) -> Iterator[Fig
     rhs = first["rhs"] if run.available["rhs"].nunique() > 1 else ""
     yield plot_figure(
         run,
-        Plot(words, curves, accuracy_axis(_LABELS[precision]), Axis(_LABELS[cost], "log")),
+        Plot(
+            words,
+            curves,
+            accuracy_axis(_LABELS[precision]),
+            Axis(_LABELS[cost], "log", is_time=cost == "seconds"),
+        ),
         name=f"work precision {work} {precision} {first['problem']} {rhs}",
         kind=f"{work.capitalize()} against {precision}",
         method=[

@@ -12,7 +12,7 @@ PACKAGES = r"\usepackage{booktabs,graphicx}"
 # In characters of \small type: a journal's column, and its page.
 _COLUMN_WIDTH, _PAGE_WIDTH = 60, 120
 _REMARK_SIZE = 0.75
-_LINES_IN_A_FLOAT = 40
+_LINES_IN_A_FLOAT = 32
 _LINES_OF_A_HEAD = 3
 _MOST_WAITING_FLOATS = 10  # LaTeX stops with an error if too many have found no page
 

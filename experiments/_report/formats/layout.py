@@ -68,7 +68,7 @@ def blocks(table: Table, room: int, remark_size: float = 1.0) -> list[Block]:
     if stub + sum(whole) + sum(extras) <= room:
         return [Block(table, (stub, *whole))]
     narrow = [
-        max(number, min(_narrowed(heading), room // 3))
+        max(number, min(_narrowed(heading), room // 2))
         for heading, number in zip(table.columns, numbers, strict=True)
     ]
     needs = [width + extra for width, extra in zip(narrow, extras, strict=True)]

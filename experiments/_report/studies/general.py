@@ -29,7 +29,9 @@ MOST_PROBLEMS = 60  # beyond this, the table of all runs serves better than a li
 
 
 def sections(run: RunView) -> Iterator[Section]:
-    for part in parts(run.available, ("rhs", "rtol")):
+    # Files and generated matrices are no part of what a sample stands for.
+    population = run.available["weight"].notna().map({True: "the sample", False: "other problems"})
+    for part in parts(run.available.assign(population=population), ("rhs", "rtol", "population")):
         tables = [_summary(run, part), status_table(run, part)]
         if without_seeds(part.rows).nunique() <= MOST_PROBLEMS:
             tables += _problem_tables(run, part)
@@ -64,11 +66,13 @@ def _summary(run: RunView, part: Part) -> Table:
         mark = timing_mark(OWN) if (own["timing"] == OWN).any() else ""
         return cells.significant(median(own["seconds"]), f"{among(own)} {mark}".strip())
 
-    products = Column("products", counted, lambda r: cells.count(median(r["products"]), among(r)))
+    def products(own: pd.DataFrame) -> Cell:
+        return cells.count(median(own["products"]), among(own) if own["products"].count() else "")
+
     columns = [
         Column("succeeded", rows, successes),
         Column("seconds", good, seconds),
-        *([products] if len(comparable) else []),
+        *([Column("products", counted, products)] if len(comparable) else []),
         Column("worst residual", answered(rows), lambda r: cells.scientific(r["residual"].max())),
     ]
     return solver_table(
@@ -83,7 +87,7 @@ def _summary(run: RunView, part: Part) -> Table:
         notes=[
             f"Products: {note}" if note and len(comparable) else "",
             timing_note(good),
-            sampling(run),
+            sampling(run) if is_sample(rows) else "",
         ],
     )
 

@@ -78,7 +78,7 @@ def _figure(run: RunView, part: Part, paper: pd.DataFrame) -> Iterator[Figure]:
             ticks=sorted({*rows["rtol"], *paper["tolerance"]}),
             heading="rtol",
         ),
-        Axis("seconds", "log"),
+        Axis("seconds", "log", is_time=True),
     )
     method = [
         "A crossed-out point missed its tolerance, so its time is only what the attempt cost.",

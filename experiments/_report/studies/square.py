@@ -13,7 +13,7 @@ from ..model import Line, Section, Table
 from ..tables import published
 from ..tables.grid import quantity_table
 from ..tables.match import match_quantities
-from ..tables.quantities import quantities
+from ..tables.quantities import quantities, unless_solved
 from ..view import Part, RunView, overspent, parts
 
 # CTA as published averages order 3, with two products for each; a cycle of GMRES(5) takes five
@@ -43,7 +43,12 @@ def _tables(run: RunView, part: Part) -> Iterator[Table]:
     ]
 
     def remark(row: "pd.Series[Any]") -> str:
-        return "over budget" if overspent(row) else "" if row["residual"] <= limit else "NC"
+        if overspent(row):
+            return "over budget"
+        if row["residual"] > limit:
+            return "NC"
+        # Rounding puts the paper's rtol out of reach, but a user's is meant to be met.
+        return unless_solved(row) if run.is_own_study else ""
 
     beside = {
         "runtime": published.lines(experiment, "seconds", sizes),

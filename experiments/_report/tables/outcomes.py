@@ -5,7 +5,7 @@ import pandas as pd
 from ..._store.statuses import ALL, FAILURES
 from .. import cells
 from ..model import Cell, Line, Table
-from ..shares import is_sample, weights_of
+from ..shares import is_sample
 from ..view import Part, RunView, answered, claimed, succeeded
 from .grid import Column, Measure, solver_table
 
@@ -28,7 +28,9 @@ def sampling(run: RunView) -> str:
     """What a sample stands for, and how its shares are to be read. Empty if it is none."""
     if not is_sample(run.rows):
         return ""
-    drawn, ran = (weights_of(rows.drop_duplicates("problem")) for rows in (run.rows, run.available))
+    drawn, ran = (
+        rows.drop_duplicates("problem")["weight"].dropna() for rows in (run.rows, run.available)
+    )
     sentences = [f"This is a sample: {len(drawn):,} matrices stand for {drawn.sum():,.0f}."]
     if len(ran) < len(drawn):
         sentences.append(

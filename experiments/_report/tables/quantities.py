@@ -69,9 +69,10 @@ def quantities(run: RunView, rows: pd.DataFrame, remark: Remark) -> dict[str, Qu
             "Set-up in seconds", SETUP, "setup_seconds", apart, timing_note(apart)
         )
     if (apart["applications"] > 0).any():
-        method = f"{APPLICATIONS} In brackets, the products that were made beside them."
-        applied = spent("Applications", method, "applications", apart)
-        found["applications"] = applied._replace(measure=cost(applications))
+        found["applications"] = applied = spent("Applications", APPLICATIONS, "applications", apart)
+        if rows["seed"].isna().all():  # otherwise the brackets hold the spread
+            method = f"{APPLICATIONS} In brackets, the products that were made beside them."
+            found["applications"] = applied._replace(method=method, measure=cost(applications))
     return found
 
 
