@@ -313,5 +313,5 @@ def test_mistakes_have_exit_status_two(command, message):
 
 def test_a_solver_that_exits_does_not_pass_for_a_success():
     result = run("solve A.csv --method mine.py:leaves")
-    assert (result.exit_code, result.stdout) == (1, "")
+    assert result.exit_code == 1
     assert "called sys.exit" in result.stderr

@@ -18,8 +18,8 @@ _PAGE_WIDTH = 150  # in characters, of a table in a desktop's window
 
 # The columns of runs.csv worth scanning, in the order shown; `experiment` is for combined pages.
 _RUN_COLUMNS = (
-    "experiment", "problem", "solver", "status", "seconds", "timing", "residual", "error",
-    "iterations", "products", "rows", "cols", "nnz", "rhs", "rtol", "applications", "setup_seconds",
+    "experiment", "problem", "solver", "status", "seconds", "timing", "residual", "rtol", "error",
+    "iterations", "products", "rows", "cols", "nnz", "rhs", "applications", "setup_seconds",
     "claimed", "distance", "certificate", "route", "kind", "weight", "message",
 )  # fmt: skip
 
