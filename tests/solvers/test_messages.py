@@ -24,7 +24,10 @@ FAILURES = {
     r"diverged to .* best point before": lambda: baselines.scipy_cg(
         np.diag([1, -1.001]), [1, 1], maxiter=1
     ),
-    r"diverged until .* positive definite": lambda: baselines.scipy_cg(np.diag([1, -1]), [1, 1]),
+    # ‖b‖ is 2, so that pᵀAp is exactly 0 however the products round.
+    r"diverged until .* positive definite": lambda: baselines.scipy_cg(
+        np.diag([1, -1, 1, -1]), np.ones(4)
+    ),
     r"Rounding errors .*: raise rtol": lambda: solve(A, B, rtol=1e-17),
     r"x has grown so large .* singular": lambda: baselines.gmres(
         np.arange(1, 10).reshape(3, 3), [1, 0, 0]
