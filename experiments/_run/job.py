@@ -202,7 +202,8 @@ class _Rounds:
             return
         history = case.first.history  # a user's solver may give one unasked
         if history is None and case.first.gives_history:
-            call = replace(self.call, history=True, usual_seconds=case.first.seconds)
+            usual = case.first.seconds - (case.first.setup_seconds or 0)
+            call = replace(self.call, history=True, usual_seconds=usual)
             try:
                 history = self._solve(case.solver, call).history
             except CaseError as error:

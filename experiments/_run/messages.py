@@ -44,7 +44,7 @@ class Call:
     is_repeated: bool = False  # the config asks for more than one timing
     judge: bool = False  # check x, and fill in the cells
     history: bool = False  # ask the solver for one, in a call whose time does not count
-    usual_seconds: float = 0.0  # what the call took without that
+    usual_seconds: float = 0.0  # what the call took without that, less its set-up
     return_x: bool = False
     reference_x: Any = None  # in real form
 

@@ -35,6 +35,12 @@ def asked(A, b, history):
     log(f"asked-{history}", A)
     return Result(x=exact(A, b), history=History([0, 1, 4], [1, 0.1, 1e-13]) if history else None)
 
+def chancy(A, b, history):
+    setup = 0.006 if history else 0.002
+    points = History(residuals=[1, 0.1, 1e-13], seconds=setup + np.array([0, 0.001, 0.002]))
+    own = {"seconds": setup + 0.002, "setup_seconds": setup}
+    return Result(x=exact(A, b), history=points if history else None, **own)
+
 def unasked(A, b, **given):
     log("unasked", A)
     points = {name: given[name] for name in ("products", "seconds") if name in given}
@@ -58,6 +64,7 @@ solvers:
   - {label: own, use: "mine.py:outside", seconds: 0.002}
   - {label: milliseconds, use: "mine.py:outside", seconds: 30}
   - {label: asked, use: "mine.py:asked"}
+  - {label: chancy, use: "mine.py:chancy"}
   - {label: timed, use: "mine.py:unasked", seconds: [0.001, 0.002, 0.003]}
   - {label: bare, use: "mine.py:unasked"}
   - {label: uneven, use: "mine.py:unasked", products: [0, 1]}
@@ -142,6 +149,12 @@ def test_the_cost_of_recording_is_taken_off_the_steps_and_not_the_set_up():
     recorded = true + 3 * np.arange(51)
     trace = trace_of(History(np.arange(51), np.ones(51), recorded), 0.0, usual_seconds=100)
     assert trace.time_shares == pytest.approx(true / 100)
+
+
+def test_a_slower_set_up_is_not_taken_off_the_steps(study, rows):
+    assert list(read_run(study.out).history(rows.key["chancy"]).seconds) == pytest.approx(
+        np.array([6, 7, 8]) / 8 * 0.004
+    )
 
 
 @pytest.mark.parametrize("method", [cta, scipy_cg])

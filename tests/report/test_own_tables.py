@@ -8,6 +8,7 @@ from matplotlib.legend import Legend
 from support.stored_runs import read_table, row, shown, store, tables, write_report
 from tribench.experiments import load
 from tribench.experiments._report.formats.as_terminal import terminal
+from tribench.experiments._report.report import load_report
 
 SOLVERS = {
     "mine": {"use": "mine.py:f"},
@@ -67,6 +68,16 @@ def test_a_near_miss_is_a_failure_in_a_square_study_of_ones_own(tmp_path):
     rows = [row("p", "near", "stagnated", residual=1e-7, seconds=0.5, size=5)]
     found = tables(store(tmp_path, rows, report={"study": "square"}))
     assert shown(found["runtime"])["near"] == ["stagnated (0.500)"]
+
+
+def test_beside_the_papers_tables_a_figure_fails_only_what_they_do(tmp_path):
+    rows = [
+        row(f"pd-{n}", "a", "stagnated", residual=residual, size=n, rows=n, cols=n, series="pd")
+        for n, residual in ((10, 2e-15), (20, 1e-3))
+    ]
+    store(tmp_path, rows, report={"study": "square", "published": {"pd": "pd"}})
+    (figure,) = load_report(tmp_path).sections[1].figures
+    assert list(figure.numbers["failed"]) == [0, 1]
 
 
 def test_a_legend_marks_a_solvers_own_time(folder):

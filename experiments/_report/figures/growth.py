@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from ..cells import tolerance
 from ..doubts import timing_note
 from ..model import Figure
-from ..view import RunView, parts, succeeded, tried, without_seeds
+from ..view import RunView, overspent, parts, succeeded, tried, without_seeds
 from .plot import Curve, Plot, plot_figure
 from .scales import Axis
 from .subjects import by_solver, first_few, shown, subject, why_absent
@@ -23,12 +24,23 @@ _METHOD = (
 _UNRELATED = "These matrices differ in more than their size, so a slope is only a trend."
 
 
-def growth_figures(run: RunView, rows: pd.DataFrame) -> tuple[Figure, ...]:
-    """A figure for each series that has several sizes."""
-    return first_few(_figures(run, rows), _MOST_FIGURES)
+def growth_figures(
+    run: RunView, rows: pd.DataFrame, converged: float | None = None
+) -> tuple[Figure, ...]:
+    """A figure for each series that has several sizes.
+
+    Args:
+        converged: The residual that makes a success, if the tables beside it go by one.
+    """
+    if converged is None:
+        is_solved, note = succeeded(rows), ""
+    else:
+        is_solved = (rows["residual"] <= converged) & ~overspent(rows)
+        note = f"As in the tables, a success is a residual of at most {tolerance(converged)}."
+    return first_few(_figures(run, rows.assign(is_solved=is_solved), note), _MOST_FIGURES)
 
 
-def _figures(run: RunView, rows: pd.DataFrame) -> Iterator[Figure]:
+def _figures(run: RunView, rows: pd.DataFrame, note: str) -> Iterator[Figure]:
     # A run that was killed may not have learnt the shape of its matrix.
     unknowns = rows.groupby("problem")["cols"].transform("max").fillna(rows["size"])
     for part in parts(rows.assign(n=unknowns.where(unknowns > 0))):
@@ -48,6 +60,7 @@ def _figures(run: RunView, rows: pd.DataFrame) -> Iterator[Figure]:
             kind="Time against size",
             method=[
                 _METHOD,
+                note,
                 _UNRELATED if unrelated else "",
                 f"Runs left out, since their n is not known: {lost:,}." if lost else "",
                 timing_note(own),
@@ -58,7 +71,7 @@ def _figures(run: RunView, rows: pd.DataFrame) -> Iterator[Figure]:
 
 def _points(runs: pd.DataFrame) -> pd.DataFrame:
     """One solver's times by n, and their slope."""
-    is_solved = succeeded(runs)
+    is_solved = runs["is_solved"]
     by_n = runs.assign(seconds=runs["seconds"].where(is_solved), failed=~is_solved).groupby("n")
     points = by_n.agg(
         seconds=("seconds", "median"),

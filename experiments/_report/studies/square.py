@@ -25,7 +25,8 @@ def sections(run: RunView) -> Iterator[Section]:
     for part in parts(run.available):
         tables = tuple(_tables(run, part))
         yield Section(part.title("Results"), tables, history_figures(run, part.rows))
-    yield Section("Time against size", figures=growth_figures(run, run.available))
+    converged = None if run.is_own_study else run.settings.converged
+    yield Section("Time against size", figures=growth_figures(run, run.available, converged))
 
 
 def _tables(run: RunView, part: Part) -> Iterator[Table]:

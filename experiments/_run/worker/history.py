@@ -9,8 +9,8 @@ from ....solvers import History
 from ..messages import CaseError, Trace
 
 _POINTS = 300
-# Recording a point cannot have cost more than the quicker steps took altogether.
-_QUICK_STEP = 0.1
+# Recording is taken to be at most this share of the quicker steps, so that noise cannot erase them.
+_MOST_RECORDING, _QUICK_STEP = 0.8, 0.1
 
 
 def trace_of(history: Any, call_seconds: float, usual_seconds: float) -> Trace:
@@ -70,7 +70,8 @@ def _shares(
     """Recording slows each step alike and leaves the set-up alone, so it is taken off each step."""
     total, steps = max(seconds[-1], call_seconds), np.diff(seconds)
     if len(steps):
-        excess = np.clip((total - usual_seconds) / len(steps), 0, np.quantile(steps, _QUICK_STEP))
+        most = _MOST_RECORDING * np.quantile(steps, _QUICK_STEP)
+        excess = np.clip((total - usual_seconds) / len(steps), 0, most)
         recording = np.cumsum(np.minimum(np.r_[0, steps], excess))
         seconds, total = seconds - recording, total - recording[-1]
     return seconds / total if total > 0 else None

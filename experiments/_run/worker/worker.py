@@ -91,7 +91,7 @@ class Worker:
             iterates = result.products is not None if solver.is_ours else result is returned
             measured.gives_history = iterates and "history" in imported.accepts
         if result.history is not None and (call.judge or call.history):
-            measured.history = _trace(result, seconds, solver, call)
+            measured.history = _trace(result, measured, solver, call)
         if call.return_x:
             measured.x = comparable(solution_of(result, system))
         return measured
@@ -195,12 +195,14 @@ class Worker:
         return returned, timed
 
 
-def _trace(result: Result, seconds: float, solver: Solver, call: Call) -> Trace | CaseError:
+def _trace(result: Result, measured: Measurement, solver: Solver, call: Call) -> Trace | CaseError:
     """A faulty history does not spoil the row."""
     try:
         # Our own histories end with the solve, on a clock that stops while they observe.
-        whole = 0.0 if solver.is_ours else seconds
-        return trace_of(result.history, whole, call.usual_seconds or seconds)
+        whole = 0.0 if solver.is_ours else measured.seconds
+        # A set-up that chanced to be slower this time is no cost of recording.
+        usual = call.usual_seconds + (measured.setup_seconds or 0) if call.history else whole
+        return trace_of(result.history, whole, usual)
     except CaseError as error:
         return error
 
