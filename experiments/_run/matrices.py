@@ -1,8 +1,9 @@
 """The matrices that each problem entry stands for, and their names."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 
 from ..._common.errors import InputError
@@ -11,11 +12,12 @@ from ...generators._registry import FAMILIES
 from .._config.files import b_file, matching_files
 from .._config.load import Experiment
 from .._config.model import Config, ProblemEntry, portable
-from .._config.user_code import UNNAMED
+from .._config.user_code import UNNAMED, UserCode
 from .digests import of_matrix_file
 from .messages import one_line
 from .right_hand_sides import BFile, count_columns
 from .sources import Collected, Generated, MatrixFile, MatrixSource, OwnGenerated
+from .user_digest import user_digest
 
 
 @dataclass(frozen=True)
@@ -42,10 +44,14 @@ class NamedMatrix:
 def matrices_of(experiment: Experiment) -> list[list[NamedMatrix]]:
     """A list for each problem entry."""
     config, listed = experiment.config, []
+    digest = cache(user_digest)  # a sweep has one function for many entries
     for entry, selected in zip(config.problems, _selections(experiment), strict=True):
         if entry.generator:
             listed.append(
-                [_generated(entry, entry.generator, n, experiment) for n in entry.n or [None]]
+                [
+                    _generated(entry, entry.generator, n, experiment, digest)
+                    for n in entry.n or [None]
+                ]
             )
         elif entry.file:
             paths = matching_files(entry.file, experiment.folder)
@@ -121,7 +127,13 @@ def _select(entry: ProblemEntry) -> list[Entry]:
     return selected
 
 
-def _generated(entry: ProblemEntry, use: str, n: int | None, experiment: Experiment) -> NamedMatrix:
+def _generated(
+    entry: ProblemEntry,
+    use: str,
+    n: int | None,
+    experiment: Experiment,
+    digest: Callable[[UserCode], str],
+) -> NamedMatrix:
     given = entry.parameters
     source: MatrixSource
     if use in FAMILIES and n:
@@ -130,7 +142,7 @@ def _generated(entry: ProblemEntry, use: str, n: int | None, experiment: Experim
     else:
         code, signature = experiment.finder.locate(use), experiment.finder.signature(use)
         named = {"n": n} if n and signature.declares("n") else {}
-        source = OwnGenerated(code, n, (n,) if n and not named else (), named | given)
+        source = OwnGenerated(code, digest(code), n, (n,) if n and not named else (), named | given)
         family = entry.series if entry.series and code.function == UNNAMED else code.function
         takes_seed = signature.declares("seed")
     words = (f"{key}={portable(str(value)).removesuffix('.0')}" for key, value in given.items())

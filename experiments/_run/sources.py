@@ -20,7 +20,6 @@ from .._store.keys import digest_of
 from . import digests
 from .messages import CaseError
 from .right_hand_sides import BFile
-from .user_digest import user_digest
 
 _ENTRIES_PER_ROW = 5
 _BYTES_PER_ENTRY = 20
@@ -70,6 +69,7 @@ class OwnGenerated:
     """By a user's function, which only a worker may call."""
 
     code: UserCode
+    code_digest: str
     n: int | None
     arguments: tuple[int, ...]  # n, unless the function takes it by name
     parameters: dict[str, Any] = field(hash=False)
@@ -80,7 +80,7 @@ class OwnGenerated:
         return MatrixSize(n, n, n * _ENTRIES_PER_ROW)
 
     def digest(self) -> str:
-        return digest_of(user_digest(self.code), self.arguments, self.parameters)
+        return digest_of(self.code_digest, self.arguments, self.parameters)
 
 
 @dataclass(frozen=True)

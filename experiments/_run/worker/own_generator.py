@@ -10,12 +10,13 @@ from ....datasets._formats.memory import MemoryLimit
 from ....datasets._system import as_columns, assemble
 from ..messages import CaseError
 from ..sources import OwnGenerated
+from ..user_digest import user_digest
 from .importing import user_function
 
 
-def generate_own(source: OwnGenerated, digest: str, max_bytes: int) -> System:
+def generate_own(source: OwnGenerated, max_bytes: int) -> System:
     name = source.code.function
-    if source.digest() != digest:
+    if user_digest(source.code) != source.code_digest:
         raise UnavailableError(f"the source of {name} has changed since the run started")
     returned = user_function(source.code)(*source.arguments, **source.parameters)
     is_system = isinstance(returned, System) or (isinstance(returned, tuple) and len(returned) == 2)

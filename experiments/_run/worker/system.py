@@ -102,7 +102,7 @@ class SystemCache:
             case Generated():
                 return source.load()
             case OwnGenerated():
-                return generate_own(source, recipe.digest, recipe.max_bytes)
+                return generate_own(source, recipe.max_bytes)
             case MatrixFile():
                 return source.load(recipe.digest, recipe.max_bytes, recipe.needs_b)
             case Collected():
