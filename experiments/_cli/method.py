@@ -9,8 +9,6 @@ from ..._common.errors import InputError
 from ..._common.spelling import suggestion
 from ...solvers import NotApplicableError, Result
 from ...solvers._toolkit import PRECONDITIONERS
-from .._config.convert import convert
-from .._config.document import Mistakes, Node, override
 from .._config.options import COMPLEX, built_in_interface, check_values
 from .._config.registry import BUILT_IN, NO_PRECONDITIONER, PRECONDITIONER, SOLVE, BuiltIn
 from .answers import columns_of
@@ -84,6 +82,10 @@ def _options(
     takes_any: bool = False,
 ) -> dict[str, Any]:
     """A value is read as it would be in a config."""
+    # pydantic is slow to load, and a plain `tribench solve` does not need it.
+    from .._config.convert import convert
+    from .._config.document import Mistakes, Node, override
+
     mistakes, nodes = Mistakes(), dict[str, Node]()
     for setting in settings:
         if not setting.partition("=")[0].strip().isidentifier() or "=" not in setting:
