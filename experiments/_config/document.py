@@ -6,6 +6,7 @@ PyYAML's own typing reads 1e-15 as a string, 010 as 8 and 10:30 as 630, so we us
 from __future__ import annotations
 
 import codecs
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -47,6 +48,19 @@ def entries_of(node: Node | None) -> dict[str, Node]:
 def items_of(node: Node | None) -> list[Node]:
     """For a key that takes one value or a list."""
     return [] if node is None else node.value if isinstance(node.value, list) else [node]
+
+
+def written(node: Node, scalar: Callable[[Node], str]) -> str:
+    """A tree on one line, in brackets and braces, with each key and text as `scalar` gives it."""
+    if isinstance(node.value, list):
+        return f"[{', '.join(written(item, scalar) for item in node.value)}]"
+    if isinstance(node.value, dict):
+        pairs = (
+            f"{scalar(Node(key, node.source, quoted=True))}: {written(item, scalar)}"
+            for key, item in node.value.items()
+        )
+        return f"{{{', '.join(pairs)}}}"
+    return "null" if node.value is None else scalar(node)
 
 
 class Mistakes:

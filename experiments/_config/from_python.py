@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..._common.errors import InputError
-from .document import MAX_DEPTH, MAX_NODES, Node
+from .document import MAX_DEPTH, MAX_NODES, Node, written
 from .user_code import CodeFinder
 
 _FUNCTION_KEYS = {"solvers": "use", "problems": "generator"}
@@ -38,7 +38,7 @@ def settings_of(given: Mapping[str, Any] | Iterable[str] | str) -> list[str]:
     if not isinstance(given, Mapping):
         return [given] if isinstance(given, str) else list(map(str, given))
     nodes = {key: _Converter().node(value, f"set[{key!r}]", 0) for key, value in given.items()}
-    return [f"{key}={_written(node)}" for key, node in nodes.items()]
+    return [f"{key}={written(node, _as_yaml)}" for key, node in nodes.items()]
 
 
 def _with_function_named(entry: Any, list_key: str, finder: CodeFinder, place: str) -> Any:
@@ -84,14 +84,5 @@ def _number(value: Any) -> str:
     return str(value).lower() if isinstance(value, numbers.Integral) else repr(float(value))
 
 
-def _written(node: Node) -> str:
-    if isinstance(node.value, list):
-        return f"[{', '.join(map(_written, node.value))}]"
-    if isinstance(node.value, dict):
-        pairs = (f"{_quoted(key)}: {_written(item)}" for key, item in node.value.items())
-        return f"{{{', '.join(pairs)}}}"
-    return "null" if node.value is None else _quoted(node.value) if node.quoted else node.value
-
-
-def _quoted(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False)
+def _as_yaml(scalar: Node) -> str:
+    return json.dumps(scalar.value, ensure_ascii=False) if scalar.quoted else str(scalar.value)

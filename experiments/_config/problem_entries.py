@@ -54,14 +54,13 @@ def _check_files(
     if not isinstance(pattern := keys["file"].value, str):
         return {}
     try:
-        first = matching_files(pattern, folder)[0]
+        matching_files(pattern, folder)
     except InputError as error:
         mistakes.add(keys["file"], str(error))
-        first = folder
     if B_FILE not in keys or (b := convert(keys[B_FILE], OneLine, B_FILE, mistakes)) is INVALID:
         return {}
     try:
-        b_file(b, folder, first)
+        b_file(b, folder, Path(pattern))
     except InputError as error:
         mistakes.add(keys[B_FILE], str(error))
     rhs = ("provided",) if entry is INVALID or not entry.rhs else entry.rhs

@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import partial
 
 from ..._common.errors import InputError
-from .document import Mistakes, Node, entries_of, items_of
+from .document import Mistakes, Node, entries_of, items_of, written
 from .model import ProblemEntry, portable
 from .signatures import Signature
 from .user_code import CodeFinder
@@ -139,10 +139,9 @@ def _formatted(value: Node, name: Node, field: re.Match[str]) -> str:
 
 
 def _shown(node: Node) -> str:
-    if isinstance(node.value, list):
-        return f"[{', '.join(map(_shown, node.value))}]"
-    if isinstance(node.value, dict):
-        return f"{{{', '.join(f'{key}: {_shown(item)}' for key, item in node.value.items())}}}"
-    if node.value is not None and _ROUNDING_ERROR.fullmatch(node.value):
-        return f"{float(node.value):.12g}"
-    return "null" if node.value is None else node.value
+    return written(node, _without_rounding_error)
+
+
+def _without_rounding_error(scalar: Node) -> str:
+    text = str(scalar.value)
+    return f"{float(text):.12g}" if _ROUNDING_ERROR.fullmatch(text) else text
