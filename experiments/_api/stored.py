@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -29,18 +30,15 @@ def open_stored(folder: Path, settings: Sequence[str]) -> Stored:
         inside = [str(one) for one in sorted(folder.iterdir()) if record_in(one)][:_MOST_LISTED]
         if inside:
             raise InputError(f"{folder} is a folder of runs; load one, such as {', '.join(inside)}")
-    run = _with_settings(replace(read_run(folder), folder=folder.absolute()), settings)
-    return Stored(run, lambda more: _report(_with_settings(run, more)))
+    run = read_run(folder)
+    run = replace(run, folder=folder.absolute(), config=with_report_settings(run.config, settings))
+    return Stored(run, partial(_report, run))
 
 
-def _with_settings(run: StoredRun, settings: Sequence[str]) -> StoredRun:
-    return replace(run, config=with_report_settings(run.config, settings))
-
-
-def _report(run: StoredRun) -> "Report":
+def _report(run: StoredRun, settings: Sequence[str]) -> "Report":
     from .._report.report import report_of  # pandas and Matplotlib are slow to load
 
-    return report_of(run)
+    return report_of(run, settings)
 
 
 def _drawing(folder: Path, settings: Sequence[str]) -> "Report":

@@ -14,7 +14,8 @@ from .._report.formats import as_text
 from .._report.formats.as_html import environment
 from .._report.formats.as_terminal import paragraph
 from .._report.model import Cell, Line, Report, Table
-from .._report.report import load_report
+from .._report.progress import working_on
+from .._report.report import report_of
 from .._report.view import RunView, view
 from .._report.writer import write
 from .._store.reading import read_run
@@ -54,8 +55,9 @@ class _Contents:
             report = load_drawing(folder, settings)
             self.drawings[name] = read_drawing(folder).numbers
         elif (folder / MANIFEST).exists():
-            report = load_report(folder, settings)
-            self.runs[name] = view(read_run(folder))
+            working_on(f"reading {name}")
+            stored = read_run(folder)
+            report, self.runs[name] = report_of(stored, settings), view(stored)
         else:
             return
         self.reports[name] = report

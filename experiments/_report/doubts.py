@@ -7,6 +7,11 @@ from .._store.row import DISTURBED, OWN, WAITED
 from .view import CASE
 
 
+def timing_mark(timing: str) -> str:
+    """What stands beside a time, or a solver's name, for a row's `timing`."""
+    return {DISTURBED: DISTURBED, OWN: "own time"}.get(timing, "")
+
+
 def timing_note(rows: pd.DataFrame) -> str:
     """For under a table or a figure that shows the times of these rows. Empty if all is well."""
     timed = rows[rows["seconds"].notna()].reset_index(drop=True)

@@ -5,26 +5,22 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from pathlib import Path
 
 from .._config.report_checks import with_report_settings
-from .._store.reading import StoredRun, read_run
+from .._store.reading import StoredRun
 from .figures.canvas import font_caution
 from .model import ALL_TABLES, Report, Section
-from .progress import working_on
 from .tables.outcomes import failure_table, sampling, summary
 from .view import RunView, view
 
 
-def load_report(folder: Path, settings: Iterable[str] = ()) -> Report:
-    """`settings` are each `KEY=VALUE`, for `title` or a key under `report`. They are not stored."""
-    working_on(f"reading {folder.name}")
-    stored = read_run(folder)
-    return report_of(replace(stored, config=with_report_settings(stored.config, settings)))
+def report_of(stored: StoredRun, settings: Iterable[str] = ()) -> Report:
+    """Every table and figure of a stored run. Nothing is written, and nothing is yet drawn.
 
-
-def report_of(stored: StoredRun) -> Report:
-    """Every table and figure of a stored run. Nothing is written, and nothing is yet drawn."""
+    Args:
+        settings: Each `KEY=VALUE`, for `title` or a key under `report`. They are not stored.
+    """
+    stored = replace(stored, config=with_report_settings(stored.config, settings))
     run = view(stored)
     study, notes = run.settings.study, run.settings.notes
     sections = _sections(study, run)

@@ -201,12 +201,6 @@ def succeeded(rows: pd.DataFrame) -> "pd.Series[bool]":
     return rows["status"].isin(ANSWERS) & ~is_premature
 
 
-def is_success(row: "pd.Series[Any]") -> bool:
-    """`succeeded`, for one row."""
-    is_premature = row["status"] == "least_squares" and row["rhs"] in _CONSISTENT
-    return row["status"] in ANSWERS and not is_premature
-
-
 def overspent(rows: Any) -> Any:
     """Whether a row, or each of several, made more products than its budget allows."""
     return rows["products"] > rows["budget"]

@@ -6,10 +6,10 @@ import pytest
 from scipy import sparse
 
 from support.mirror import Mirror, archive_bytes, mtx_bytes, serve
+from support.stored_runs import load_report
 from support.study import Study
 from tribench._common.errors import InputError
 from tribench.baselines import gmres
-from tribench.experiments._report.report import load_report
 from tribench.experiments._store.reading import read_run
 from tribench.generators import generate, right_hand_side
 from tribench.solvers import cta

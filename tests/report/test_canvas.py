@@ -47,8 +47,8 @@ def test_a_figure_keeps_its_style_and_leaves_the_users_alone(folder):
 
 def test_drawing_needs_no_pyplot(folder):
     code = (
-        "import pathlib, sys; from tribench.experiments._report.report import load_report; "
-        "load_report(pathlib.Path('.')).sections[0].figures[0].draw()._repr_png_(); "
+        "import sys; from tribench.experiments import load; results = load('.'); "
+        "results.figure(results.figure_names[0])._repr_png_(); "
         "assert 'matplotlib.pyplot' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], cwd=folder, check=True)

@@ -8,10 +8,9 @@ from pathlib import Path
 import pytest
 
 from support import paper_worlds
-from support.stored_runs import row, shown, store, tables
+from support.stored_runs import load_report, row, shown, store, tables
 from tribench.experiments._paper.claims.evidence import Evidence
 from tribench.experiments._paper.claims.statements import claims
-from tribench.experiments._report.report import load_report
 from tribench.experiments._report.view import view
 from tribench.experiments._store.reading import read_run
 from tribench.experiments._store.rows_csv import HEADER, format_rows, read_rows

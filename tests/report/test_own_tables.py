@@ -5,10 +5,9 @@ import re
 import pytest
 from matplotlib.legend import Legend
 
-from support.stored_runs import read_table, row, shown, store, tables, write_report
+from support.stored_runs import load_report, read_table, row, shown, store, tables, write_report
 from tribench.experiments import load
 from tribench.experiments._report.formats.as_terminal import terminal
-from tribench.experiments._report.report import load_report
 
 SOLVERS = {
     "mine": {"use": "mine.py:f"},

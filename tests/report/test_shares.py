@@ -5,9 +5,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from support.stored_runs import row, shown, store, tables
+from support.stored_runs import load_report, row, shown, store, tables
 from tribench.datasets._collections import Entry, draw_sample
-from tribench.experiments._report.report import load_report
 from tribench.experiments._report.shares import estimate_share
 from tribench.experiments._report.view import succeeded
 from tribench.experiments._store.reading import read_run

@@ -2,8 +2,7 @@
 
 import pytest
 
-from support.stored_runs import read_table, row, shown, store, tables, write_report
-from tribench.experiments._report.report import load_report
+from support.stored_runs import load_report, read_table, row, shown, store, tables, write_report
 from tribench.experiments._report.tables.error import error_summary
 from tribench.experiments._report.view import parts, view
 from tribench.experiments._store.reading import read_run

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from tribench.experiments import load
 from tribench.experiments._config.model import Config
-from tribench.experiments._report.report import load_report
+from tribench.experiments._report.report import report_of
 from tribench.experiments._store.histories import history_line
+from tribench.experiments._store.reading import read_run
 from tribench.experiments._store.row import Row
 from tribench.experiments._store.writing import open_folder
 
@@ -35,6 +36,10 @@ def store(folder, rows, *, solvers=None, histories=None, planned=None, machines=
         run.begin(config, planned or len(rows))
         run.add(rows, lines)
     return folder
+
+
+def load_report(folder, settings=()):
+    return report_of(read_run(folder), settings)
 
 
 def write_report(folder):

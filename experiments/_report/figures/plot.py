@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from ..._config.registry import Look
 from ..._config.report_settings import FigureSettings
 from ..._store.row import OWN
+from ..doubts import timing_mark
 from ..model import Figure
 from ..view import RunView
 from .canvas import COLUMN_INCHES, Canvas, make_figure, size_of
@@ -122,7 +123,7 @@ def _paint(run: RunView, plot: Plot, canvas: Canvas) -> None:
         else:
             line = _draw_joined(axes, x, y, look, i / len(curves), plot.steps)
         line.set_label(name)  # by which a user finds it
-        name += " (own time)" * (curve.label in self_timed)
+        name += f" ({timing_mark(OWN)})" * (curve.label in self_timed)
         if curve.spread:
             axes.vlines(x, *np.clip(curve.spread, *y_range), color=look["color"], linewidth=0.6)
         if curve.crossed is not None:

@@ -11,6 +11,7 @@ from typing import Any
 import jinja2
 import pandas as pd
 
+from ..._store.statuses import ANSWERS
 from ..model import Report
 from .layout import blocks
 
@@ -41,6 +42,7 @@ def environment() -> jinja2.Environment:
     )
     templates.filters.update(base64=_base64, packed=_packed, flattened=_flattened)
     templates.filters["blocks"] = partial(blocks, room=_PAGE_WIDTH)
+    templates.globals["answers"] = ANSWERS
     return templates
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..._store.row import OWN
 from .. import cells
-from ..doubts import timing_note
+from ..doubts import timing_mark, timing_note
 from ..figures.budgets import budget_figure
 from ..figures.growth import growth_figures
 from ..figures.histories import history_figures, residual_time_figures
@@ -17,7 +17,7 @@ from ..model import Cell, Section, Table
 from ..shares import is_sample
 from ..tables.breakdowns import solved_by_budget, solved_by_size
 from ..tables.error import error_summary
-from ..tables.grid import Column, Quantity, median, solver_table, successes, timing_mark
+from ..tables.grid import Column, Quantity, median, solver_table, successes
 from ..tables.match import match_quantities
 from ..tables.outcomes import claims_table, sampling, status_table
 from ..tables.problems import problem_table

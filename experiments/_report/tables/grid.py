@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ..._store.row import DISTURBED, OWN
 from ..._store.statuses import NO_X
 from .. import cells
+from ..doubts import timing_mark
 from ..model import Cell, Line, Table
 from ..progress import working_on
 from ..shares import share_among
@@ -124,10 +124,6 @@ def single(measure: RowMeasure) -> Measure:
 def timing(row: "pd.Series[Any]", column: str, remark: str = "") -> Cell:
     remark = f"{remark} {timing_mark(row['timing'])}".strip()
     return cells.timing(row[column], row[f"{column}_min"], row[f"{column}_max"], remark)
-
-
-def timing_mark(timing: str) -> str:
-    return {DISTURBED: DISTURBED, OWN: "own time"}.get(timing, "")
 
 
 def median(values: "pd.Series[float]") -> float:

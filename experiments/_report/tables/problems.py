@@ -6,9 +6,10 @@ from dataclasses import replace
 import pandas as pd
 
 from ..cells import tolerance
+from ..doubts import timing_mark
 from ..model import Cell, Line, Table
 from ..view import RHS_IN_WORDS, Part, RunView, succeeded, without_seeds
-from .grid import Column, Measure, Quantity, single, timing_mark
+from .grid import Column, Measure, Quantity, single
 
 _FAILED_COST = "A run that failed shows its status, and in brackets what it had spent."
 _UNSOLVED = "A run that did not end as solved shows its status."

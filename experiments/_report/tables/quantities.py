@@ -9,7 +9,7 @@ import pandas as pd
 from .. import cells
 from ..doubts import timing_note
 from ..model import Cell
-from ..view import RunView, answered, is_success
+from ..view import RunView, answered, succeeded
 from .error import ERROR, NOT_UNIQUE
 from .grid import TIMING, Quantity, RowMeasure, timing
 from .setup import APPLICATIONS, SETUP, with_setup
@@ -30,9 +30,12 @@ def unless_solved(row: "pd.Series[Any]") -> str:
 
 def quantities(run: RunView, rows: pd.DataFrame, remark: Remark) -> dict[str, Quantity]:
     """By the name of its table, each quantity that `rows` have. Every cell carries `remark`."""
+    is_success = succeeded(rows).to_dict()
 
     def cost(measure: RowMeasure) -> RowMeasure:
-        return lambda row: replace(measure(row), failure="" if is_success(row) else remark(row))
+        return lambda row: replace(
+            measure(row), failure="" if is_success[row.name] else remark(row)
+        )
 
     def spent(
         title: str, method: str, column: str, among: pd.DataFrame, note: str = ""

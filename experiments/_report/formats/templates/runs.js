@@ -2,7 +2,7 @@
 (async () => {
   const PAGE = 50;
   const RAN = "all but unavailable";
-  const ANSWERS = ["solved", "least_squares", "infeasible", "outside_radius"];
+  const ANSWERS = {{ answers | tojson }};
   const root = document.getElementById("runs");
   const find = (selector) => root.querySelector(selector);
 
