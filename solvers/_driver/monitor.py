@@ -1,6 +1,5 @@
 """Holds another library's method to our limits, and counts its work."""
 
-import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._kernels.jit import solving_clock
 from .._kernels.types import Vector
 from .._kernels.vectors import norm
 from .._problem.real_form import complex_vector, real_vector
@@ -45,7 +45,7 @@ class Monitor:
         self.is_observed, self.converged = driver.recorder is not None, False
         self.normal_rtol = driver.settings.normal_rtol
         self._right: Callable[[Vector], Vector] | None = None
-        self._deadline = time.perf_counter() + self._budget.seconds_left()
+        self._deadline = driver.settings.deadline
 
     @property
     def rtol(self) -> float:
@@ -60,7 +60,7 @@ class Monitor:
         return self._budget.seconds_left()
 
     def is_spent(self) -> bool:
-        return self.products_left <= 0 or time.perf_counter() >= self._deadline
+        return self.products_left <= 0 or solving_clock() >= self._deadline
 
     def wants_steps(self, cycle: int) -> bool:
         """Whether to call `end_step` within an iteration of this many steps."""

@@ -20,7 +20,7 @@ from tribench import baselines
 from tribench.generators import generate
 from tribench.solvers import Status, cta, equilibrated, feasible, hybrid, solve, ta, ta_min_norm
 from tribench.solvers._driver import run
-from tribench.solvers._kernels import state
+from tribench.solvers._kernels import jit, state
 from tribench.solvers._problem import system
 
 
@@ -218,6 +218,25 @@ def test_a_slow_preconditioner_ends_at_the_time_limit(name, monkeypatch):
     monkeypatch.setattr(time, "perf_counter", lambda: M.seconds)
     result = ITERATIVE[name](A, b, preconditioner=M, time_limit=0.2)
     assert (result.status, M.seconds < 0.35) == (Status.TIME_LIMIT, True)
+
+
+@pytest.mark.parametrize("name", [name for name in ITERATIVE if "preconditioned" not in name])
+def test_loading_kernels_does_not_use_up_the_time_limit(name, monkeypatch):
+    class Loading(Slow):
+        def _matvec(self, v):
+            self.seconds += 1
+            jit._compile_timer.seconds += 1
+            return self.A @ v
+
+        _rmatvec = _matvec
+
+    A, b = Loading(laplacian(400)), np.arange(400) % 7
+    monkeypatch.setattr(jit._compile_timer, "seconds", 0.0)
+    unlimited = ITERATIVE[name](A, b, max_products=60)
+    monkeypatch.setattr(time, "perf_counter", lambda: A.seconds)
+    result = ITERATIVE[name](A, b, max_products=60, time_limit=0.5)
+    assert result.status == unlimited.status
+    assert_array_equal(result.x, unlimited.x)
 
 
 def test_steps_that_grow_dearer_are_still_interrupted(monkeypatch):
