@@ -71,7 +71,8 @@ def test_a_solver_that_shares_its_core_is_marked_and_can_be_timed_again(tmp_path
         until = time.process_time() + 0.06
         while time.process_time() < until:
             pass
-        for rival in rivals:
+        # Killing an earlier call's rivals again would reap them, and add their time to this call's.
+        for rival in rivals[-2:]:
             rival.kill()
         os.sched_setaffinity(0, cores)
         return exact(A, b)
