@@ -45,6 +45,7 @@ def matrices_of(experiment: Experiment) -> list[list[NamedMatrix]]:
     """A list for each problem entry."""
     config, listed = experiment.config, []
     digest = cache(user_digest)  # a sweep has one function for many entries
+    b_digest = cache(of_matrix_file)  # and many matrices may have one b
     for entry, selected in zip(config.problems, _selections(experiment), strict=True):
         if entry.generator:
             listed.append(
@@ -55,7 +56,7 @@ def matrices_of(experiment: Experiment) -> list[list[NamedMatrix]]:
             )
         elif entry.file:
             paths = matching_files(entry.file, experiment.folder)
-            listed.append([_from_file(entry, path, experiment) for path in paths])
+            listed.append([_from_file(entry, path, experiment, b_digest) for path in paths])
         else:
             listed.append(
                 [
@@ -152,12 +153,14 @@ def _generated(
     return NamedMatrix(source, name, family + shown, family, n, is_seeded=is_seeded)
 
 
-def _from_file(entry: ProblemEntry, path: Path, experiment: Experiment) -> NamedMatrix:
+def _from_file(
+    entry: ProblemEntry, path: Path, experiment: Experiment, digest: Callable[[Path], str]
+) -> NamedMatrix:
     config, folder = experiment.config, experiment.folder
     name, b, columns = _name_of(path, folder), None, 1
     if entry.b:
         b_path = b_file(entry.b, folder, path)
-        b = BFile(b_path.resolve(), of_matrix_file(b_path))
+        b = BFile(b_path.resolve(), digest(b_path))
         if any(
             other.file == entry.file and other.b not in (None, entry.b) for other in config.problems
         ):

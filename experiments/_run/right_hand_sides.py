@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +46,7 @@ def count_columns(matrix: Path, b_file: BFile | None, transpose: bool, max_bytes
     return 1 if b is None or b.ndim == 1 else int(b.shape[1])
 
 
+@lru_cache(maxsize=1)  # for the next matrix with this b, whose digest changes with an edit
 def _is_plainly_one(b_file: BFile, max_bytes: int) -> bool:
     """Which spares reading A, whose height otherwise settles what b's file leaves in doubt."""
     try:

@@ -8,6 +8,7 @@ from scipy.io import savemat
 
 from support.study import Study
 from tribench._common.errors import InputError
+from tribench.experiments._run import right_hand_sides
 from tribench.experiments._run.plan import plan
 from tribench.generators import generate
 
@@ -222,3 +223,17 @@ def test_files_in_a_list_with_a_b_of_which_each_column_is_solved(tmp_path):
 
     np.savetxt(tmp_path / "b.txt", 2 * A @ X[:, 0])
     assert list(study.run().x_norm[:2]) == pytest.approx([10, 5])
+
+
+def test_planning_reads_a_shared_b_once_and_again_after_an_edit(tmp_path, monkeypatch):
+    reads, read = [], right_hand_sides.read_matrix
+    monkeypatch.setattr(
+        right_hand_sides, "read_matrix", lambda path, **own: reads.append(path) or read(path, **own)
+    )
+    for name in "ABC":
+        np.save(tmp_path / f"{name}.npy", np.eye(3))
+    np.savetxt(tmp_path / "b.txt", [1.5, 2.5, 3.5])
+    study = study_of(tmp_path, "[{file: '*.npy', b: b.txt}]")
+    assert (len(plan(study.load())), len(reads)) == (3, 1)
+    np.savetxt(tmp_path / "b.txt", np.full((3, 2), 1.5))
+    assert len(plan(study.load())) == 6
