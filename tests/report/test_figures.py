@@ -49,6 +49,16 @@ def test_slopes_are_the_powers_of_n_and_leave_failures_out(tmp_path):
     assert [list(line.get_xdata()) for line in strip.lines] == [[1000], [100, 1000], list(SIZES)]
 
 
+@pytest.mark.parametrize("limit", ["iteration_limit", "time_limit"])
+def test_the_papers_slopes_are_not_those_of_the_limits(tmp_path, limit):
+    rows = [sized(n, "P", "stagnated", residual=1e-14, seconds=1e-3 * n) for n in SIZES[:2]]
+    rows += [sized(1000, "P", limit, residual=1e-14, seconds=1e-3)]
+    run = store(tmp_path, rows, report={"study": "square", "published": {"pd": "pd"}})
+    numbers = figures(run)["time-against-n"].numbers
+    assert numbers["failed"].tolist() == [0, 0, 1]
+    assert numbers["slope"].iloc[0] == pytest.approx(1)
+
+
 def test_seeds_give_a_median_and_a_range(tmp_path):
     times = {0: 1.0, 1: 2.0, 2: 9.0}
     rows = [sized(n, "P", seed=seed, seconds=n * t) for n in SIZES for seed, t in times.items()]

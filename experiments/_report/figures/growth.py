@@ -35,8 +35,12 @@ def growth_figures(
     if converged is None:
         is_solved, note = succeeded(rows), ""
     else:
-        is_solved = (rows["residual"] <= converged) & ~overspent(rows)
-        note = f"As in the tables, a success is a residual of at most {tolerance(converged)}."
+        is_cut_off = overspent(rows) | rows["status"].isin(("iteration_limit", "time_limit"))
+        is_solved = (rows["residual"] <= converged) & ~is_cut_off
+        note = (
+            f"A success ends at a residual of at most {tolerance(converged)}, before its budget "
+            "does: otherwise the slope would be that of the budgets."
+        )
     return first_few(_figures(run, rows.assign(is_solved=is_solved), note), _MOST_FIGURES)
 
 
