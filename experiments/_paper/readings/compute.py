@@ -51,11 +51,8 @@ def survey_readings(*, quick: bool) -> dict[str, Any]:
 
 
 def _printed(solver: str, family: str, n: int) -> Printed:
-    def value(metric: str) -> str:
-        found = published.figures(family, metric)
-        return str(found["value"][(found["solver"] == solver) & (found["size"] == n)].item())
-
-    return Printed(int(value("iterations")), float(value("quality")))
+    counts, qualities = (published.printed(family, one) for one in ("iterations", "quality"))
+    return Printed(int(counts[solver, n]), qualities[solver, n])
 
 
 def _system(family: str, n: int) -> CellSystem:

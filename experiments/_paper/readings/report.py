@@ -16,7 +16,7 @@ def summary(numbers: dict[str, Any]) -> tuple[str, ...]:
     opening = (
         "The paper leaves choices open, and a reading is one way to make them all. A reading fits "
         f"a published cell if it reaches that cell's quality within a factor of {FACTOR} of that "
-        f"cell's iterations. Each is tried on {families} families at n = {tables.listed(sizes)}."
+        f"cell's iterations. Each is tried on {families} families at {tables.orders(sizes)}."
         + " This is a quick run, with few of the readings."
         * (not numbers["larger_sizes"])
     )

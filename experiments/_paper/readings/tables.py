@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
+from ...._common.amounts import listed
 from ..._report import cells
 from ..._report.model import Cell, Line, Table
 from .choices import (
@@ -45,7 +46,7 @@ def overview(both: Sequence[Survey]) -> Table:
         name="overview",
         title=f"The leading readings: cells that fit, of {len(both[0].families)} at each size",
         method=(
-            f"The leaders are chosen at n = {listed(both[0].sizes)}, so only larger sizes test "
+            f"The leaders are chosen at {orders(both[0].sizes)}, so only larger sizes test "
             "them. The last column is the largest true residual in a fitting cell of those sizes."
         ),
         stub="Reading",
@@ -78,7 +79,7 @@ def fits(survey: Survey) -> Table:
     return Table(
         name=f"fits-{survey.solver.lower()}",
         title=f"Every reading of {survey.solver}: cells that fit, of {total}",
-        method=f"At n = {listed(survey.sizes)}. Each column is a measure of quality.",
+        method=f"At {orders(survey.sizes)}. Each column is a measure of quality.",
         stub="An iteration is" if survey.solver == "CTA" else "Reading",
         columns=tuple(MEASURES[one.measure] for one in rows[0]),
         lines=tuple(map(line, rows)),
@@ -205,5 +206,5 @@ def _scientific(value: float | None) -> Cell:
     return cells.scientific(_number(value))
 
 
-def listed(sizes: Sequence[int]) -> str:
-    return " and ".join(map(str, sizes))
+def orders(sizes: Sequence[int]) -> str:
+    return f"n = {listed([str(n) for n in sizes])}"
