@@ -171,8 +171,7 @@ def test_the_stored_benchmark_is_redrawn_with_its_speeds():
     found = tables(stored)
     for name in ("speed-up-per-product", "bandwidth", "growth", "claimed"):
         text = (stored / f"tables/{name}.md").read_text("utf-8")
-        # Headings may be reworded between runs of the benchmark.
-        lines = [re.findall(r"(?m)^\|.*", one)[1:] for one in (markdown(found[name]), text)]
+        lines = [re.findall(r"(?m)^\|.*", one) for one in (markdown(found[name]), text)]
         assert lines[0] == lines[1] != []
 
 
