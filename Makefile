@@ -34,7 +34,7 @@ help:
 	@echo "make bench      time solve and the loops against their rivals; ARGS='--series NAME' runs a part"
 	@echo "make figures    redraw results (or OUT=DIR) from stored numbers, without solving"
 	@echo "make verify     run everything afresh, and compare it with results/reference"
-	@echo "make reference  make results/reference again, with the benchmark: three hours"
+	@echo "make reference  make results/reference again, with the benchmark: over two hours"
 	@echo "make test       run the tests"
 	@echo "make coverage   run them with line coverage; ARGS picks tests, JIT=0 sees inside the kernels"
 	@echo "make rehearsal  rehearse a run on a stand-in for the whole collection, for 15 minutes"

@@ -61,7 +61,7 @@ def test_solve_is_charged_for_every_failure_beside_superlu(tmp_path):
     assert shown(found["against-superlu"])["solve is within 1e-5"][0] == "1 (50.0%)"
     assert [line.label for line in found["behind-superlu"].lines] == ["slow", "big", "quick"]
     assert shown(found["time-to-solution"])["SuperLU"] == [
-        *("3 (75.0%)", "0.0833 (2)", "0.162", "6.10", "5.00", "1.0e-09", "1.0e-07"),
+        *("3 (75.0%)", "0.0833 (2)", "0.162", "24.0", "6.10", "5.00", "1.0e-09", "1.0e-07"),
     ]
 
 

@@ -32,11 +32,13 @@ _TEAMS = {
     "SciPy's iterative methods": "scipy-",
     "Compiled LSQR or MINRES": CTA.name,
 }
+_TIME_COLUMNS = ("solved", "mean ratio", "total ratio", "solve's worst", "total s", "worst s")
 _METHOD = (
     "Solved: verified successes, as a share of the problems that it was tried on. The ratios "
     "are its time over that of solve, where both succeed: the geometric mean, with the number of "
-    "problems, and the ratio of the totals. Total and worst seconds are over all its runs, solved "
-    "or not, with a killed one counted as the time limit. Every time includes set-up."
+    "problems, and the ratio of the totals. Solve's worst is the most times longer that solve "
+    "took on one of those. Total and worst seconds are over all the rival's runs, solved or not, "
+    "with a killed one counted as the time limit. Every time includes set-up."
 )
 
 
@@ -72,7 +74,7 @@ def standings(
             name=name if is_all else f"{name} {size}",
             title=f"{title} ({size})",
             method=f"{_METHOD} {BY_SHORTER_SIDE}",
-            columns=("solved", "mean ratio", "total ratio", "total s", "worst s", *errors),
+            columns=(*_TIME_COLUMNS, *errors),
             lines=tuple(lines) if len(ours) else (),
             notes=tuple(notes),
         )
@@ -94,6 +96,7 @@ def _times(own: pd.DataFrame, ours: pd.DataFrame) -> tuple[Cell, ...]:
         successes(own),
         cells.significant(both.mean_ratio("seconds"), f"({len(both)})" if both else ""),
         cells.significant(both.total_ratio("seconds")),
+        cells.significant(1 / both.ratios("seconds").min()),
         total(own["spent"]),
         cells.significant(own["spent"].max()),
     )
