@@ -55,7 +55,8 @@ def test_the_papers_slopes_are_not_those_of_the_limits(tmp_path, limit):
     rows += [sized(1000, "P", limit, residual=1e-14, seconds=1e-3)]
     run = store(tmp_path, rows, report={"study": "square", "published": {"pd": "pd"}})
     numbers = figures(run)["time-against-n"].numbers
-    assert numbers["failed"].tolist() == [0, 0, 1]
+    assert numbers["failed"].tolist() == [0, 0, 0]
+    assert numbers["seconds"].iloc[-1] == 1e-3
     assert numbers["slope"].iloc[0] == pytest.approx(1)
 
 

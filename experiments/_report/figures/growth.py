@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from ..._store.statuses import OUT_OF_BUDGET
 from ..cells import tolerance
 from ..doubts import timing_note
 from ..model import Figure
@@ -35,11 +36,10 @@ def growth_figures(
     if converged is None:
         is_solved, note = succeeded(rows), ""
     else:
-        is_cut_off = overspent(rows) | rows["status"].isin(("iteration_limit", "time_limit"))
-        is_solved = (rows["residual"] <= converged) & ~is_cut_off
+        is_solved = (rows["residual"] <= converged) & ~overspent(rows)
         note = (
-            f"A success ends at a residual of at most {tolerance(converged)}, before its budget "
-            "does: otherwise the slope would be that of the budgets."
+            f"As in the tables, a success is a residual of at most {tolerance(converged)}. One "
+            "that went on until a limit ended it is drawn but not fitted: its time is the limit's."
         )
     return first_few(_figures(run, rows.assign(is_solved=is_solved), note), _MOST_FIGURES)
 
@@ -84,12 +84,18 @@ def _points(runs: pd.DataFrame) -> pd.DataFrame:
         runs=("failed", "size"),
         failed=("failed", "sum"),
     )
-    return points.assign(slope=_power_law(points)[0])
+    return points.assign(slope=_power_law(_fitted(runs))[0])
 
 
-def _power_law(points: pd.DataFrame) -> tuple[float, float]:
+def _fitted(runs: pd.DataFrame) -> "pd.Series[float]":
+    """The median time at each n, of the successes that stopped by themselves."""
+    is_own_time = runs["is_solved"] & ~runs["status"].isin(OUT_OF_BUDGET)
+    medians = runs[is_own_time].groupby("n")["seconds"].median()
+    return medians[medians > 0]
+
+
+def _power_law(timed: "pd.Series[float]") -> tuple[float, float]:
     """The p and c of log seconds = p·log n + c. Both are NaN without two points."""
-    timed = points["seconds"][points["seconds"] > 0]
     if len(timed) < 2:
         return np.nan, np.nan
     slope, intercept = np.polyfit(np.log(timed.index.to_numpy(float)), np.log(timed), 1)
@@ -97,13 +103,13 @@ def _power_law(points: pd.DataFrame) -> tuple[float, float]:
 
 
 def _curve(label: str, points: pd.DataFrame, runs: pd.DataFrame) -> Curve:
-    solved, (slope, intercept) = points.dropna(subset="seconds"), _power_law(points)
-    n = solved.index.to_numpy(float)
-    ends = np.r_[n[:1], n[-1:]]
+    solved, timed = points.dropna(subset="seconds"), _fitted(runs)
+    slope, intercept = _power_law(timed)
+    ends = np.r_[timed.index[:1], timed.index[-1:]].astype(float)
     without_slope = why_absent(runs) if solved.empty else "no fit"
     return Curve(
         label,
-        n,
+        solved.index.to_numpy(float),
         solved["seconds"].to_numpy(),
         remark=without_slope if np.isnan(slope) else f"{slope:z.2f}",
         spread=(solved["least"].to_numpy(), solved["most"].to_numpy()),
