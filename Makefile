@@ -100,7 +100,9 @@ lint: $(VENV)/.installed-test $(VENV)/.installed-lint
 api: $(VENV)/.installed-docs
 	$(BIN)/python scripts/api_reference.py
 
+# It runs every time, since the system's BLAS may have changed.
 spqr: $(VENV)/.installed-spqr
+	@$(INSTALL_SPQR)
 
 pins: | venv
 	$(BIN)/python -m pip install --quiet uv
@@ -116,7 +118,6 @@ $(VENV)/.installed: pyproject.toml constraints.txt | venv
 
 $(VENV)/.installed-spqr: pyproject.toml constraints.txt | venv
 	$(INSTALL) .
-	@$(INSTALL_SPQR)
 	@touch $@
 
 $(VENV)/.installed-%: pyproject.toml constraints.txt | venv

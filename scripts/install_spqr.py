@@ -4,9 +4,11 @@ Other arguments go to `pip install`.
 """
 
 import argparse
+import ctypes
 import os
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 _SYSTEM_PREFIXES = ("/usr", "/usr/local", "/opt/homebrew", "/opt/local")
@@ -23,8 +25,21 @@ _COST = (
     "rows x columns, and leaves the paper's claims of speed over it open. Nothing else needs it."
 )
 _REMEDY = (
-    "To add it, install a C compiler and SuiteSparse (libsuitesparse-dev on Debian, suite-sparse "
-    "in Homebrew), and run `make spqr`; or use environment.yml."
+    "To add it, install a C compiler and SuiteSparse (libsuitesparse-dev and libopenblas-dev on "
+    "Debian, suite-sparse in Homebrew), and run `make spqr`; or use environment.yml."
+)
+# OpenBLAS, MKL, BLIS, FlexiBLAS and ATLAS, each by a function that the reference BLAS lacks.
+_TUNED_BLAS = (
+    "openblas_get_config",
+    "MKL_Get_Version",
+    "bli_info_get_version_str",
+    "flexiblas_get_version",
+    "ATL_buildinfo",
+)
+_SLOW_BLAS = (
+    "SuiteSparseQR seems to use the reference BLAS. That can make lsqminnorm ten times as slow, "
+    "and any race with it unfair. Install a tuned one (libopenblas-dev on Debian), and run again "
+    "with --force whatever has timed lsqminnorm."
 )
 
 
@@ -84,6 +99,12 @@ def install(pip_arguments: list[str]) -> str | None:
     return f"its build failed, as {log} shows"
 
 
+def lacks_tuned_blas(packages: Path) -> bool:
+    """A name is looked up in a library's dependencies too, and so not in NumPy's own BLAS."""
+    libraries = (ctypes.CDLL(str(path)) for path in packages.glob("sparseqr/_sparseqr*.so"))
+    return any(not any(hasattr(one, name) for name in _TUNED_BLAS) for one in libraries)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--optional", action="store_true", help="exit with 0 even if it fails")
@@ -93,3 +114,5 @@ if __name__ == "__main__":
             f"The spqr extra is not installed: {cause}.", _COST, _REMEDY, sep="\n", file=sys.stderr
         )
         sys.exit(0 if arguments.optional else 1)
+    if sys.platform == "linux" and lacks_tuned_blas(Path(sysconfig.get_path("platlib"))):
+        print(_SLOW_BLAS, file=sys.stderr)

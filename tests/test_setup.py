@@ -1,6 +1,7 @@
 """The scripts behind `make`, without installing anything."""
 
 import runpy
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -102,6 +103,20 @@ def test_an_spqr_that_builds_but_aborts_is_removed(tmp_path, monkeypatch):
     assert "spqr.log" in names["install"]([])
     assert (tmp_path / "spqr.log").read_text() == "abort"
     assert "uninstall" in commands[-1]
+
+
+@pytest.mark.skipif(sys.platform != "linux" or not shutil.which("cc"), reason="needs cc on Linux")
+@pytest.mark.parametrize(("function", "lacks"), [("dgemm_", True), ("openblas_get_config", False)])
+def test_an_spqr_on_the_reference_blas_is_noticed(tmp_path, function, lacks):
+    blas, extension = tmp_path / "libblas.so", tmp_path / "sparseqr/_sparseqr.so"
+    extension.parent.mkdir()
+    for source, output in (
+        (f"void {function}(void) {{}}", [blas]),
+        (f"void {function}(void); void qr(void) {{ {function}(); }}", [extension, blas]),
+    ):
+        build = ["cc", "-shared", "-fPIC", "-xc", "-", "-xnone", "-o", *output]
+        subprocess.run(build, input=source, text=True, check=True)
+    assert script("install_spqr.py")["lacks_tuned_blas"](tmp_path) == lacks
 
 
 @pytest.mark.parametrize(
