@@ -4,6 +4,7 @@ import contextlib
 import json
 import platform
 import subprocess
+import sys
 from collections.abc import Iterable
 from functools import cache
 from importlib import metadata
@@ -11,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import psutil
-import scipy.linalg  # noqa: F401  (loads SciPy's own BLAS, so that it is listed)
+import scipy.linalg  # loads SciPy's own BLAS, so that it is listed
 from threadpoolctl import threadpool_info
 
 from .._config.model import Config
@@ -50,8 +51,7 @@ def describe_machine() -> dict[str, Any]:
             for part in ("internal_api", "version", "architecture")
             if pool.get(part)
         )
-        for pool in threadpool_info()
-        if pool["user_api"] == "blas"
+        for pool in _own_blas()
     }
     return {
         "packages": packages,
@@ -60,6 +60,14 @@ def describe_machine() -> dict[str, Any]:
         "system": f"{platform.system()} {platform.machine()}",
         "blas": ", ".join(sorted(libraries)) or "unknown",
     }
+
+
+def _own_blas() -> list[dict[str, Any]]:
+    """An extra may have loaded the system's BLAS too, which must not make this another machine."""
+    loaded = [pool for pool in threadpool_info() if pool["user_api"] == "blas"]
+    homes = {Path(sys.prefix).resolve(), Path(scipy.__file__).resolve().parents[1]}
+    own = [pool for pool in loaded if homes & set(Path(pool["filepath"]).resolve().parents)]
+    return own or loaded
 
 
 def _cpu() -> str:
