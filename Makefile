@@ -19,12 +19,14 @@ DRAWINGS := figure-dynamics figure-geometry table-readings table-theorems
 # Where `paper` writes, and what `figures` redraws.
 OUT ?= results
 PACKAGES := _common solvers baselines generators datasets experiments
+PYTEST := pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+FLOORS := build/floors
 
 KERNELS_NOTE := $(if $(filter 0,$(JIT)),Kernels ran as Python: code that only the compiler runs \
 	counts as missed.,Lines that ran only compiled count as missed: JIT=0 runs them as Python.)
 
 .DEFAULT_GOAL := help
-.PHONY: help paper quick figures verify reference test coverage rehearsal test-slurm lint api spqr pins venv $(EXPERIMENTS) $(DRAWINGS)
+.PHONY: help paper quick figures verify reference test test-floors coverage rehearsal test-slurm lint api spqr pins venv $(EXPERIMENTS) $(DRAWINGS)
 
 help:
 	@echo "make table-pd   reproduce the paper's first experiment"
@@ -36,6 +38,7 @@ help:
 	@echo "make verify     run everything afresh, and compare it with results/reference"
 	@echo "make reference  make results/reference again, with the benchmark: over two hours"
 	@echo "make test       run the tests"
+	@echo "make test-floors run them on the lowest versions that pyproject.toml allows"
 	@echo "make coverage   run them with line coverage; ARGS picks tests, JIT=0 sees inside the kernels"
 	@echo "make rehearsal  rehearse a run on a stand-in for the whole collection, for 15 minutes"
 	@echo "make test-slurm try the recipes for clusters on a SLURM of its own, for 15 minutes"
@@ -72,7 +75,14 @@ reference: spqr
 	$(BIN)/tribench run bench --reference --out results/reference/bench $(ARGS)
 
 test: $(VENV)/.installed-test
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+	$(BIN)/python -m $(PYTEST)
+
+# The floors are older than the newest Pythons, and have wheels only for the oldest.
+test-floors: | venv
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python 3.11 $(FLOORS)
+	$(BIN)/uv pip install --quiet --python $(FLOORS) --resolution lowest-direct --editable ".[test]"
+	$(FLOORS)/bin/python -m $(PYTEST)
 
 # The report is written even if a test fails. KEEP=1 adds to the last run's counts.
 coverage: $(VENV)/.installed-test $(VENV)/.installed-coverage
