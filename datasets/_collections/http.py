@@ -12,7 +12,7 @@ import httpx
 
 from .._errors import AbsentError, UnavailableError
 from .progress import Progress
-from .proxies import ProxyTransport
+from .proxies import ProxyTransport, proxy_advice
 from .retry import SilenceError, TransientError, UnreachableError, with_retries
 
 TIMEOUT = httpx.Timeout(30, connect=5)
@@ -85,14 +85,18 @@ def _get(url: str, headers: dict[str, str]) -> Iterator[httpx.Response]:
             status = response.status_code
             if status not in (200, 206, 416):
                 phrase = httpx.codes.get_reason_phrase(status).lower()
-                raise _failure(response)(f"{_shown(url)}: {phrase} (HTTP {status})")
+                route = _route(url, response.url)
+                # A firewall may answer in the place of a host that it blocks.
+                advice = "" if status in _ABSENT_STATUSES else proxy_advice(response.url)
+                raise _failure(response)(f"{route}: {phrase} (HTTP {status}){advice}")
             yield response
-    except httpx.TimeoutException as error:
-        raise SilenceError(f"{_shown(url)} timed out") from error
-    except (httpx.ConnectError, httpx.ProxyError) as error:
-        raise UnreachableError(f"cannot reach {_shown(url)}: {error}") from error
     except httpx.TransportError as error:
-        raise TransientError(f"{_shown(url)} broke off: {error}") from error
+        route, advice = _route(url, error.request.url), proxy_advice(error.request.url)
+        if isinstance(error, httpx.TimeoutException):
+            raise SilenceError(f"{route} timed out{advice}") from error
+        if isinstance(error, httpx.ConnectError | httpx.ProxyError):
+            raise UnreachableError(f"cannot reach {route}: {error}{advice}") from error
+        raise TransientError(f"{route} broke off: {error}{advice}") from error
     except (httpx.HTTPError, httpx.InvalidURL) as error:
         raise UnavailableError(f"{_shown(url)}: {error}") from error
 
@@ -119,6 +123,13 @@ def _size(path: Path) -> int:
 
 def _host(url: str) -> str:
     return urlsplit(_shown(url)).netloc
+
+
+def _route(url: str, reached: httpx.URL) -> str:
+    """The address that failed, which after a redirect is not the one that was asked for."""
+    if reached == httpx.URL(url):
+        return _shown(url)
+    return f"{_shown(str(reached.copy_with(query=None)))} (to which {_host(url)} redirects)"
 
 
 def _shown(url: str) -> str:

@@ -38,6 +38,16 @@ class ProxyTransport(httpx.BaseTransport):
             ) from error
 
 
+def proxy_advice(url: httpx.URL) -> str:
+    """For a failed request that went direct, although the other scheme has a proxy."""
+    proxies, other = getproxies(), "https" if url.scheme == "http" else "http"
+    has_own = url.scheme in proxies or "all" in proxies
+    if has_own or other not in proxies or _is_exempt(url, proxies.get("no", "")):
+        return ""
+    own, given = f"{url.scheme.upper()}_PROXY", f"{other.upper()}_PROXY"
+    return f"; {given} does not cover {url.scheme}:// addresses, so set {own} too"
+
+
 def _proxy_for(url: httpx.URL) -> httpx.URL | None:
     proxies = getproxies()
     kind = url.scheme if url.scheme in proxies else "all"

@@ -34,6 +34,7 @@ class SilenceError(UnreachableError):
 class _Health:
     failures_in_a_row: int = 0
     resting_until: float = 0.0
+    silence: str = ""  # names what timed out, which may be where the host redirects to
 
 
 _hosts: defaultdict[str, _Health] = defaultdict(_Health)
@@ -43,7 +44,7 @@ def with_retries(host: str, attempt: Callable[[], T]) -> T:
     """A host that seems down gets one attempt for each file, and a silent one one a minute."""
     health = _hosts[host]
     if time.monotonic() < health.resting_until:
-        raise UnavailableError(f"{host} timed out less than {_REST_SECONDS} s ago")
+        raise UnavailableError(f"less than {_REST_SECONDS} s ago, {health.silence}")
     is_down = health.failures_in_a_row >= _FAILURES_BEFORE_DOWN
     retrying = Retrying(
         retry=retry_if_exception_type(TransientError),
@@ -58,7 +59,7 @@ def with_retries(host: str, attempt: Callable[[], T]) -> T:
         is_unreachable = isinstance(error, UnreachableError)
         failures = _FAILURES_BEFORE_DOWN if is_unreachable else health.failures_in_a_row + 1
         if isinstance(error, SilenceError):
-            health.resting_until = time.monotonic() + _REST_SECONDS
+            health.resting_until, health.silence = time.monotonic() + _REST_SECONDS, str(error)
         raise
     finally:
         health.failures_in_a_row = failures

@@ -4,6 +4,7 @@ import socket
 import numpy as np
 import pytest
 
+from support.mirror import status
 from support.socks import socks_proxy
 from tribench.datasets import UnavailableError
 from tribench.datasets._collections import http, load, resolve
@@ -79,3 +80,31 @@ def test_a_failed_handshake_leaves_no_socket_open(proxy, monkeypatch):
     with pytest.raises(UnavailableError):
         resolve("G/a")
     assert {connection.fileno() for connection in opened} == {-1}
+
+
+@pytest.mark.parametrize("fault", ["refuses", "forbids", "silent"])
+def test_the_failure_of_a_second_hop_names_its_address_and_the_missing_variable(
+    proxy, server, monkeypatch, fault
+):
+    monkeypatch.setenv("HTTPS_PROXY", f"socks5://{proxy.address}")
+    with socket.socket() as other:
+        other.bind(("127.0.0.1", 0))
+        second = f"http://127.0.0.1:{other.getsockname()[1]}/moved"
+        if fault == "forbids":
+            second, server.script["/moved"] = f"{server.url}/moved", [status(403)]
+        elif fault == "silent":
+            other.listen()
+            hurry = {"request": [lambda request: hurried(request, second)]}
+            monkeypatch.setattr(http._client(os.getpid()), "event_hooks", hurry)
+        server.script["/files/ssstats.csv"] = [status(301, b"", {"Location": second})] * 9
+        for _ in range(2 if fault == "silent" else 1):  # a silent host is not asked again at once
+            with pytest.raises(UnavailableError, match="so set HTTP_PROXY too") as raised:
+                resolve("G/a")
+            assert f"{second} (to which 127.0.0.1:{server.server_port} redirects)" in str(
+                raised.value
+            )
+
+
+def hurried(request, url):
+    if request.url == url:
+        request.extensions = {"timeout": {"read": 0.01}}
