@@ -5,6 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+LONGEST_LINE = 1000
+
 
 def _one_line(text: str) -> str:
     if any(unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp") for letter in text):
@@ -25,5 +27,5 @@ def _distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
 
 
 ONE_OR_MORE, DISTINCT = BeforeValidator(_as_list), AfterValidator(_distinct)
-OneLine = Annotated[str, Field(max_length=1000), AfterValidator(_one_line)]
+OneLine = Annotated[str, Field(max_length=LONGEST_LINE), AfterValidator(_one_line)]
 Labels = Annotated[tuple[OneLine, ...], ONE_OR_MORE, DISTINCT]

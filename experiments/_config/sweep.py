@@ -10,6 +10,7 @@ from functools import partial
 
 from ..._common.errors import InputError
 from .document import Mistakes, Node, entries_of, items_of, written
+from .fields import LONGEST_LINE
 from .model import ProblemEntry, portable
 from .signatures import Signature
 from .user_code import CodeFinder
@@ -121,6 +122,8 @@ def _naming(name: Node, point: Mapping[str, Node]) -> Node:
         return name
     rest = []
     for key, value in point.items():
+        if len(text) > LONGEST_LINE:  # a value may bring fields of its own, which multiply
+            raise InputError(f"{name.place}: a name may have {LONGEST_LINE:,} characters at most")
         text, found = re.subn(
             rf"\{{{re.escape(key)}(?::([^{{}}]*))?\}}", partial(_formatted, value, name), text
         )
@@ -131,6 +134,8 @@ def _naming(name: Node, point: Mapping[str, Node]) -> Node:
 def _formatted(value: Node, name: Node, field: re.Match[str]) -> str:
     if not field[1]:
         return _shown(value)
+    if any(float(digits) > LONGEST_LINE for digits in re.findall(r"\d+", field[1])):
+        raise InputError(f"{name.place}: {field[0]} has too large a width or precision for a name")
     try:
         number = float(_shown(value))
         return format(int(number) if field[1].endswith("d") else number, field[1])

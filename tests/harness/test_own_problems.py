@@ -103,6 +103,15 @@ TEN = list(range(1, 11))
     ("key", "text", "message"),
     [
         ("solvers", "[{use: gmres, sweep: {restart: 5}}]", "a list of values"),
+        *(
+            ("solvers", f"[{{use: gmres, label: '{label}', sweep: {sweep}}}]", words)
+            for label, sweep, words in (
+                ("{restart:>999999999}", "{restart: [5]}", "too large a width"),
+                ("{restart:.999999999f}", "{restart: [5]}", "too large a width"),
+                ("{restart:>{threads}}", "{threads: [999999999], restart: [5]}", "too large a"),
+                ("{a}" * 99, f"{{a: ['{'{b}' * 99}'], b: [1]}}", "1,000 characters at most"),
+            )
+        ),
         ("solvers", "[{use: gmres, sweep: {restart: []}}]", "has no values"),
         ("solvers", "[{use: gmres, sweep: {restrat: [5]}}]", "did you mean 'restart'"),
         ("solvers", "[{use: gmres, sweep: {restart: [5, x]}}]", "restart 'x': must be a whole"),
