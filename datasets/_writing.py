@@ -1,6 +1,7 @@
 """Writing vectors, without loss, in the format that a file's name says."""
 
 import bz2
+import errno
 import gzip
 import io
 import lzma
@@ -15,6 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.io import mmwrite, savemat
 
 from .._common.errors import InputError
+from .._common.files import replace_file
 
 _Writer = Callable[[IO[bytes], NDArray[Any], str], None]
 
@@ -44,11 +46,9 @@ def write_columns(path: Path, x: NDArray[Any], name: str = "x") -> None:
     content = io.BytesIO()
     writer_for(path)(content, x, name)
     codec = _COMPRESSORS.get(path.suffix.lower())
-    try:
-        path.write_bytes(codec.compress(content.getvalue()) if codec else content.getvalue())
-    except OSError as error:
-        error.filename = str(path)  # a full disk names no file
-        raise
+    if path.exists() and not os.access(path, os.W_OK):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), str(path))
+    replace_file(path, codec.compress(content.getvalue()) if codec else content.getvalue())
 
 
 def writer_for(path: Path) -> _Writer:

@@ -5,7 +5,6 @@ import logging
 import math
 import os
 import time
-import uuid
 from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 from ..._common.errors import InputError
+from ..._common.files import replace_file
 from ..._common.locks import LockedError, hold
 from .progress import Progress, blocks, unheard
 from .source import Source
@@ -41,9 +41,7 @@ def cache_root() -> Path:
 
 def write_atomically(path: Path, text: str) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f"{path.name}.{uuid.uuid4().hex}.tmp")
-    scratch.write_text(text)
-    scratch.replace(path)
+    replace_file(path, text, sync=False)
 
 
 def sha256(path: Path, progress: Progress = unheard) -> str:

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from ..._common.errors import InputError
+from ..._common.files import replace_file
 from .._store.records import DRAWING, FORMAT, PAPER, read_record
 
 WRITTEN = (
@@ -45,9 +46,7 @@ def read_drawing(folder: Path) -> DrawingRecord:
 
 def save(record: BaseModel, path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.draft")
-    draft.write_text(json.dumps({"format": FORMAT, **record.model_dump()}) + "\n", "utf-8")
-    draft.replace(path)
+    replace_file(path, json.dumps({"format": FORMAT, **record.model_dump()}) + "\n")
 
 
 def _read(model: type[_Record], path: Path) -> _Record:

@@ -9,6 +9,7 @@ from typing import Any
 import jinja2
 import pandas as pd
 
+from ..._common.files import replace_file
 from .._config.report_checks import common_figure_settings
 from .._report.formats.as_html import environment
 from .._report.formats.as_terminal import paragraph
@@ -92,7 +93,7 @@ def write_paper(folder: Path, settings: Sequence[str] = ()) -> tuple[str, list[s
         "verdicts.csv": verdict_files.comma_separated(site),
     }
     for name, text in files.items():
-        (folder / name).write_text(text, "utf-8")
+        replace_file(folder / name, text, sync=False)
 
     answers = [f"{finding.question} {finding.answer}" for finding in findings]
     paragraphs = map(paragraph, [_QUICK] * is_quick + answers + notes)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from ..._common.files import replace_file
 from .formats import as_latex, as_text
 from .formats.as_html import run_page
 from .model import ALL_TABLES, Report
@@ -20,9 +21,9 @@ def write(report: Report, folder: Path, page: Callable[[Report], str] = run_page
     for name in _FOLDERS:
         (folder / name).mkdir(exist_ok=True)
     _remove_stale(folder, keep=set(files))
-    (folder / LISTING).write_text("".join(f"{name}\n" for name in files), "utf-8")
+    replace_file(folder / LISTING, "".join(f"{name}\n" for name in files), sync=False)
     for name, content in files.items():
-        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        replace_file(folder / name, content, sync=False)
 
 
 def _files(report: Report) -> Iterator[tuple[str, str | bytes]]:

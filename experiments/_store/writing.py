@@ -9,6 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from ..._common.files import replace_file
 from ..._common.locks import LockedError, hold, holder
 from .._config.model import Config, portable
 from .._errors import RunError
@@ -56,11 +57,11 @@ class RunFolder:
         self, config: Config, planned: int, share: Share | None = None, cautions: Sequence[str] = ()
     ) -> None:
         """Start runs.csv afresh for a config, once `origins` has the provenance of this run."""
+        self._tidy_histories()
         if self.finished:
             self._replace(SPARE_ROWS, HEADER + format_rows(self.finished.values()))
         if (self.path / MANIFEST).exists():
             self._replace(ROWS, HEADER)
-        self._tidy_histories()
         self.tell(None)
         self._plan = {"format": FORMAT, "planned": planned, "config": _portable_config(config)}
         self._plan |= {"share": share._asdict()} if share else {}
@@ -118,15 +119,17 @@ class RunFolder:
         path = self.path / name
         size = path.stat().st_size if path.exists() else 0
         try:
-            _write(path, "ab", text, sync)
+            with path.open("ab") as file:
+                file.write(text.encode())
+                if sync:
+                    file.flush()
+                    os.fsync(file.fileno())
         except OSError:  # on a full disk, half a line must not stay to spoil the next
             os.truncate(path, size)
             raise
 
     def _replace(self, name: str, text: str, sync: bool = True) -> None:
-        draft = self.path / f".{name}.draft"
-        _write(draft, "wb", text, sync)
-        draft.replace(self.path / name)
+        replace_file(self.path / name, text, sync=sync)
 
 
 @contextmanager
@@ -159,14 +162,6 @@ def writer_of(folder: Path) -> str | None:
 
 def _is_reusable(row: Row) -> bool:
     return bool(row.key) and row.status != "unavailable"
-
-
-def _write(path: Path, mode: str, text: str, sync: bool) -> None:
-    with path.open(mode) as file:
-        file.write(text.encode())
-        if sync:
-            file.flush()
-            os.fsync(file.fileno())
 
 
 def _portable_config(config: Config) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Each name gives its format, as that format's own reader confirms."""
 
+import os
 import shutil
 import subprocess
 
@@ -9,6 +10,7 @@ from numpy.testing import assert_array_equal
 from openpyxl import load_workbook
 from scipy.io import loadmat, mmread
 
+from support.files import full_disk
 from tribench.datasets import read_vector, write_vector
 from tribench.datasets._files import read_right_hand_sides
 from tribench.datasets._writing import write_columns
@@ -54,3 +56,22 @@ def test_octave_reads_what_is_written(tmp_path):
     script = """load x.mat; assert(x, [1/3; 2i]); assert(csvread("z.csv"), x);
         assert(load("r.txt"), [1/3; -2e-300])"""
     subprocess.run(["octave", "--no-init-file", "--eval", script], cwd=tmp_path, check=True)
+
+
+def test_a_full_disk_keeps_the_old_file(tmp_path):
+    (tmp_path / "x.txt").write_text("old")
+    with full_disk(), pytest.raises(OSError, match=r"x\.txt"):
+        write_vector(tmp_path / "x.txt", np.arange(1000))
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"x.txt": "old"}
+
+
+def test_a_link_a_files_permissions_and_a_pipe_stay_what_they_are(tmp_path):
+    private, link, pipe = (tmp_path / f"{name}.txt" for name in ("private", "link", "pipe"))
+    private.touch(0o600)
+    link.symlink_to(private)
+    write_vector(link, [1])
+    assert (private.read_text(), private.stat().st_mode & 0o777) == ("1.0\n", 0o600)
+    os.mkfifo(pipe)
+    with os.fdopen(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)) as reader:
+        write_vector(pipe, [2])
+        assert reader.read() == "2.0\n"
