@@ -1,6 +1,7 @@
 """histories.jsonl: a line for each row whose convergence was recorded."""
 
 import json
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -8,7 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._common.errors import InputError
+from .records import read_text
+
 HISTORIES = "histories.jsonl"
+_NOT_BLANK = re.compile(r"\S")
 
 
 class StoredHistory(NamedTuple):
@@ -20,14 +25,23 @@ class StoredHistory(NamedTuple):
 
 
 def read_histories(folder: Path) -> dict[str, str]:
-    """The last whole line for each key."""
-    path = folder / HISTORIES
-    lines = {}
-    for line in path.read_bytes().splitlines() if path.exists() else []:
+    """The last whole line for each key. An editor may have spread a record over several."""
+    text, decoder = read_text(folder / HISTORIES), json.JSONDecoder()
+    lines, end = {}, 0
+    while start := _NOT_BLANK.search(text, end):
         try:
-            lines[json.loads(line)["key"]] = line.decode() + "\n"
-        except (KeyError, TypeError, ValueError):
-            continue  # cut short by a crash, before its row was written
+            record, end = decoder.raw_decode(text, start.start())
+            if not isinstance(record["residuals"], list):
+                raise TypeError
+            lines[record["key"]] = text[start.start() : end].replace("\n", "") + "\n"
+        except (KeyError, RecursionError, TypeError, ValueError):
+            if "\n" not in (rest := text[start.start() :]) and rest.startswith(("{", "\0")):
+                break  # cut short by a crash, before its row was written
+            number = text.count("\n", 0, start.start()) + 1
+            raise InputError(
+                f"{folder / HISTORIES}: line {number} is not as tribench wrote it; restore the "
+                "file, or delete the line to do without that history"
+            ) from None
     return lines
 
 

@@ -84,8 +84,22 @@ def read_run(folder: Path | str) -> StoredRun:
         provenance["earlier_runs"] = earlier
     if not (folder / ROWS).exists():  # a report of nothing would replace the one that is there
         raise InputError(f"{folder / ROWS} is missing; restore it, or run the experiment again")
-    rows = sorted(read_rows(folder / ROWS), key=lambda row: row.case)
+    rows = sorted(_one_for_each_case(folder / ROWS), key=lambda row: row.case)
     return StoredRun(folder, rows, config, provenance, planned, origins, share, cautions)
+
+
+def _one_for_each_case(path: Path) -> list[Row]:
+    """Of a row that stands twice the later counts, as it does on resuming."""
+    rows: dict[object, Row] = {}
+    for row in read_rows(path):
+        case = (row.problem, row.rhs, row.rtol, row.solver)
+        if rows.get(case, row).key != row.key:
+            raise InputError(
+                f"{path} has two different rows for {row.solver} on {row.problem}; delete one, or "
+                "run the experiment again. To join runs, use tribench merge"
+            )
+        rows[case] = row
+    return list(rows.values())
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:

@@ -1,5 +1,6 @@
-"""The JSON file that marks a folder as ours, and keeps us from writing into anyone else's."""
+"""The JSON file that marks a folder as ours, and the text of the folder's other files."""
 
+import codecs
 import json
 import os
 from collections.abc import Iterable
@@ -57,3 +58,18 @@ def read_record(path: Path) -> dict[str, Any]:
             f"version {FORMAT}; upgrade tribench, or use another folder"
         )
     return record
+
+
+def read_text(path: Path) -> str:
+    """With plain line ends, whatever an editor has saved. Empty if there is no such file."""
+    try:
+        data = path.read_bytes()
+    except FileNotFoundError:
+        return ""
+    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        # Incremental, since a crash may have cut the last letter in two.
+        text = codecs.getincrementaldecoder("utf-16" if is_wide else "utf-8-sig")().decode(data)
+    except UnicodeError:
+        raise InputError(f"{path} is not in UTF-8; save it in that encoding") from None
+    return text.replace("\r\n", "\n").replace("\r", "\n")

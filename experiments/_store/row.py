@@ -5,6 +5,7 @@ from dataclasses import dataclass
 DISTURBED = "disturbed"  # the solver lost the processor to other work
 WAITED = "waited"  # a user's solver left the processor, as for another program
 OWN = "own"  # a user's solver took the time itself
+SYSTEM_LENGTH = 12  # of a row's `system`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,3 +70,4 @@ class Row:
     wall_seconds: float | None = None  # of the whole call, if `seconds` is the solver's OWN
     rank: int | None = None  # the numerical rank of A, if the solver reports it
     violation: float | None = None  # with bounds: max |bᵢ − (Ax)ᵢ|/max(1, |bᵢ|), for x within them
+    system: str = ""  # a digest of the A, b and bounds that the solver was given

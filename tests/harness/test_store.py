@@ -1,7 +1,9 @@
 import csv
+import io
 import json
 import math
 
+import pandas as pd
 import pytest
 
 from support.study import Study
@@ -23,10 +25,9 @@ def config(tmp_path):
     return Study(tmp_path, "problems: [{generator: pd, n: 3}]\nsolvers: [cta]").load().config
 
 
-def row(case, label="s", **cells):
-    return Row(
-        **{"problem": "p", "status": "solved", "key": f"k{case}", **cells}, solver=label, case=case
-    )
+def row(case, label="", **cells):
+    cells = {"problem": "p", "status": "solved", "key": f"k{case}", **cells}
+    return Row(**cells, solver=label or f"s{case}", case=case)
 
 
 def store(out, config, rows, histories=(), provenance=None, end=True):
@@ -76,11 +77,11 @@ def test_numbers_and_blanks_come_back_exactly_and_in_plan_order(tmp_path, config
 
 def test_a_write_cut_short_at_any_byte_loses_only_its_own_row(tmp_path, config):
     out = tmp_path / "out"
-    store(out, config, [row(0), row(1, "é")], [history_line("k0", [0], [1.0])])
+    store(out, config, [row(0), row(1, "é", system="s" * 12)], [history_line("k0", [0], [1.0])])
     whole = (out / "runs.csv").read_bytes()
     for end in range(whole.rindex(b"\n", 0, -1) + 1, len(whole)):
         (out / "runs.csv").write_bytes(whole[:end])
-        assert list(finished_rows(out)) == ["k0"]
+        assert list(finished_rows(out)) == ["k0"] + ["k1"] * (len(whole) - end in (1, 13))
     with (out / "histories.jsonl").open("a") as file:
         file.write('{"key":"k1","prod')
     store(out, config, [row(0), row(1)], [history_line("k1", [0], [0.5])], end=False)
@@ -111,6 +112,9 @@ def test_rows_that_a_config_drops_are_kept_for_a_later_one(tmp_path, config, end
         ("runs.csv", ",solved,", ",solved,x", "line 2"),
         ("runs.csv", ",solved,", ",", "line 2"),
         ("runs.csv", "problem,", "problem;", "line 1"),
+        ("runs.csv", ",key,", ",,", "must name the column 'key'"),
+        ("runs.csv", ",rank,", ",notes,", "unknown column, 'notes'"),
+        ("runs.csv", ",0,k0", ",0.5,k0", "case cannot be '0.5'"),
     ],
 )
 def test_an_unknown_or_damaged_folder_is_refused_untouched(
@@ -124,6 +128,58 @@ def test_an_unknown_or_damaged_folder_is_refused_untouched(
         store(out, config, [])
     with pytest.raises(InputError, match=expected):
         read_run(out)
+    assert snapshot(out) == before
+
+
+def through_pandas(text, **options):
+    return pd.read_csv(io.StringIO(text)).to_csv(**options).encode()
+
+
+EDITS = {
+    "CR": lambda text: text.replace("\n", "\r").encode(),
+    "CRLF and a mark": lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
+    "UTF-16": lambda text: text.encode("utf-16"),
+    "no last line end": lambda text: text.rstrip().encode(),
+    "blank lines": lambda text: ("\n" + text.replace("\n", "\n\n")).encode(),
+    "all of it twice": lambda text: (text * 2).encode(),
+}
+TABLE_EDITS = {
+    "empty cells around": lambda text: (text + ",,,\n").replace("\n", ",,\n").encode(),
+    "pandas": through_pandas,
+    "decimal commas": lambda text: through_pandas(text, sep=";", decimal=",", index=False),
+    "tabs": lambda text: through_pandas(text, sep="\t", quoting=csv.QUOTE_ALL, index=False),
+}
+
+
+@pytest.mark.parametrize("edit", EDITS | TABLE_EDITS)
+def test_a_folder_is_read_as_editors_and_spreadsheets_save_it(tmp_path, config, edit):
+    out = tmp_path / "out"
+    rows = [row(0, "θ, 1;2", residual=1.5e-11, products=10**6, claimed=True), row(1), row(2, "t")]
+    store(out, config, rows, [history_line("k0", [0, 7], [1.0, 0.3])])
+    store(out, config, rows[:2])
+    for name in ("runs.csv", "spare-rows.csv", *["histories.jsonl"] * (edit in EDITS)):
+        (out / name).write_bytes((EDITS | TABLE_EDITS)[edit]((out / name).read_text("utf-8")))
+    assert read_run(out).records == rows[:2]
+    store(out, config, [])
+    assert finished_rows(out) == {one.key: one for one in rows}
+    assert list(read_run(out).history("k0").residuals) == [1.0, 0.3]
+
+
+def test_two_different_rows_for_one_case_are_not_reported(tmp_path, config):
+    store(tmp_path / "out", config, [row(0, "cg"), row(1, "cg")])
+    with pytest.raises(InputError, match="two different rows for cg on p"):
+        read_run(tmp_path / "out")
+
+
+@pytest.mark.parametrize("name", ["runs.csv", "spare-rows.csv", "histories.jsonl"])
+@pytest.mark.parametrize("content", [b"my notes", b"PK\x03\x04\xff\xfe", b'{"key": 1,\n{}\n'])
+def test_a_file_that_cannot_be_read_is_never_overwritten(tmp_path, config, name, content):
+    out = tmp_path / "out"
+    store(out, config, [row(0)])
+    (out / name).write_bytes(content)
+    before = snapshot(out)
+    with pytest.raises(InputError, match=name):
+        store(out, config, [])
     assert snapshot(out) == before
 
 
