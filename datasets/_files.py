@@ -1,8 +1,10 @@
 """Reading matrices and vectors from files of any supported format."""
 
 import os
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +19,8 @@ from ._formats.memory import MemoryLimit
 from ._formats.request import ReadRequest
 from ._paths import split_part
 from ._system import System, as_columns, assemble
+
+_readings: ContextVar[list[str]] = ContextVar("readings")
 
 
 def read_matrix(path: str | os.PathLike[str], *, max_bytes: float | None = None) -> Any:
@@ -90,8 +94,21 @@ def read_right_hand_sides(
 
 
 @contextmanager
+def recording_reads() -> Iterator[list[str]]:
+    """Gives lines for the user: how each file in the block was read, and then every warning."""
+    lines: list[str] = []
+    token = _readings.set(lines)
+    try:
+        with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
+            yield lines
+    finally:
+        _readings.reset(token)
+    lines += [f"Note: {warning.message}." for warning in caught]
+
+
+@contextmanager
 def _reading(path: str | os.PathLike[str], request: ReadRequest) -> Iterator[dict[str, Any]]:
-    """Gives the file's arrays, and names the file in whatever goes wrong with them."""
+    """Gives the file's arrays, and names the file in whatever is said of them."""
     file, part = split_part(path)
     try:
         yield read_arrays(file, replace(request, part=part))
@@ -103,3 +120,6 @@ def _reading(path: str | os.PathLike[str], request: ReadRequest) -> Iterator[dic
         if isinstance(error, OSError) and error.filename is not None:
             raise
         raise MatrixFileError(f"{path}: the file is damaged or cut short ({error})") from error
+    _readings.get([]).extend(f"Read {path} as {reading}." for reading in request.readings)
+    for notice in request.notices:
+        warnings.warn(f"{path}: {notice}", stacklevel=4)

@@ -1,105 +1,357 @@
-"""The constraints of a linear program in MPS, read by HiGHS, as Ax = b with bounds on x."""
+"""The constraints of a linear program in MPS, as Ax = b with bounds on x.
 
+HiGHS has a reader, but it takes some names for sections, and drops entries and bounds in silence.
+Here every line is either understood or refused.
+"""
+
+import math
 import re
-import tempfile
-import warnings
-from pathlib import Path
-from typing import Any
+from array import array
+from collections.abc import Callable, Iterator
+from typing import IO, Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
-from .._errors import MatrixFileError
-from .memory import MemoryLimit
+from ..._common.amounts import counted
+from .._errors import MatrixFileError, OversizeError
+from .request import ReadRequest
 from .text import Text, quoted
 
-_ROWS_SECTION = re.compile(rb"^ROWS *\n(?:\*.*\n|\s)*+[NLGE]\s", re.MULTILINE | re.IGNORECASE)
-# HiGHS keeps every name, and the matrix twice.
-_MEMORY_PER_BYTE = 4
-_OPTIONS = {
-    "log_to_console": False,
-    "small_matrix_value": 1e-12,  # the least that it allows; it drops entries up to this size
-    "large_matrix_value": np.inf,
-    "infinite_bound": 1e30,  # by the format's custom
-    "infinite_cost": np.inf,
+_ROWS_SECTION = re.compile(
+    rb"^ROWS[ \t]*\n(?:\*.*\n|\s)*+(?:[NLGE]|COLUMNS)\s", re.MULTILINE | re.IGNORECASE
+)
+# Fields begin in columns 2, 5, 15, 25, 40 and 50. A $ in the third or fifth may begin a comment.
+_FIXED_FIELDS = re.compile(rb" (..) (.{8})  (?:(.{8})  (.{14}) (?:(.{8})  (.*)|\$.*)|\$.*)")
+_NUMBER_START = re.compile(rb"[-+.\d]|inf", re.IGNORECASE)
+_OF_THE_CONSTRAINTS = {b"ROWS", b"COLUMNS", b"RHS", b"RANGES", b"BOUNDS", b"ENDATA"}
+_OF_THE_OBJECTIVE = {b"OBJSENSE", b"OBJSENCE", b"OBJNAME", b"QUADOBJ", b"QMATRIX", b"QSECTION"}
+_NOT_LINEAR = {
+    b"QCMATRIX": "quadratic constraints",
+    b"CSECTION": "cones",
+    b"SOS": "special ordered sets",
+    b"SETS": "special ordered sets",
+    b"INDICATORS": "indicator constraints",
+    b"GENCONS": "general constraints",
 }
-# With one of these in its log, HiGHS has carried on without part of the file.
-_LOSS = re.compile(
-    r"^(?:ERROR: +(.*)|WARNING: +(.*(?:ignored|same name|duplicate).*))", re.MULTILINE
-)
-_FIXED_FORMAT = "switching to fixed format"
-_FIXED_FIELDS = (slice(24, 39), slice(49, None))
-_FIXED_NUMBER = re.compile(
-    rb"\s*([+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf(inity)?)\s*)?", re.IGNORECASE
-)
+_SECTIONS = {*_OF_THE_CONSTRAINTS, *_OF_THE_OBJECTIVE, *_NOT_LINEAR}
+# The lower and the upper bound that each kind sets. None leaves a side as it is.
+_BOUNDS_WITHOUT_VALUE = {
+    b"FR": (-math.inf, math.inf),
+    b"MI": (-math.inf, None),
+    b"PL": (None, math.inf),
+    b"BV": (0.0, 1.0),
+}
+_INFINITE = 1e30  # by the format's custom
+_FREE_ROW = -1  # in place of an index, for the objective and any other N row
+_BYTES_PER_NAME, _BYTES_PER_ENTRY = 320, 40  # at the peak, with the slacks and the copy as CSR
 
 
 def is_mps(start: bytes) -> bool:
     return _ROWS_SECTION.search(start) is not None
 
 
-def read_mps(text: Text, size: int, limit: MemoryLimit) -> dict[str, Any]:
-    limit.require(_MEMORY_PER_BYTE * size, "the linear program")
-    # HiGHS reads only plain text, from a file whose name says MPS.
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder, "model.mps")
-        with copy.open("wb") as file:
-            file.writelines(text.remaining_blocks())
-        lp = _read_with_highs(copy)
-    return _with_slacks(lp)
+def read_mps(stream: IO[bytes], request: ReadRequest) -> dict[str, Any]:
+    """Nothing in a file declares its format. It is fixed if all of it can be read so."""
+    faults = []
+    for is_fixed in True, False:
+        stream.seek(0)
+        program = _LinearProgram(request, is_fixed=is_fixed)
+        try:
+            program.read(Text(stream))
+        except OversizeError:
+            raise
+        except MatrixFileError as error:
+            faults.append((program.line_number, not is_fixed, str(error)))
+        else:
+            return program.with_slacks()
+    line_number, _, fault = max(faults)  # the file is in the format that went further
+    raise MatrixFileError(f"line {line_number}: {fault}")
 
 
-def _read_with_highs(path: Path) -> Any:
-    import highspy
+class _LinearProgram:
+    def __init__(self, request: ReadRequest, *, is_fixed: bool) -> None:
+        self.line_number = 0
+        self._request, self._is_fixed = request, is_fixed
+        self._section = b""
+        self._rows: dict[bytes, int] = {}
+        self._row_kinds: list[bytes] = []
+        self._columns: dict[bytes, int] = {}
+        self._column = b""  # the one being read
+        self._rows_of_column: set[int] = set()
+        self._values, self._indices, self._starts = array("d"), array("i"), array("q")
+        self._is_marked = False  # between INTORG and INTEND
+        self._integers: set[int] = set()
+        self._sides: dict[bytes, dict[int, float]] = {b"RHS": {}, b"RANGES": {}}
+        self._lower: dict[int, float] = {}
+        self._upper: dict[int, float] = {}
+        self._first_set: dict[bytes, bytes] = {}  # by section
+        self._latest_set: dict[bytes, bytes] = {}
+        self._notices: dict[bytes, str] = {}  # by section, so that each comes once
 
-    highs, log_file = highspy.Highs(), path.with_suffix(".log")  # type: ignore[no-untyped-call]
-    for option, value in (_OPTIONS | {"log_file": str(log_file)}).items():
-        highs.setOptionValue(option, value)
-    status = highs.readModel(str(path))
-    highs.setOptionValue("log_file", "")  # closes it
-    log = log_file.read_text(errors="replace").replace(str(path), "the file")
-    if loss := _LOSS.search(log):
-        raise MatrixFileError(f"HiGHS cannot read all of this MPS file: {loss[1] or loss[2]}")
-    if status == highspy.HighsStatus.kError:
-        raise MatrixFileError("HiGHS cannot read this MPS file")
-    if _FIXED_FORMAT in log:
-        _check_fixed_numbers(path)
-    lp = highs.getLp()
-    kinds = set(lp.integrality_) - {highspy.HighsVarType.kContinuous}
-    if kinds - {highspy.HighsVarType.kInteger}:
-        raise MatrixFileError("it has semi-continuous variables, which bounds cannot express")
-    if kinds:
-        warnings.warn("taking the integer variables of an MPS file as continuous", stacklevel=2)
-    return lp
+    def read(self, text: Text) -> None:
+        readers: dict[bytes, Callable[[list[bytes]], None]] = {
+            b"ROWS": self._read_row,
+            b"COLUMNS": self._read_entries,
+            b"RHS": self._read_sides,
+            b"RANGES": self._read_sides,
+            b"BOUNDS": self._read_bound,
+        }
+        for line, words in self._lines(text):
+            if self._section == b"ENDATA":
+                self._notices[b"ENDATA"] = f"ignoring what follows ENDATA, from {quoted(line)} on"
+                return
+            if (len(words) < 3 or not line[:1].isspace()) and self._begins_section(line, words):
+                self._section = words[0].upper()
+            elif read := readers.get(self._section):
+                fields = _fixed_fields(line) if self._is_fixed else words
+                read(self._without_comment(fields) if b"$" in line else fields)
+        if self._section != b"ENDATA":
+            raise MatrixFileError("the file ends without ENDATA, so it may be cut short")
+
+    def _lines(self, text: Text) -> Iterator[tuple[bytes, list[bytes]]]:
+        for block in text.remaining_blocks():
+            for line in block.splitlines():
+                self.line_number += 1
+                if (words := line.split()) and line[:1] != b"*":
+                    yield line, words
+            names = len(self._rows) + len(self._columns)
+            needed = _BYTES_PER_NAME * names + _BYTES_PER_ENTRY * len(self._values)
+            self._request.limit.require(needed, "the linear program")
+
+    def _begins_section(self, line: bytes, words: list[bytes]) -> bool:
+        """Data may be named as a section is, and some programs do not indent it.
+
+        But data never stands alone on its line, and if it has two words, one is a kind or a number.
+        """
+        word, is_indented = words[0].upper(), line[:1].isspace()
+        if self._section in (b"", b"OBJSENSE", b"OBJSENCE", b"OBJNAME"):  # their data is one word
+            if word not in _SECTIONS or (is_indented and self._section == b"OBJNAME"):
+                return False
+        elif word not in _SECTIONS:
+            if len(words) == 1 and not is_indented:
+                raise MatrixFileError(f"{quoted(line)} is not a section that tribench reads")
+            return False
+        elif len(words) > 1:
+            has_argument = len(words) == 2 and not _NUMBER_START.match(words[1])
+            if is_indented or not (has_argument or word in _NOT_LINEAR):
+                return False
+        if word in _NOT_LINEAR:
+            raise _not_linear(_NOT_LINEAR[word])
+        if word == b"QSECTION" and self._rows.get(words[-1], _FREE_ROW) != _FREE_ROW:
+            raise _not_linear("quadratic constraints")
+        return True
+
+    def _without_comment(self, fields: list[bytes]) -> list[bytes]:
+        """A $ begins one, unless it begins a name that has been declared."""
+        names = {b"ROWS": (), b"BOUNDS": self._columns}.get(self._section, self._rows)
+        for at, field in enumerate(fields[2:], 2):
+            if field.startswith(b"$") and field not in names:
+                return fields[:at]
+        return fields
+
+    def _read_row(self, fields: list[bytes]) -> None:
+        if len(fields) != 2 or (kind := fields[0].upper()) not in (b"N", b"E", b"L", b"G"):
+            raise _expected("N, E, L or G and a row's name", fields)
+        if not (name := fields[1]) or name in self._rows:
+            raise MatrixFileError(f"the row {quoted(name)} is declared twice, or has no name")
+        self._rows[name] = _FREE_ROW if kind == b"N" else len(self._row_kinds)
+        if kind != b"N":
+            self._row_kinds.append(kind)
+
+    def _read_entries(self, fields: list[bytes]) -> None:
+        if not fields[-1][-1:].isdigit():
+            marker = fields[-1].strip(b"'").upper()
+            if marker in (b"INTORG", b"INTEND"):
+                self._is_marked = marker == b"INTORG"
+                return
+            if marker == b"SOSORG":
+                raise _not_linear("special ordered sets")
+        name = fields[0] or self._column  # in fixed format, a blank repeats the name above
+        if len(fields) not in (3, 5) or not name:
+            raise _expected("a column, and one or two pairs of a row and a number", fields)
+        if name != self._column:
+            self._begin_column(name)
+        for at in range(1, len(fields), 2):
+            row, value = self._row(fields[at]), _number(fields[at + 1])
+            if row == _FREE_ROW or not value:
+                continue
+            if math.isinf(value):
+                raise MatrixFileError(f"the coefficient {quoted(fields[at + 1])} is infinite")
+            if row in self._rows_of_column:
+                raise MatrixFileError(
+                    f"the column {quoted(name)} has a duplicate entry in {quoted(fields[at])}"
+                )
+            self._rows_of_column.add(row)
+            self._indices.append(row)
+            self._values.append(value)
+
+    def _begin_column(self, name: bytes) -> None:
+        if name in self._columns:
+            raise MatrixFileError(
+                f"the column {quoted(name)} comes again after others; keep its lines together"
+            )
+        if self._is_marked:
+            self._integers.add(len(self._columns))
+        self._column, self._columns[name] = name, len(self._columns)
+        self._rows_of_column.clear()
+        self._starts.append(len(self._values))
+
+    def _read_sides(self, fields: list[bytes]) -> None:
+        if not self._is_fixed and len(fields) % 2 == 0:
+            fields = [b"", *fields]
+        if len(fields) not in (3, 5):
+            raise _expected("a set's name, and one or two pairs of a row and a number", fields)
+        is_wanted = self._is_in_first_set(fields[0])
+        for name, written in zip(fields[1::2], fields[2::2], strict=True):
+            row, value = self._row(name), _number_or_infinity(written)
+            if is_wanted and row != _FREE_ROW:
+                _set_once(self._sides[self._section], row, value, self._section.decode(), name)
+
+    def _read_bound(self, fields: list[bytes]) -> None:
+        kind = fields[0].upper()
+        if kind in (b"SC", b"SI"):
+            raise _not_linear("semi-continuous variables")
+        has_value = kind not in _BOUNDS_WITHOUT_VALUE
+        if has_value and kind not in (b"UP", b"LO", b"FX", b"UI", b"LI"):
+            raise _expected("a kind of bound: UP, LO, FX, FR, MI, PL, BV, LI or UI", fields)
+        # A value may follow a kind that needs none, as in `BV x 1`.
+        has_spare_value = len(fields) == 3 and fields[2] not in self._columns
+        if not self._is_fixed and (
+            len(fields) == 2 + has_value or (has_spare_value and fields[1] in self._columns)
+        ):
+            fields = [kind, b"", *fields[1:]]
+        if len(fields) not in (3 + has_value, 4):
+            raise _expected("a kind of bound, a set's name, a column and its bound", fields)
+        value = _number_or_infinity(fields[3]) if len(fields) == 4 else None
+        if (column := self._columns.get(name := fields[2])) is None:
+            raise MatrixFileError(f"the column {quoted(name)} is not in COLUMNS")
+        if not self._is_in_first_set(fields[1]):
+            return
+        lower, upper = _BOUNDS_WITHOUT_VALUE.get(kind) or (
+            None if kind in (b"UP", b"UI") else value,
+            None if kind in (b"LO", b"LI") else value,
+        )
+        if lower is not None:
+            _set_once(self._lower, column, lower, "lower bound", name)
+        if upper is not None:
+            _set_once(self._upper, column, upper, "upper bound", name)
+        if kind in (b"BV", b"LI", b"UI"):
+            self._integers.add(column)
+
+    def _row(self, name: bytes) -> int:
+        if (row := self._rows.get(name)) is None:
+            raise MatrixFileError(f"the row {quoted(name)} is not in ROWS")
+        return row
+
+    def _is_in_first_set(self, name: bytes) -> bool:
+        """A line without a set's name belongs to the set above it."""
+        section = self._section
+        name = self._latest_set[section] = name or self._latest_set.get(section, b"")
+        first = self._first_set.setdefault(section, name)
+        if name != first and section not in self._notices:
+            self._notices[section] = (
+                f"{section.decode()} has several sets; taking the first, {quoted(first)}, "
+                f"and ignoring {quoted(name)} and any others"
+            )
+        return name == first
+
+    def with_slacks(self) -> dict[str, Any]:
+        """Each inequality gets a slack s ≥ 0. These come first, as in SuiteSparse's LPnetlib."""
+        self._request.notices.extend(self._notices.values())
+        (lower, upper), (x_lower, x_upper) = self._row_bounds(), self._column_bounds()
+        has_upper, is_free = np.isfinite(upper), np.isinf(lower) & np.isinf(upper)
+        (rows,) = np.nonzero(lower != upper)
+        m, slacks, n = len(lower), len(rows), len(self._columns)
+        index = sparse.get_index_dtype(maxval=slacks + n + len(self._values))
+        values = np.concatenate([np.where(has_upper, 1.0, -1.0)[rows], self._values])
+        starts = np.r_[:slacks, slacks + np.asarray(self._starts), len(values)].astype(index)
+        indices = np.concatenate([rows, self._indices], dtype=index)
+        self._request.readings.append(
+            f"{'fixed' if self._is_fixed else 'free'}-format MPS, {m} x {slacks + n}: "
+            f"{counted(slacks, 'slack')}, then {counted(n, 'variable')}, "
+            f"without {counted(len(self._rows) - m, 'N row')}"
+        )
+        return {
+            "A": sparse.csc_array((values, indices, starts), shape=(m, slacks + n)),
+            "b": np.select([has_upper, is_free], [upper, 0.0], lower),
+            "lo": np.concatenate([np.where(is_free, -np.inf, 0.0)[rows], x_lower]),
+            "hi": np.concatenate([(upper - lower)[rows], x_upper]),
+        }
+
+    def _row_bounds(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        kinds = np.array(self._row_kinds, "S1")
+        rhs = _filled(np.zeros(len(kinds)), self._sides[b"RHS"])
+        ranges = _filled(np.where(kinds == b"E", 0.0, np.inf), self._sides[b"RANGES"])
+        reaches_down = (kinds == b"L") | ((kinds == b"E") & (ranges < 0))
+        other = np.where(np.isinf(ranges), 0.0, rhs) + np.where(reaches_down, -1, 1) * abs(ranges)
+        lower, upper = np.where(reaches_down, other, rhs), np.where(reaches_down, rhs, other)
+        if (is_impossible := (lower == np.inf) | (upper == -np.inf)).any():
+            name = next(name for name, row in self._rows.items() if row == is_impossible.argmax())
+            raise MatrixFileError(f"the row {quoted(name)} has an infinite RHS, which no x meets")
+        return lower, upper
+
+    def _column_bounds(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Programs differ over both defaults here, so each gets a notice."""
+        n, notices = len(self._columns), self._request.notices
+        lower, upper = _filled(np.zeros(n), self._lower), _filled(np.full(n, np.inf), self._upper)
+        if negative := [j for j in np.flatnonzero(upper < 0) if j not in self._lower]:
+            lower[negative] = -np.inf
+            notices.append(
+                f"taking -inf as the lower bound of {counted(len(negative), 'column')} with only a "
+                f"negative upper bound, such as {quoted(list(self._columns)[negative[0]])}"
+            )
+        binary = list(self._integers.difference(self._lower, self._upper))
+        upper[binary] = 1
+        if self._integers:
+            notices.append(
+                f"taking {counted(len(self._integers), 'integer variable')} as continuous"
+                + f", and {len(binary):,} without bounds as between 0 and 1" * bool(binary)
+            )
+        return lower, upper
 
 
-def _check_fixed_numbers(path: Path) -> None:
-    """In fixed format HiGHS takes the number that a field begins with: 2 for 2,5 or 2D1."""
-    section = b""
-    with path.open("rb") as file:
-        for number, line in enumerate(file, 1):
-            if line[:1].isalpha():
-                section = line.split()[0].upper()
-            elif section in (b"COLUMNS", b"RHS", b"RANGES", b"BOUNDS") and line[:1] != b"*":
-                for field in (line[columns] for columns in _FIXED_FIELDS):
-                    if b"'MARKER'" not in line and not _FIXED_NUMBER.fullmatch(field):
-                        raise MatrixFileError(
-                            f"line {number}: {quoted(field)} is not a number in fixed-format MPS"
-                        )
+def _fixed_fields(line: bytes) -> list[bytes]:
+    """Those that are not blank, but always the second, since a blank there has a meaning."""
+    if b"\t" in line or not (match := _FIXED_FIELDS.fullmatch(line.ljust(49))):
+        raise MatrixFileError(f"{quoted(line)} does not keep to the columns of fixed format")
+    kind, name, *others = map(bytes.strip, match.groups(b""))
+    return [kind, name, *filter(None, others)] if kind else [name, *filter(None, others)]
 
 
-def _with_slacks(lp: Any) -> dict[str, Any]:
-    """Each inequality gets a slack s ≥ 0, and these come first, as in SuiteSparse's LPnetlib."""
-    stored, m = lp.a_matrix_, lp.num_row_
-    A = sparse.csc_array((stored.value_, stored.index_, stored.start_), shape=(m, lp.num_col_))
-    lower, upper = np.array(lp.row_lower_), np.array(lp.row_upper_)
-    has_upper, is_free = np.isfinite(upper), np.isinf(lower) & np.isinf(upper)
-    (rows,) = np.nonzero(lower != upper)
-    signs = np.where(has_upper, 1.0, -1.0)[rows]
-    slacks = sparse.csc_array((signs, (rows, np.arange(len(rows)))), shape=(m, len(rows)))
-    return {
-        "A": sparse.hstack([slacks, A]),
-        "b": np.select([has_upper, is_free], [upper, 0.0], lower),
-        "lo": np.concatenate([np.where(is_free, -np.inf, 0.0)[rows], lp.col_lower_]),
-        "hi": np.concatenate([(upper - lower)[rows], lp.col_upper_]),
-    }
+def _number(written: bytes) -> float:
+    try:
+        value = float(written)
+    except ValueError:
+        try:
+            value = float(written.upper().replace(b"D", b"E"))  # Fortran's exponent
+        except ValueError:
+            value = math.nan
+    if math.isnan(value) or b"_" in written:
+        advice = "; write a decimal point, and no commas" if b"," in written else ""
+        raise MatrixFileError(f"{quoted(written)} is not a number{advice}")
+    return value
+
+
+def _number_or_infinity(written: bytes) -> float:
+    value = _number(written)
+    return value if abs(value) < _INFINITE else math.copysign(math.inf, value)
+
+
+def _set_once(values: dict[int, float], at: int, value: float, what: str, name: bytes) -> None:
+    if values.setdefault(at, value) != value:
+        raise MatrixFileError(f"the {what} of {quoted(name)} is both {values[at]:g} and {value:g}")
+
+
+def _filled(defaults: NDArray[np.float64], given: dict[int, float]) -> NDArray[np.float64]:
+    defaults[list(given)] = list(given.values())
+    return defaults
+
+
+def _expected(what: str, fields: list[bytes]) -> MatrixFileError:
+    return MatrixFileError(f"expected {what}, found {quoted(b' '.join(fields))}")
+
+
+def _not_linear(what: str) -> MatrixFileError:
+    return MatrixFileError(f"it has {what}, which Ax = b with bounds cannot express")

@@ -1,6 +1,6 @@
-"""What a caller asks of a reader."""
+"""What a caller asks of a reader, and what the reader has to tell."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .memory import MemoryLimit
 
@@ -15,6 +15,8 @@ class ReadRequest:
         all_columns: Whether more than the first column of b will be.
         is_vector: Whether the file is taken for a vector or for right-hand sides.
         length: The length that these should have, if it is known.
+        readings: The reader adds how it took the content, to follow "Read A.csv as".
+        notices: The reader adds whatever deserves a warning.
     """
 
     limit: MemoryLimit
@@ -23,3 +25,5 @@ class ReadRequest:
     all_columns: bool = False
     is_vector: bool = False
     length: int | None = None
+    readings: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)

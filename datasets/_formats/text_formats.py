@@ -1,6 +1,7 @@
 """Telling the text formats apart."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import IO, Any
 
@@ -30,24 +31,30 @@ def read_any_text(stream: IO[bytes], path: Path, request: ReadRequest) -> dict[s
     start = text.start.lstrip()[:_SIGN_BYTES]
     if not start:
         raise MatrixFileError("the file is empty, or begins with nothing but blank lines")
-    if is_harwell_boeing(text.start) or _BANNER.search(start):
-        return system_among(_read_exchange_format(text, request), request.part)
-    size = expanded_size(path)
     if is_mps(text.start):
-        return system_among(read_mps(text, size, request.limit), request.part)
+        expanded_size(path)  # refuses a bomb
+        return system_among(read_mps(stream, request), request.part)
+    if is_harwell_boeing(text.start):
+        return _system_in(read_harwell_boeing(text, request), "Harwell-Boeing", request)
+    if _BANNER.search(start):
+        return _system_in({"A": read_mtx(text, request.limit)}, "Matrix Market", request)
+    expanded_size(path)
     text.longest_line = _LONGEST_ROW_BYTES
     if is_octave(start):
-        return system_among(read_octave(text, request.limit), request.part)
+        return _system_in(read_octave(text, request.limit), "Octave's text", request)
     refuse_foreign_text(start)
     return {"A": read_delimited(text, request)}
 
 
 def read_text(stream: IO[bytes], request: ReadRequest) -> dict[str, Any]:
     """Only the formats of the collections, which are all that an archive may hold."""
-    return _read_exchange_format(Text(stream), request)
-
-
-def _read_exchange_format(text: Text, request: ReadRequest) -> dict[str, Any]:
+    text = Text(stream)
     if is_harwell_boeing(text.start):
         return read_harwell_boeing(text, request)
     return {"A": read_mtx(text, request.limit)}
+
+
+def _system_in(variables: Mapping[str, Any], form: str, request: ReadRequest) -> dict[str, Any]:
+    arrays = system_among(variables, request.part)
+    request.readings.append(f"{form}, {' x '.join(map(str, arrays['A'].shape))}")
+    return arrays

@@ -106,6 +106,7 @@ def test_a_workbook_bomb_is_refused(tmp_path):
         read_matrix(tmp_path / "A.xlsx")
 
 
-def test_a_linear_program_is_refused_before_highs_reads_it(write):
+def test_a_linear_program_is_refused_as_soon_as_it_outgrows_the_limit(write):
+    rows = b"".join(b" E r%d\n" % number for number in range(300_000))
     with pytest.raises(OversizeError, match="the linear program needs"):
-        read_matrix(write(b"ROWS\n" + b" E row\n" * 1000), max_bytes=10**4)
+        read_matrix(write(b"ROWS\n" + rows + b"a fault\n"), max_bytes=10**6)
