@@ -5,9 +5,11 @@ Here every line is either understood or refused.
 """
 
 import math
+import operator
 import re
 from array import array
 from collections.abc import Callable, Iterator
+from itertools import accumulate, chain, compress, count, cycle
 from typing import IO, Any
 
 import numpy as np
@@ -24,6 +26,15 @@ _ROWS_SECTION = re.compile(
 )
 # Fields begin in columns 2, 5, 15, 25, 40 and 50. A $ in the third or fifth may begin a comment.
 _FIXED_FIELDS = re.compile(rb" (..) (.{8})  (?:(.{8})  (.{14}) (?:(.{8})  (.*)|\$.*)|\$.*)")
+# Runs of lines whose words are a name, and one or two pairs of a name and a decimal. In fixed
+# format each word must also lie in its field: the lookbehinds measure the line so far.
+_PLAIN_FREE = re.compile(
+    rb"(?m)^((?:(?!\*)[ \t]*+\S++(?:[ \t]++\S++[ \t]++[-+.\deE]++){1,2}[ \t]*+\n){1,500})"
+)
+_PLAIN_FIXED = re.compile(
+    rb"(?m)^((?: {4}\S{1,8}+ ++(?<=^.{14})\S{1,8}+ ++(?<=.{24})[-+.\deE]++(?<!.{39})"
+    rb"(?: ++(?<=^.{39})\S{1,8}+ ++(?<=.{49})[-+.\deE]++)? *+\n){1,500})"
+)
 _NUMBER_START = re.compile(rb"[-+.\d]|inf", re.IGNORECASE)
 _OF_THE_CONSTRAINTS = {b"ROWS", b"COLUMNS", b"RHS", b"RANGES", b"BOUNDS", b"ENDATA"}
 _OF_THE_OBJECTIVE = {b"OBJSENSE", b"OBJSENCE", b"OBJNAME", b"QUADOBJ", b"QMATRIX", b"QSECTION"}
@@ -79,7 +90,6 @@ class _LinearProgram:
         self._row_kinds: list[bytes] = []
         self._columns: dict[bytes, int] = {}
         self._column = b""  # the one being read
-        self._rows_of_column: set[int] = set()
         self._values, self._indices, self._starts = array("d"), array("i"), array("q")
         self._is_marked = False  # between INTORG and INTEND
         self._integers: set[int] = set()
@@ -111,11 +121,19 @@ class _LinearProgram:
             raise MatrixFileError("the file ends without ENDATA, so it may be cut short")
 
     def _lines(self, text: Text) -> Iterator[tuple[bytes, list[bytes]]]:
+        """Those that need a closer look, with their words. Plain entries are read on the way."""
+        plain = _PLAIN_FIXED if self._is_fixed else _PLAIN_FREE
         for block in text.remaining_blocks():
-            for line in block.splitlines():
-                self.line_number += 1
-                if (words := line.split()) and line[:1] != b"*":
-                    yield line, words
+            for is_plain, lines in zip(
+                cycle((False, True)), map(bytes.splitlines, plain.split(block))
+            ):
+                if is_plain and self._section == b"COLUMNS" and self._read_plain_entries(lines):
+                    self.line_number += len(lines)
+                    continue
+                for line in lines:
+                    self.line_number += 1
+                    if (words := line.split()) and line[:1] != b"*":
+                        yield line, words
             names = len(self._rows) + len(self._columns)
             needed = _BYTES_PER_NAME * names + _BYTES_PER_ENTRY * len(self._values)
             self._request.limit.require(needed, "the linear program")
@@ -160,6 +178,30 @@ class _LinearProgram:
         if kind != b"N":
             self._row_kinds.append(kind)
 
+    def _read_plain_entries(self, lines: list[bytes]) -> bool:
+        """Several times faster than line by line. False, with nothing read, if one is at fault."""
+        pairs = list(map(bytes.split, lines))
+        names = [words.pop(0) for words in pairs]
+        words = list(chain.from_iterable(pairs))
+        try:
+            rows, values = [self._rows[name] for name in words[::2]], list(map(float, words[1::2]))
+        except (KeyError, ValueError):
+            return False
+        is_new = list(map(operator.ne, names, [self._column, *names]))
+        columns = dict(zip(compress(names, is_new), count(len(self._columns))))
+        is_repeated = len(columns) < sum(is_new) or not self._columns.keys().isdisjoint(columns)
+        if is_repeated or not math.isfinite(sum(values)):
+            return False
+        places = compress(accumulate(map(len, pairs), initial=0), is_new)
+        self._starts.extend(len(self._values) + place // 2 for place in places)
+        self._indices.fromlist(rows)
+        self._values.fromlist(values)
+        self._column = names[-1]
+        self._columns.update(columns)
+        if self._is_marked:
+            self._integers.update(columns.values())
+        return True
+
     def _read_entries(self, fields: list[bytes]) -> None:
         if not fields[-1][-1:].isdigit():
             marker = fields[-1].strip(b"'").upper()
@@ -175,15 +217,8 @@ class _LinearProgram:
             self._begin_column(name)
         for at in range(1, len(fields), 2):
             row, value = self._row(fields[at]), _number(fields[at + 1])
-            if row == _FREE_ROW or not value:
-                continue
-            if math.isinf(value):
+            if math.isinf(value) and row != _FREE_ROW:
                 raise MatrixFileError(f"the coefficient {quoted(fields[at + 1])} is infinite")
-            if row in self._rows_of_column:
-                raise MatrixFileError(
-                    f"the column {quoted(name)} has a duplicate entry in {quoted(fields[at])}"
-                )
-            self._rows_of_column.add(row)
             self._indices.append(row)
             self._values.append(value)
 
@@ -195,7 +230,6 @@ class _LinearProgram:
         if self._is_marked:
             self._integers.add(len(self._columns))
         self._column, self._columns[name] = name, len(self._columns)
-        self._rows_of_column.clear()
         self._starts.append(len(self._values))
 
     def _read_sides(self, fields: list[bytes]) -> None:
@@ -264,21 +298,35 @@ class _LinearProgram:
         has_upper, is_free = np.isfinite(upper), np.isinf(lower) & np.isinf(upper)
         (rows,) = np.nonzero(lower != upper)
         m, slacks, n = len(lower), len(rows), len(self._columns)
-        index = sparse.get_index_dtype(maxval=slacks + n + len(self._values))
-        values = np.concatenate([np.where(has_upper, 1.0, -1.0)[rows], self._values])
-        starts = np.r_[:slacks, slacks + np.asarray(self._starts), len(values)].astype(index)
-        indices = np.concatenate([rows, self._indices], dtype=index)
+        signs = sparse.diags_array(np.where(has_upper, 1.0, -1.0), format="csc")
         self._request.readings.append(
             f"{'fixed' if self._is_fixed else 'free'}-format MPS, {m} x {slacks + n}: "
             f"{counted(slacks, 'slack')}, then {counted(n, 'variable')}, "
             f"without {counted(len(self._rows) - m, 'N row')}"
         )
         return {
-            "A": sparse.csc_array((values, indices, starts), shape=(m, slacks + n)),
+            "A": sparse.hstack([signs[:, rows], self._coefficients()], format="csc"),
             "b": np.select([has_upper, is_free], [upper, 0.0], lower),
             "lo": np.concatenate([np.where(is_free, -np.inf, 0.0)[rows], x_lower]),
             "hi": np.concatenate([(upper - lower)[rows], x_upper]),
         }
+
+    def _coefficients(self) -> sparse.csc_array:
+        values, rows = np.asarray(self._values), np.asarray(self._indices)
+        values[rows == _FREE_ROW] = 0
+        starts = np.array([*self._starts, len(values)], sparse.get_index_dtype(maxval=len(values)))
+        shape = len(self._row_kinds), len(self._columns)
+        A = sparse.csc_array((values, rows.clip(0), starts), shape=shape)
+        A.eliminate_zeros()
+        A.sort_indices()
+        if not A.has_canonical_format:  # some programs would add the entries, and some keep one
+            rows, columns = A.tocoo().coords
+            at = np.argmin(np.diff(rows) | np.diff(columns) != 0)
+            raise MatrixFileError(
+                f"the column {_name(self._columns, columns[at])} has a duplicate entry in "
+                f"{_name(self._rows, rows[at])}"
+            )
+        return A
 
     def _row_bounds(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         kinds = np.array(self._row_kinds, "S1")
@@ -288,8 +336,8 @@ class _LinearProgram:
         other = np.where(np.isinf(ranges), 0.0, rhs) + np.where(reaches_down, -1, 1) * abs(ranges)
         lower, upper = np.where(reaches_down, other, rhs), np.where(reaches_down, rhs, other)
         if (is_impossible := (lower == np.inf) | (upper == -np.inf)).any():
-            name = next(name for name, row in self._rows.items() if row == is_impossible.argmax())
-            raise MatrixFileError(f"the row {quoted(name)} has an infinite RHS, which no x meets")
+            name = _name(self._rows, is_impossible.argmax())
+            raise MatrixFileError(f"the row {name} has an infinite RHS, which no x meets")
         return lower, upper
 
     def _column_bounds(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -300,7 +348,7 @@ class _LinearProgram:
             lower[negative] = -np.inf
             notices.append(
                 f"taking -inf as the lower bound of {counted(len(negative), 'column')} with only a "
-                f"negative upper bound, such as {quoted(list(self._columns)[negative[0]])}"
+                f"negative upper bound, such as {_name(self._columns, negative[0])}"
             )
         binary = list(self._integers.difference(self._lower, self._upper))
         upper[binary] = 1
@@ -347,6 +395,10 @@ def _set_once(values: dict[int, float], at: int, value: float, what: str, name: 
 def _filled(defaults: NDArray[np.float64], given: dict[int, float]) -> NDArray[np.float64]:
     defaults[list(given)] = list(given.values())
     return defaults
+
+
+def _name(places: dict[bytes, int], place: int | np.intp) -> str:
+    return next(quoted(name) for name in places if places[name] == place)
 
 
 def _expected(what: str, fields: list[bytes]) -> MatrixFileError:

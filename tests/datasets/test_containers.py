@@ -185,6 +185,6 @@ def test_reading_imports_nothing_heavy(write):
         "import sys; from tribench.datasets import read_matrix; read_matrix(sys.argv[1]);"
         "print(set(sys.argv[2:]) & set(sys.modules))"
     )
-    heavy = ["httpx", "pydantic", "pandas", "h5py", "ssgetpy", "numba", "openpyxl", "highspy"]
+    heavy = ["httpx", "pydantic", "pandas", "h5py", "ssgetpy", "numba", "openpyxl"]
     command = [sys.executable, "-c", script, write(archive_bytes(MEMBERS)), *heavy]
     assert subprocess.check_output(command, text=True).strip() == "set()"

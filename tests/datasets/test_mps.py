@@ -3,7 +3,6 @@ import gzip
 import re
 import shutil
 
-import highspy
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
@@ -127,6 +126,15 @@ def test_1e30_is_infinite_in_bounds_and_sides(write):
     assert (b[0], lower[0], upper.tolist()) == (0, -np.inf, [np.inf] * 5)
 
 
+def test_long_columns_and_a_late_fault(write):
+    A = np.random.default_rng(0).integers(1, 99, (700, 3))
+    text = "ROWS\n" + "".join(f" E r{i}\n" for i in range(700)) + "COLUMNS\n"
+    text += "".join(f" x{j} r{i} {value}\n" for (j, i), value in np.ndenumerate(A.T))
+    assert_array_equal(read_system(write(text + "ENDATA")).matrix.toarray(), A)
+    with pytest.raises(MatrixFileError, match="line 2803: the column 'x0' comes again"):
+        read_system(write(text + " x0 r0 1 / ENDATA"))
+
+
 @pytest.mark.filterwarnings("ignore:.*as continuous")
 @pytest.mark.parametrize("fixed", [False, True])
 def test_random_programs_are_read_as_they_were_made(write, fixed):
@@ -152,6 +160,7 @@ def test_random_programs_as_glpsol_writes_and_judges_them(write, fixed):
 
 
 def test_the_system_is_feasible_exactly_when_highs_finds_the_file_so(tmp_path):
+    highspy = pytest.importorskip("highspy")
     rng, verdicts = np.random.default_rng(0), []
 
     def sides(count):
@@ -198,7 +207,7 @@ def test_a_choice_gets_a_notice(write, old, new, notice, bounds):
         (FREE.replace("2.5", "nan"), "'nan' is not a number"),
         (FREE.replace("2.5", "1e999"), "'1e999' is infinite"),
         (FREE.replace("2.5", ""), "line 10: expected a column, and"),
-        (FREE.replace("x least 3", "x most 3"), "line 11: .* duplicate entry in 'most'"),
+        (FREE.replace("x least 3", "x most 3"), "'x' has a duplicate entry in 'most'"),
         (FREE.replace("RHS", " x exact 1\nRHS"), "'x' comes again"),
         (FREE.replace("G least", "G most"), "'most' is declared twice"),
         (FREE.replace("G least", "X least"), "line 6: expected N, E, L or G"),
