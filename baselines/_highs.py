@@ -2,13 +2,13 @@
 
 import dataclasses
 import math
-import warnings
 from typing import Any, Literal, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from .._common.quiet import without_warnings
 from ..solvers import Result
 from ..solvers._toolkit import (
     Bounds,
@@ -142,9 +142,8 @@ def _minimise(
     """Solve one program within the driver's limits, and show the driver its leading variables."""
     from scipy.optimize import linprog  # slow to import, and only needed here
 
-    with warnings.catch_warnings():
-        # linprog does not know this option of HiGHS's, and says so as it passes it on.
-        warnings.filterwarnings("ignore", "Unrecognized options detected: {'run_crossover'")
+    # linprog does not know this option of HiGHS's, and says so as it passes it on.
+    with without_warnings("Unrecognized options detected: {'run_crossover'"):
         answer = linprog(
             cost,
             A_eq=matrix,

@@ -2,17 +2,17 @@
 
 import ctypes
 import functools
-import os
-import warnings
+import platform
+import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, nullcontext, suppress
-from pathlib import Path
+from contextlib import contextmanager, nullcontext
 from typing import Any, Literal, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
+from .._common.quiet import without_warnings
 from ..solvers import Result
 from ..solvers._toolkit import (
     Driver,
@@ -33,7 +33,7 @@ _ADVICE = "try solve, since multigrid is for matrices like those of elliptic equ
 # If coarsening stalls, PyAMG takes the dense pseudoinverse of whatever is left, however large.
 _LARGEST_PSEUDOINVERSE = 500
 _HUB = 10  # times the mean length of a row
-_STANDARD_OUTPUT = 1
+_ONE_SET_UP = threading.Lock()  # at a time, since each borrows two global names
 
 
 def pyamg(
@@ -118,7 +118,8 @@ def _cycle(entries: Any, method: str, is_symmetric: bool) -> Any:
 
     indices = sparse.safely_cast_index_arrays(entries, np.int32, "PyAMG")
     matrix = sparse.csr_array((entries.data, *indices), entries.shape, copy=True)
-    with _fixed_random_numbers(), _without_printing(), warnings.catch_warnings(action="ignore"):
+    quietly = without_warnings(module="pyamg|scipy.linalg|scipy.sparse")
+    with _ONE_SET_UP, _own_random_numbers(), _without_printing(), quietly:
         try:
             if method == "classical":
                 solver = ruge_stuben_solver(matrix)
@@ -136,26 +137,45 @@ def _cycle(entries: Any, method: str, is_symmetric: bool) -> Any:
 
 
 @contextmanager
-def _fixed_random_numbers() -> Iterator[None]:
-    """PyAMG estimates spectral radii from NumPy's global generator, which is the caller's."""
-    callers = np.random.get_state(legacy=False)  # noqa: NPY002
-    np.random.seed(0)  # noqa: NPY002
+def _own_random_numbers() -> Iterator[None]:
+    """Unless given a start for a spectral radius, PyAMG draws on the caller's global generator."""
+    from pyamg.aggregation import smooth
+
+    estimate, random = smooth.approximate_spectral_radius, np.random.RandomState(0)
+
+    def from_own_start(A: Any) -> Any:
+        start = random.rand(A.shape[1], 1)
+        if A.dtype.kind == "c":
+            start = start + 1j * random.rand(A.shape[1], 1)
+        return estimate(A, initial_guess=start)
+
+    smooth.approximate_spectral_radius = from_own_start
     try:
         yield
     finally:
-        np.random.set_state(callers)  # noqa: NPY002
+        smooth.approximate_spectral_radius = estimate
 
 
 @contextmanager
 def _without_printing() -> Iterator[None]:
-    """Classical interpolation prints a line from C++ for each row that has a zero denominator."""
-    with ExitStack() as stack:
-        with suppress(OSError, TypeError):  # without a standard output, or on Windows
-            flush, callers = ctypes.CDLL(None).fflush, os.dup(_STANDARD_OUTPUT)
-            stack.callback(os.close, callers)
-            stack.callback(os.dup2, callers, _STANDARD_OUTPUT)
-            stack.callback(flush, None)
-            flush(None)
-            with Path(os.devnull).open("wb") as nowhere:
-                os.dup2(nowhere.fileno(), _STANDARD_OUTPUT)
+    """Classical interpolation prints a line from C++ for each row that has a zero denominator.
+
+    glibc lets C's `stdout` be replaced, which Python's output in other threads does not use.
+    """
+    if platform.libc_ver()[0] != "glibc":
         yield
+        return
+    stdout = ctypes.c_void_p.in_dll(ctypes.CDLL(None), "stdout")
+    callers, stdout.value = stdout.value, _nowhere()
+    try:
+        yield
+    finally:
+        stdout.value = callers
+
+
+@functools.cache
+def _nowhere() -> int:
+    """A C stream with room for one byte. It stays open: another thread may yet write to it."""
+    open_memory = ctypes.CDLL(None).fmemopen
+    open_memory.restype = ctypes.c_void_p
+    return int(open_memory(None, ctypes.c_size_t(1), b"w"))
