@@ -156,7 +156,7 @@ def call_gmres(restart: int, A: Products, monitor: Monitor) -> None:
     # Each cycle ends with a product for its residual, so the budget must end with a cycle.
     steps = min(restart, monitor.products_left - 1, len(monitor.b))
     cycles = min(monitor.iterations_left, monitor.products_left // (steps + 1))
-    wants_steps, is_cut_short = monitor.wants_steps(steps), False
+    wants_steps, is_cut_short, first = monitor.wants_steps(steps), False, monitor.iterations_left
 
     def matvec(v: NDArray[Any]) -> NDArray[Any]:
         nonlocal is_cut_short
@@ -171,7 +171,9 @@ def call_gmres(restart: int, A: Products, monitor: Monitor) -> None:
 
     def callback(x: NDArray[Any]) -> None:
         monitor.end_iteration(x)
-        if is_cut_short:
+        # SciPy has no test for stagnation. Ours is made at each power of two, to cost nothing.
+        is_due = (first - monitor.iterations_left).bit_count() == 1
+        if is_cut_short or (is_due and _is_at_floor(monitor)):
             raise StopError
 
     monitor.x, info = linalg.gmres(
@@ -184,6 +186,11 @@ def call_gmres(restart: int, A: Products, monitor: Monitor) -> None:
         callback_type="x",
     )
     monitor.converged = info == 0
+
+
+def _is_at_floor(monitor: Monitor) -> bool:
+    residual = variables_of("gmres")["rnorm"]
+    return residual > monitor.rtol and monitor.is_at_noise(residual)
 
 
 def call_least_squares(method: Any, limit_name: str, A: Products, monitor: Monitor) -> None:

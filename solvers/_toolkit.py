@@ -25,6 +25,7 @@ from ._preconditioners.named import (
 )
 from ._preconditioners.preconditioner import Preconditioner, entries_of
 from ._preconditioners.rounds import gmres_rounds
+from ._preconditioners.superlu import superlu_factors
 from ._problem.bounds import Bounds, required_bounds
 from ._problem.inputs import MatrixLike, times_power_of_two
 from ._problem.matrix import storage_name
@@ -82,6 +83,7 @@ __all__ = [
     "route_under",
     "storage_bytes",
     "storage_name",
+    "superlu_factors",
     "times_power_of_two",
     "verify",
     "workspace",

@@ -22,6 +22,7 @@ class Diagnosis(NamedTuple):
     first: float  # the residual of the start
     worst: float  # the largest residual seen since the best point was found
     is_at_noise: bool  # rounding can explain all of the residual
+    number_type: str  # of the products with A
     is_unproved: bool  # x is an answer, but its certificate does not hold
     is_doubtful_fit: bool  # Aᵀr vanishes, but x has not passed as the best fit
 
@@ -42,8 +43,8 @@ class Diagnosis(NamedTuple):
             )
         if self.is_at_noise:
             return (
-                f"Rounding errors in Ax hide any progress past {reached}, above the tolerance "
-                f"of {self.tolerance:.1e}: raise rtol to {2 * self.residual:.0e}."
+                f"Rounding errors leave {reached}, above the tolerance of {self.tolerance:.1e}, "
+                f"and {self.number_type} allows no better: raise rtol to {2 * self.residual:.0e}."
             )
         if self.is_doubtful_fit:
             return (

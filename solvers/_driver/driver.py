@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._common.errors import InputError
 from .._kernels.threads import ThreadPool
-from .._kernels.types import UNLIMITED, Vector
+from .._kernels.types import EPS, UNLIMITED, Vector
 from .._problem.bounds import Bounds
 from .._problem.system import ScaledSystem
 from .best_fit import FitTest, Recurred
@@ -261,6 +261,7 @@ class Driver:
             first=relative(self.start.residual),
             worst=relative(self._worst),
             is_at_noise=check.is_at_noise(point),
+            number_type="float64" if self.system.A.eps == EPS else "the precision of A",
             is_unproved=self.is_answered(),
             is_doubtful_fit=point.is_best_fit is False,
         )

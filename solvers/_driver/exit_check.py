@@ -56,12 +56,13 @@ class ExitCheck:
         x = self.system.representable(x)
         length = norm(x)
         is_safe = length * max(A.norm, 1.0) < _LONGEST
-        r = b - A.times(x) if length and is_safe else b
-        residual = norm(r)
+        before = A.fields.products
+        r, residual = A.residual(b, x, self.tolerance) if length and is_safe else (b, norm(b))
         if not (is_safe and math.isfinite(residual)):
             return Point(x, r, math.inf, math.nan)
         point = Point(x, r, residual, math.nan if residual else 0.0, dual)
-        return self.with_normal(point) if with_normal else point
+        has_room = A.fields.products - before < 2
+        return self.with_normal(point) if with_normal and has_room else point
 
     def with_normal(self, point: Point) -> Point:
         A = self.system.A

@@ -3,14 +3,15 @@
 import os
 import signal
 import sys
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from typing import Any, NoReturn
 
+from ..._common.quiet import without_warnings
 from .driver import Driver
+from .result import LibraryError
 
 Work = Callable[[Any], Any]  # whose argument and result can be pickled
 
@@ -32,14 +33,19 @@ def interruptible(work: Work, driver: Driver) -> Iterator[Work]:
         return
     ours, theirs = Pipe()
     # Python warns of forking beside threads, which here are BLAS's own and are ready for it.
-    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-        child = os.fork()
+    with without_warnings(".* is multi-threaded"):
+        try:
+            child = os.fork()
+        except OSError as error:
+            raise LibraryError(
+                f"no process could be made for the factorisation ({error})"
+            ) from None
     if child == 0:
         ours.close()
         _serve(work, theirs)
     try:
         theirs.close()
-        yield lambda argument: _ask(ours, argument, driver)
+        yield lambda argument: _ask(ours, child, argument, driver)
     finally:
         with suppress(ProcessLookupError, ChildProcessError):  # where the caller reaps children
             os.kill(child, signal.SIGKILL)
@@ -65,7 +71,7 @@ def _serve(work: Work, connection: Connection) -> NoReturn:
         os._exit(0)
 
 
-def _ask(connection: Connection, argument: Any, driver: Driver) -> Any:
+def _ask(connection: Connection, child: int, argument: Any, driver: Driver) -> Any:
     try:
         connection.send(argument)
         while not connection.poll(min(driver.budget.seconds_left(), _LONGEST_WAIT)):
@@ -74,9 +80,18 @@ def _ask(connection: Connection, argument: Any, driver: Driver) -> Any:
                 return None
         answer = connection.recv()
     except (EOFError, ConnectionError):
-        raise MemoryError(
-            "the factorisation's process died, most likely for want of memory"
-        ) from None
+        raise _cause_of_death(child) from None
     if isinstance(answer, Exception):
         raise answer
     return answer
+
+
+def _cause_of_death(child: int) -> Exception:
+    with suppress(ChildProcessError):
+        end = os.waitid(os.P_PID, child, os.WEXITED | os.WNOWAIT)
+        if end is not None and end.si_code == os.CLD_EXITED:
+            return LibraryError(f"the factorisation's process exited with status {end.si_status}")
+        if end is not None and end.si_status != signal.SIGKILL:
+            cause = f"signal {end.si_status} ({signal.strsignal(end.si_status)})"
+            return LibraryError(f"the factorisation's process died of {cause}")
+    return MemoryError("the factorisation's process was killed, most likely for want of memory")

@@ -12,7 +12,7 @@ from .._kernels.types import Vector
 from .._kernels.vectors import norm
 from .._problem.real_form import complex_vector, real_vector
 from .driver import Driver
-from .exit_check import Point
+from .exit_check import AT_NOISE, Point
 from .refinement import Round, refine
 from .run import Loop
 
@@ -61,6 +61,12 @@ class Monitor:
 
     def is_spent(self) -> bool:
         return self.products_left <= 0 or solving_clock() >= self._deadline
+
+    def is_at_noise(self, residual: float) -> bool:
+        """Whether rounding can explain this ‖b − Ax‖ of the latest iterate."""
+        with self._budget.observing():
+            spread = self._driver.system.A.spread_of(self._real_x())
+        return residual <= AT_NOISE * self._driver.system.A.eps * (spread + 1)
 
     def wants_steps(self, cycle: int) -> bool:
         """Whether to call `end_step` within an iteration of this many steps."""

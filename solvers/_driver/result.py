@@ -48,7 +48,8 @@ class Result:
     Attributes:
         x: The best iterate found: finite, and no worse than the start.
         status: What has been verified about `x`.
-        residual: ‖b − Ax‖/‖b‖, recomputed from `x`; ‖Ax‖ when b = 0.
+        residual: ‖b − Ax‖/‖b‖, or ‖Ax‖ when b = 0. For a stored A, it is that of `x` in exact
+            arithmetic.
         normal_residual: ‖Aᵀr‖/(‖A‖‖r‖), or 0 when r = 0. NaN where Aᵀ is not available.
         iterations: Iterations in the method's own sense, such as one F_t or one restart cycle.
         products: Every product with A or Aᵀ that was made, those of the exit check included.
@@ -61,7 +62,8 @@ class Result:
         route: The way taken by a method that has more than one.
         stage_products: The products of each stage, for a method that has stages.
         message: Why a run that is no success stopped, and what to try. After a success it is
-            empty, unless `solve` has to warn that heavy rows hide the residual of light ones.
+            empty, unless `solve` has to warn that heavy rows hide the residual of light ones, or
+            that a library failed on the way.
         columns: For several right-hand sides, the result of each. `x` then has a column for each,
             the status and residuals are the worst, and the counts are totals.
         seconds: For a solver that runs outside Python, the wall time of the solve by its own
@@ -90,3 +92,7 @@ class Result:
 
 class NotApplicableError(ValueError):
     """The method is not defined for this matrix, as GMRES is not for a rectangular one."""
+
+
+class LibraryError(RuntimeError):
+    """Another library has failed, for a cause other than memory, and that says nothing about A."""

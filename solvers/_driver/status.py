@@ -7,7 +7,7 @@ class Status(StrEnum):
     """How a solve ended. Each promise is checked on the returned x, with r = b − Ax."""
 
     SOLVED = "solved"
-    """‖r‖ ≤ max(atol, rtol·‖b‖), and x is within its bounds."""
+    """‖r‖ ≤ max(atol, rtol·‖b‖), exactly so for a stored A, and x is within its bounds."""
     INFEASIBLE = "infeasible"
     """No x within the bounds solves Ax = b: `certificate.y` is a Farkas vector."""
     LEAST_SQUARES = "least_squares"

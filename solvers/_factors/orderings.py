@@ -1,13 +1,17 @@
 """Orders in which to eliminate the vertices of a graph, from SciPy, SuperLU and METIS."""
 
 import math
+import signal
+import sys
 
 import numpy as np
 from scipy import sparse
 
+from .._driver.result import LibraryError
 from .._kernels.csr import Csr
 from .._kernels.graph import Graph, places_in
 from .._kernels.types import Indices
+from .._preconditioners.superlu import superlu_factors
 
 # SciPy sorts each vertex's neighbours by insertion, and a band is at least half as wide as that.
 _MOST_NEIGHBOURS_IN_BAND = 1000
@@ -58,8 +62,6 @@ def _by_superlu(graph: Graph, method: str, ranks: Indices) -> Indices:
 
     That is an ILU of the identity, with a stored zero for each edge in the row of its lower rank.
     """
-    from scipy.sparse.linalg import spilu
-
     n, degrees = len(graph.starts) - 1, np.diff(graph.starts)
     is_hub = degrees > _HUB * math.sqrt(n)  # each would cost the square of its degree, so goes last
     rows = graph.neighbours
@@ -71,8 +73,9 @@ def _by_superlu(graph: Graph, method: str, ranks: Indices) -> Indices:
     indices = np.insert(rows[is_kept], ends[1:], np.arange(n))
     values = np.zeros(len(indices))
     values[starts[1:] - 1] = 1.0
-    factors = spilu(
+    factors = superlu_factors(
         sparse.csc_array((values, indices, starts), (n, n)),
+        is_incomplete=True,
         drop_tol=1.0,
         fill_factor=1,
         permc_spec=method,
@@ -91,5 +94,23 @@ def nested_dissection(graph: Graph) -> Indices:
 
     if not len(graph.neighbours):
         return np.arange(len(graph.starts) - 1)
-    order, _ = pymetis.nested_dissection(pymetis.CSRAdjacency(*graph))
-    return np.asarray(order)
+    blocked = _blocked_signals()
+    while True:
+        try:
+            return np.asarray(pymetis.nested_dissection(pymetis.CSRAdjacency(*graph))[0])
+        except RuntimeError as error:
+            # METIS traps SIGTERM, and raises SIGABRT when memory runs out. pymetis words both
+            # alike, but Linux leaves the signal blocked. On macOS an allocation hardly ever fails.
+            trapped = _blocked_signals() - blocked
+            if trapped:
+                signal.pthread_sigmask(signal.SIG_UNBLOCK, trapped)
+            if signal.SIGABRT in trapped:
+                raise MemoryError("METIS could not allocate its memory") from error
+            if signal.SIGTERM not in trapped and sys.platform != "darwin":
+                raise LibraryError(f"METIS failed ({error})") from error
+        signal.raise_signal(signal.SIGTERM)  # which returns only if the caller has a handler
+
+
+def _blocked_signals() -> set[int]:
+    has_mask = hasattr(signal, "pthread_sigmask")
+    return set(signal.pthread_sigmask(signal.SIG_BLOCK, ())) if has_mask else set()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextvars import ContextVar
 from enum import Enum
 from typing import Any
 
@@ -13,6 +14,7 @@ from .._kernels.graph import Fill, Graph, fill_of
 from .._kernels.permute import permuted
 from .._kernels.types import Indices, Vector
 from .._preconditioners.preconditioner import Map, Preconditioner
+from .._preconditioners.superlu import PlainFactors, superlu_factors
 from .orderings import (
     approximate_minimum_degree,
     has_even_degrees,
@@ -28,6 +30,9 @@ _MOST_ENTRIES = 2**30  # SuperLU counts in 32 bits
 _DISSECTION_GAIN = 3  # in the work of the factors, at best
 _FEW_EDGES = 10_000  # too few for minimum degree to take long
 _WIDE_COLUMNS = 100  # entries in a typical column, from which panels pay
+
+FACTORS_OUTLIVE_CALL = ContextVar("factors_outlive_call", default=False)
+"""Whether another thread may be the one to drop them."""
 
 
 class Pivoting(Enum):
@@ -109,24 +114,23 @@ def lu_solves(
 
     Without a `fill`, SuperLU finds an order itself.
     """
-    from scipy.sparse.linalg import splu
-
     columns = np.arange(A.rows) if fill is None else fill.order
     rows = pivot_rows[columns]
     is_wide = fill is not None and fill.multiplications > _WIDE_COLUMNS * fill.entries
     own_order = "COLAMD" if pivoting is Pivoting.PARTIAL else "MMD_AT_PLUS_A"
     by_columns = transpose(permuted(A, rows, columns))
-    try:
-        lu = splu(
-            sparse.csc_array((by_columns.values, by_columns.indices, by_columns.starts), A[3:]),
-            permc_spec=own_order if fill is None else "NATURAL",
-            diag_pivot_thresh=pivoting.value,
-            relax=1,
-            panel_size=8 if is_wide else 1,
-            options={"SymmetricMode": pivoting is not Pivoting.PARTIAL},
-        )
-    except RuntimeError:  # how SciPy reports a zero pivot
+    lu = superlu_factors(
+        sparse.csc_array((by_columns.values, by_columns.indices, by_columns.starts), A[3:]),
+        permc_spec=own_order if fill is None else "NATURAL",
+        diag_pivot_thresh=pivoting.value,
+        relax=1,
+        panel_size=8 if is_wide else 1,
+        options={"SymmetricMode": pivoting is not Pivoting.PARTIAL},
+    )
+    if lu is None:
         return None
+    if FACTORS_OUTLIVE_CALL.get():
+        lu = PlainFactors.of(lu)
 
     def solve(r: Vector, given: Indices, wanted: Indices, trans: str) -> Any:
         x = np.empty(r.shape)

@@ -24,6 +24,7 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "_nrt": False,
 }
+_STRICT = _OPTIONS | {"fastmath": False}
 
 
 class _CompileTimer(event.Listener):
@@ -50,11 +51,11 @@ def solving_clock() -> float:
     return time.perf_counter() - _compile_timer.seconds
 
 
-def kernel(function: F) -> F:
+def kernel(function: F, options: dict[str, Any] = _OPTIONS) -> F:
     """Compile a loop that does not allocate, and cache it on disk."""
     if not IS_COMPILING:
         return function
-    dispatcher = njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    dispatcher = njit(nogil=True, no_cfunc_wrapper=True, **options)(function)
     dispatcher._cache = cache_for(function)
     return cast(F, dispatcher)
 
@@ -67,6 +68,15 @@ def uncompiled(function: F) -> F:
 def jitable(function: F) -> F:
     """Leave a function as it is for Python, and compile it into any kernel that calls it."""
     return cast(F, register_jitable(**_OPTIONS)(function))
+
+
+def strict_kernel(function: F) -> F:
+    """A kernel that rounds exactly as it is written. It may call only a `strict_jitable`."""
+    return kernel(function, _STRICT)
+
+
+def strict_jitable(function: F) -> F:
+    return cast(F, register_jitable(**_STRICT)(function))
 
 
 def compiled_as(choose: Callable[..., Callable[..., Any]]) -> Callable[[F], F]:

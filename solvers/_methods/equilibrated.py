@@ -1,5 +1,6 @@
 """Any solver, with the scaling and the refinement that `solve` starts from."""
 
+import functools
 import inspect
 from collections.abc import Callable
 from typing import Any
@@ -23,6 +24,8 @@ from .._problem.stored import StoredMatrix
 from .._problem.system import ScaledSystem
 
 _CHANGED_BY_SCALING = ("lower", "upper", "radius", "nonnegative", "min_norm")
+_OF_A_AS_GIVEN = ("preconditioner", "lower", "upper", "radius", "min_norm")
+_GIVE_SHORTEST = ("hybrid", "ta_min_norm", "lsqminnorm")
 # The scaled residual is not the true one, and a second call must rebuild its Krylov space.
 _HEADROOM = 0.1
 
@@ -33,11 +36,13 @@ def equilibrated(solver: Callable[..., Any], *, complex: bool = False) -> Callab
     The wrapped solver is given the equilibrated matrix diag(r)·A·diag(c), which is symmetric if A
     is. It is called again on the true residual while that helps, and the result is judged on the
     system as it was given. Scaling the rows changes a least-squares problem, so this is meant for
-    consistent systems.
+    consistent systems. For `hybrid`, `ta_min_norm` and `lsqminnorm` only the rows are scaled, so
+    that the shortest solution stays the same.
 
     `rtol`, `maxiter`, `max_products`, `time_limit` and `threads` are passed on if the solver takes
     them. `history` and `callback` see the end of each call. For one of our solvers or baselines,
-    a `preconditioner` is that of A as given. It is made once, and scaled to match.
+    or a `functools.partial` of one, a `preconditioner` is that of A as given. It is made once, and
+    scaled to match.
 
     Args:
         solver: One of ours, a baseline, or your own function `(A, b, **options)` that returns x,
@@ -54,22 +59,36 @@ def equilibrated(solver: Callable[..., Any], *, complex: bool = False) -> Callab
         R. Sinkhorn and P. Knopp, Concerning nonnegative matrices and doubly stochastic matrices,
             Pacific J. Math. 21(2), 1967.
     """
-    is_ours = (getattr(solver, "__module__", None) or "").startswith("tribench.")
+    function, keywords = _unbound(solver)
+    is_ours = (getattr(function, "__module__", None) or "").startswith("tribench.")
+    gives_shortest = is_ours and getattr(function, "__name__", "") in _GIVE_SHORTEST
+    bound = {name: keywords[name] for name in _OF_A_AS_GIVEN if is_ours and name in keywords}
     takes_complex = check_flag("complex", complex) or is_ours
 
     def run(A: MatrixLike, b: ArrayLike, *, x0: ArrayLike | None = None, **options: Any) -> Result:
+        options = bound | options
         for name in _CHANGED_BY_SCALING:
             if options.get(name) is not None and options[name] is not False:
                 raise NotApplicableError(f"equilibration would change the meaning of {name}")
         shared = {name: options.pop(name) for name in Options.__annotations__ if name in options}
         settings = check_options(shared)
-        with Driver(ScaledSystem(A, b, x0), settings) as driver:
+        system = ScaledSystem(A, b, x0)
+        system.x0 = None if gives_shortest else system.x0  # whose null-space part would stay in x
+        with Driver(system, settings) as driver:
             is_complex = takes_complex and driver.system.is_complex
-            call = _ScaledCall(driver, solver, options, is_complex, is_ours)
+            call = _ScaledCall(driver, solver, options, is_complex, is_ours, gives_shortest)
             refine_with(driver, call, cost=1, is_complex=is_complex, seeks_fit=False)
             return driver.finish(counts_products=call.counts_products, advice="try another method")
 
     return run
+
+
+def _unbound(solver: Callable[..., Any]) -> tuple[Callable[..., Any], dict[str, Any]]:
+    """The function behind any `functools.partial`, and the keywords that are bound to it."""
+    keywords: dict[str, Any] = {}
+    while isinstance(solver, functools.partial):
+        keywords, solver = solver.keywords | keywords, solver.func
+    return solver, keywords
 
 
 class _ScaledCall:
@@ -80,16 +99,18 @@ class _ScaledCall:
         own: dict[str, Any],
         is_complex: bool,
         is_ours: bool,
+        keeps_columns: bool,
     ) -> None:
         A = driver.system.A
         if not isinstance(A, StoredMatrix):
             raise TypeError("equilibration needs the entries of A, which a LinearOperator hides")
-        scaled, self._rows, self._columns = equilibrate(A, A.is_symmetric())
-        self._matrix = scaled.plain
-        takes_ours = is_ours and "preconditioner" in inspect.signature(solver).parameters
-        if takes_ours and (
-            choice := check_preconditioner(own.get("preconditioner"), driver.system)
-        ):
+        if keeps_columns:
+            self._rows, self._columns = A.unit_row_scale, np.ones(A.shape[1])
+            scaled = A.scaled(self._rows, self._columns)
+        else:
+            scaled, self._rows, self._columns = equilibrate(A, A.is_symmetric())
+        self._matrix, given = scaled.plain, own.get("preconditioner")
+        if is_ours and (choice := check_preconditioner(given, driver.system)):
             M = make_preconditioner(choice, driver)
             own = own | {"preconditioner": _scaled(M, self._rows, self._columns)}
         if is_complex:  # the two halves of a real form have the same norms, and so the same scales

@@ -3,21 +3,20 @@
 import math
 import operator
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from .._kernels.csr import Csr, make_csr
-from .._kernels.triangular import LOWER, UPPER, substitute, substitute_adjoint
-from .._kernels.types import Indices
+from .._kernels.csr import make_csr
 from .._kernels.vectors import norm
 from .._kernels.weighted_matching import Matching, large_diagonal
 from .._problem.scaling import equilibrate
 from .._problem.stored import StoredMatrix
 from .jacobi import jacobi
 from .preconditioner import Preconditioner, entries_of, from_solves
+from .superlu import PlainFactors, superlu_factors
 
 _MOST_FILL = 10.0  # the factors' entries over A's; SuperLU's own default
 _INDEX_BYTES = 4
@@ -27,24 +26,6 @@ _ATTEMPTS = ((1e-4, 0.0), (1e-3, 1e-6), (1e-2, 1e-2), (1e-2, 1e-1), (1e-1, 1.0))
 _PIVOT_THRESHOLD = 0.01  # low, since the matching has chosen the pivots
 _FEW_ENTRIES = 30_000  # for which no ordering takes long
 _UNSTABLE = 100.0  # a relative residual of one solve with the factors
-
-
-class _IncompleteLdu(NamedTuple):
-    """SuperLU's factors as plain arrays, which unlike its own can leave a forked process."""
-
-    lower: Csr
-    pivots: NDArray[Any]
-    upper: Csr
-    place_of_row: Indices
-    place_of_column: Indices
-
-    @classmethod
-    def of(cls, factors: Any) -> "_IncompleteLdu":
-        pivots = factors.U.diagonal()
-        upper = sparse.triu(factors.U, 1, format="coo")
-        upper.data /= pivots[upper.row]
-        lower = sparse.tril(factors.L, -1, format="csr")
-        return cls(make_csr(lower), pivots, make_csr(upper.tocsr()), factors.perm_r, factors.perm_c)
 
 
 def ilu(
@@ -69,23 +50,14 @@ def ilu(
     factors = run(lambda: _stable_factors(scaled[:, order], fill, may_continue))
     if factors is None:
         return jacobi(A, may_continue, is_complex=is_complex)
-    lower, pivots, upper, place_of_row, place_of_matched = factors
-    row_at, place_of_column = np.argsort(place_of_row), place_of_matched[np.argsort(order)]
-    column_at = np.argsort(place_of_column)
+    place_of_column = factors.place_of_column[np.argsort(order)]
+    solve_scaled = factors._replace(place_of_column=place_of_column).solve
 
     def solve(r: NDArray[Any]) -> Any:
-        x = (rows * r)[row_at]
-        substitute(lower, LOWER, x)
-        x /= pivots
-        substitute(upper, UPPER, x)
-        return columns * x[place_of_column]
+        return columns * solve_scaled(rows * r)
 
     def solve_adjoint(v: NDArray[Any]) -> Any:
-        y = (columns * v)[column_at]
-        substitute_adjoint(upper, UPPER, y)
-        y /= pivots.conj()
-        substitute_adjoint(lower, LOWER, y)
-        return rows * y[place_of_row]
+        return rows * solve_scaled(columns * v, "H")
 
     return from_solves("ilu", A, solve, solve_adjoint, is_complex=is_complex)
 
@@ -97,9 +69,7 @@ def _without_matching(A: StoredMatrix, n: int) -> Matching:
 
 
 @np.errstate(all="ignore")
-def _stable_factors(A: Any, fill: float, may_continue: Callable[[], bool]) -> _IncompleteLdu | None:
-    from scipy.sparse.linalg import spilu
-
+def _stable_factors(A: Any, fill: float, may_continue: Callable[[], bool]) -> PlainFactors | None:
     diagonal, ordering = A.diagonal(), _ordering(A)
     outward = sparse.diags_array(np.where(diagonal == 0, 1, np.sign(diagonal)), format="csc")
     probe = A @ np.random.default_rng(0).standard_normal(A.shape[0])
@@ -108,19 +78,19 @@ def _stable_factors(A: Any, fill: float, may_continue: Callable[[], bool]) -> _I
             continue  # SuperLU can corrupt its heap when no pivot is left to try
         if not (len(diagonal) and may_continue()):
             break
-        try:
-            factors = spilu(
-                A + shift * outward,
-                drop_tolerance,
-                fill,
-                permc_spec=ordering,
-                diag_pivot_thresh=_PIVOT_THRESHOLD,
-                options={"SymmetricMode": True},
-            )
-        except RuntimeError:  # how SciPy reports a zero pivot
+        factors = superlu_factors(
+            A + shift * outward,
+            is_incomplete=True,
+            drop_tol=drop_tolerance,
+            fill_factor=fill,
+            permc_spec=ordering,
+            diag_pivot_thresh=_PIVOT_THRESHOLD,
+            options={"SymmetricMode": True},
+        )
+        if factors is None:
             continue
         if norm(abs(probe - A @ factors.solve(probe))) <= _UNSTABLE * norm(abs(probe)):
-            return _IncompleteLdu.of(factors)
+            return PlainFactors.of(factors)
     return None
 
 

@@ -11,8 +11,11 @@ from .._kernels.operator import Implicit, Storage
 from .._kernels.state import LoopState
 from .._kernels.types import Vector
 from .._kernels.vectors import norm
-from .inputs import NOT_FINITE, scaling_exponent, times_power_of_two
+from .inputs import NOT_FINITE, as_numbers, scaling_exponent, times_power_of_two
 from .matrix import Matrix
+
+_USUAL_ROUNDING = 1e3  # a multiple of eps·‖b‖
+_IRRATIONAL = math.pi / 4
 
 
 class ImplicitMatrix(Matrix):
@@ -43,6 +46,20 @@ class ImplicitMatrix(Matrix):
             with contextlib.suppress(TypeError):
                 self.transposed_times(np.ones(self.shape[0]))
         return self.has_transpose
+
+    def residual(self, b: Vector, x: Vector, tolerance: float) -> tuple[Vector, float]:
+        """By the operator's own product, whose rounding errors are out of our reach.
+
+        Those of a huge x can cancel the residual by luck. So a success with such an x must recur
+        in a second product, which rounds otherwise.
+        """
+        r = b - self.times(x)
+        length, level = norm(r), max(tolerance, _USUAL_ROUNDING * self.eps * norm(b))
+        if length <= tolerance and self.eps * self.spread_of(x) > level:
+            again = b - self.times(_IRRATIONAL * x) / _IRRATIONAL
+            if not norm(again) <= level:
+                return again, norm(again)
+        return r, length
 
     def is_symmetric(self) -> bool:
         if self.shape[0] != self.shape[1]:
@@ -75,7 +92,7 @@ class ImplicitMatrix(Matrix):
 
     def _stretch(self, apply: Any, v: Vector) -> Vector:
         # The copy protects our vectors from an operator that works in place.
-        output = apply(v.copy())
+        output = as_numbers(f"{self._name}'s product", apply(v.copy()))
         if np.iscomplexobj(output):
             raise TypeError(f"{self._name} gives complex products, so its dtype must be complex")
         given = np.array(output, dtype=np.float64).ravel()

@@ -13,18 +13,27 @@ MatrixLike: TypeAlias = Any
 NOT_FINITE = "{} contains NaN or inf, where every entry must be finite"
 
 
-def _as_numbers(name: str, value: Any) -> NDArray[Any]:
+def as_numbers(name: str, value: Any) -> NDArray[Any]:
     if isinstance(value, np.ndarray) and hasattr(value, "mask") and value.mask.any():
         raise ValueError(f"{name} has masked entries")
     try:
         array = np.asarray(value)
     except ValueError as error:
         raise ValueError(f"{name} is not a rectangular array: {error}") from None
-    if array.dtype.kind == "O" and array.ndim and all(hasattr(v, "__float__") for v in array.flat):
-        array = array.astype(np.float64)
+    if array.dtype.kind == "O" and array.ndim and all(map(_is_number, array.flat)):
+        # By way of complex numbers, since NumPy's own let `float` drop their imaginary part.
+        try:
+            array = array.astype(np.complex128)
+        except OverflowError:
+            raise ValueError(f"{name} holds a number that is too large for float64") from None
+        array = array if array.imag.any() else array.real.copy()
     if array.dtype.kind not in "biufc":
         raise TypeError(f"{name} must hold numbers, not {type(value).__name__} of {array.dtype}")
     return array
+
+
+def _is_number(value: Any) -> bool:
+    return hasattr(value, "__float__") or hasattr(value, "__complex__")
 
 
 def as_matrix(value: MatrixLike, name: str = "A") -> Any:
@@ -33,7 +42,7 @@ def as_matrix(value: MatrixLike, name: str = "A") -> Any:
         from scipy.sparse.linalg import aslinearoperator
 
         return aslinearoperator(value)
-    matrix = value if sparse.issparse(value) else _as_numbers(name, value)
+    matrix = value if sparse.issparse(value) else as_numbers(name, value)
     if matrix.ndim != 2:
         raise ValueError(f"{name} must have two dimensions, not shape {matrix.shape}")
     return matrix
@@ -41,7 +50,7 @@ def as_matrix(value: MatrixLike, name: str = "A") -> Any:
 
 def as_vector(name: str, value: Any, length: int, counted: str) -> NDArray[Any]:
     """A flat, finite array with one entry for each of A's `length` rows or columns."""
-    vector = _as_numbers(name, value.toarray() if sparse.issparse(value) else value)
+    vector = as_numbers(name, value.toarray() if sparse.issparse(value) else value)
     if vector.ndim > 2 or (vector.ndim == 2 and vector.shape[1] != 1):
         raise ValueError(f"{name} must be flat or one column, not of shape {vector.shape}")
     if vector.size != length:
@@ -53,7 +62,7 @@ def as_vector(name: str, value: Any, length: int, counted: str) -> NDArray[Any]:
 
 def as_columns(name: str, value: Any, length: int, counted: str) -> NDArray[Any]:
     """As `as_vector`, but a table of any other number of columns than one stays as it is."""
-    table = _as_numbers(name, value.toarray() if sparse.issparse(value) else value)
+    table = as_numbers(name, value.toarray() if sparse.issparse(value) else value)
     if table.ndim != 2 or table.shape[1] == 1:
         return as_vector(name, table, length, counted)
     if len(table) != length:

@@ -10,8 +10,8 @@ from .._kernels.types import EPS, Vector
 class Matrix(ABC):
     """The caller's matrix divided by 2^exponent, whose products are counted on `state`.
 
-    `times` and `transposed_times` use the caller's own arithmetic and not our kernels, so that a
-    residual we verify is the one the caller will recompute.
+    Its methods read the matrix as it was given, and not the storage of the loops, so that a fault
+    in that could not pass the exit check.
     """
 
     exponent: int
@@ -38,6 +38,10 @@ class Matrix(ABC):
     def operator(self, *, transposed: bool = True) -> Operator:
         """The matrix for the loops. Without `transposed`, its Aᵀ is not to be used."""
         return Operator(*self._layout(transposed), self.norm, self.state)
+
+    @abstractmethod
+    def residual(self, b: Vector, x: Vector, tolerance: float) -> tuple[Vector, float]:
+        """r = b − Ax and ‖r‖, of which it matters most whether that is within the tolerance."""
 
     @abstractmethod
     def is_symmetric(self) -> bool:

@@ -26,8 +26,8 @@ def complex_vector(vector: Vector) -> NDArray[np.complex128]:
 
 def real_matrix(A: Any) -> Any:
     """The real form of an array, a sparse matrix or a LinearOperator, as the same kind."""
-    if hasattr(A, "astype") and A.dtype.kind == "b":
-        A = A.astype(np.float64)  # NumPy does not negate booleans
+    if hasattr(A, "astype"):  # before any entry is negated, or added to its duplicate
+        A = A.astype(np.complex128 if A.dtype.kind == "c" else np.float64, copy=False)
     if isinstance(A, np.ndarray):
         return np.block([[A.real, -A.imag], [A.imag, A.real]])
     if sparse.issparse(A):

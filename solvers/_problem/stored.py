@@ -14,6 +14,7 @@ from .._kernels.csr import Csr, make_csr, scale_entries, transpose, transposed_p
 from .._kernels.dense import DenseColumns, DenseRows
 from .._kernels.matching import structural_rank
 from .._kernels.operator import Storage
+from .._kernels.residual import LANES, MOST_PARTS, dense_residual, exact_residual, sparse_residual
 from .._kernels.state import LoopState
 from .._kernels.types import Table, Vector
 from .._kernels.vectors import aligned_zeros, norm
@@ -24,6 +25,7 @@ _TINY = 1e-140  # a magnitude whose square is about to underflow
 _FEW_ENTRIES = 10_000  # to read in the time of one call of NumPy
 _MAGNIFIER = 2.0**600
 _SMALLEST_NORM = 1e-305  # whose reciprocal is finite
+_DOUBT = 1e-6  # the share of ‖r‖ that its error may be
 
 
 class StoredMatrix(Matrix):
@@ -116,6 +118,21 @@ class StoredMatrix(Matrix):
     def _are_column_squares_whole(self) -> bool:
         return not self._may_underflow(self.column_squares)
 
+    def residual(self, b: Vector, x: Vector, tolerance: float) -> tuple[Vector, float]:
+        """As in exact arithmetic: ‖r‖ has six digits at least, and is on the right side."""
+        self.fields.products += 1
+        b, x, r = _for_kernel(b), _for_kernel(x), np.empty(self.shape[0])
+        if isinstance(stored := self.stored, Csr):
+            doubt = sparse_residual(stored, b, x, r)
+        else:
+            doubt = dense_residual(stored, b, x, r, np.empty((3, LANES)))
+        length = norm(r)
+        if length < math.inf and doubt > min(_DOUBT * length, abs(length - tolerance)):
+            csr = stored if isinstance(stored, Csr) else make_csr(sparse.csr_array(stored))
+            exact_residual(csr, b, x, r, np.empty(MOST_PARTS))
+            length = norm(r)
+        return r, length
+
     def apply(self, v: Vector) -> Vector:
         product: Vector = self.plain @ v
         return product
@@ -139,6 +156,11 @@ class StoredMatrix(Matrix):
     @abstractmethod
     def scaled(self, row_scale: Vector, column_scale: Vector) -> "StoredMatrix":
         """diag(row_scale)·A·diag(column_scale), counted on the same state."""
+
+
+def _for_kernel(vector: Vector) -> Vector:
+    """Writable and contiguous, so that one compilation serves."""
+    return vector if vector.flags.carray else vector.copy()
 
 
 def _reciprocals(lengths: Vector) -> Vector:

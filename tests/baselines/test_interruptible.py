@@ -1,6 +1,7 @@
 """A factorisation that could outlast the time limit is made in a process that can be killed."""
 
 import os
+import signal
 import sys
 import threading
 
@@ -44,10 +45,15 @@ def test_one_that_never_ends_is_left_at_the_limit(method, module, factorise, mon
 
 
 @pytest.mark.parametrize(
-    ("failure", "error"),
-    [(lambda *_: 1 / 0, ZeroDivisionError), (lambda *_: os._exit(9), MemoryError)],
+    ("failure", "error", "words"),
+    [
+        (lambda *_: 1 / 0, ZeroDivisionError, "division"),
+        (lambda *_: os._exit(9), RuntimeError, "exited with status 9"),
+        (lambda *_: signal.raise_signal(signal.SIGKILL), MemoryError, "killed"),
+        (lambda *_: signal.raise_signal(signal.SIGUSR2), RuntimeError, "died of signal"),
+    ],
 )
-def test_a_failure_comes_back(method, module, factorise, failure, error, monkeypatch):
+def test_a_failure_comes_back(method, module, factorise, failure, error, words, monkeypatch):
     monkeypatch.setattr(module, factorise, failure)
-    with pytest.raises(error):
+    with pytest.raises(error, match=words):
         method(A, B, time_limit=600)

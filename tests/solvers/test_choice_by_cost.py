@@ -60,11 +60,20 @@ def test_each_kind_of_matrix_takes_its_route_in_few_products(route):
 
 
 def test_a_mesh_in_space_is_not_ordered_for_factors_that_would_be_too_dear(monkeypatch):
-    ordered, order = [], sparse_lu.minimum_degree
-    monkeypatch.setattr(sparse_lu, "minimum_degree", lambda G: ordered.append(G) or order(G))
+    ordered = []
+
+    def watch(name):
+        order = getattr(sparse_lu, name)
+        monkeypatch.setattr(sparse_lu, name, lambda G: ordered.append(name) or order(G))
+
+    for name in "minimum_degree", "approximate_minimum_degree", "nested_dissection":
+        watch(name)
     A = generate("rough-diffusion", 180_000, dim=3)
     assert solve(A, with_solution(A)[0]).status == Status.SOLVED
     assert not ordered
+    A = helmholtz(22_500)
+    assert "sparse LU" in solve(A, with_solution(A)[0]).route
+    assert ordered
 
 
 def test_the_route_does_not_depend_on_the_clock(monkeypatch):

@@ -12,6 +12,7 @@ from scipy.sparse.linalg import LinearOperator
 
 from support.problems import STORAGES, Counting, distance, laplacian, relative_residual
 from tribench import baselines
+from tribench.generators import generate
 from tribench.solvers import Status, cta, solve
 
 METHODS = {
@@ -21,14 +22,17 @@ METHODS = {
     "cta, full, H = A": functools.partial(cta, order="full", h="a"),
     "cta, variants": functools.partial(cta, enhanced=True, convex_combination=True),
     "cta, hankel": functools.partial(cta, coefficients="hankel"),
-    "solve": functools.partial(solve, preconditioner="none"),
+    "solve": solve,
+    "solve, none": functools.partial(solve, preconditioner="none"),
     "gmres": baselines.gmres,
 } | {name: getattr(baselines, name) for name in baselines.__all__ if name.startswith("scipy_")}
 
 pytestmark = pytest.mark.parametrize("method", METHODS.values(), ids=METHODS.keys())
 
 EASY = laplacian(40) + sparse.diags_array(np.linspace(1, 9, 40))
-SLOW = laplacian(400)
+# So large and so well conditioned that even `solve` iterates.
+MESH = generate("poisson-dirichlet", 8000, dim=3) + sparse.eye_array(8000)
+LOAD = np.cos(np.arange(8000.0) ** 2)
 B = np.cos(np.arange(40.0))
 
 
@@ -65,26 +69,26 @@ def test_products_are_counted_and_the_budget_holds(method):
 
 @pytest.mark.parametrize("budget", [0, 1, 2, 3])
 def test_a_budget_too_small_to_start(method, budget):
-    result = method(EASY, B, max_products=budget)
+    result = method(MESH, LOAD, max_products=budget)
     assert result.status == Status.ITERATION_LIMIT
     assert result.products <= budget
 
 
 def test_a_budget_that_ends_inside_a_cycle_keeps_the_progress(method):
-    results = [method(EASY, B, max_products=budget) for budget in (7, 11)]
+    results = [method(MESH, LOAD, max_products=budget) for budget in (7, 11)]
     assert all(result.status == Status.ITERATION_LIMIT for result in results)
     assert results[1].residual < results[0].residual < 1
 
 
 def test_maxiter(method):
     for maxiter in (0, 3):
-        result = method(SLOW, np.arange(400) % 7, maxiter=maxiter)
+        result = method(MESH, LOAD, maxiter=maxiter)
         assert (result.status, result.iterations) == (Status.ITERATION_LIMIT, maxiter)
 
 
 def test_the_time_limit(method, monkeypatch):
     monkeypatch.setattr(time, "perf_counter", functools.partial(next, itertools.count(0.0)))
-    result = method(SLOW, np.arange(400) % 7, rtol=0, time_limit=12, history=True)
+    result = method(MESH, LOAD, rtol=0, time_limit=20, history=True)
     assert result.status == Status.TIME_LIMIT
     assert result.iterations > 0
     assert result.residual <= 1
@@ -148,9 +152,9 @@ def test_an_exact_start_with_no_tolerance(method):
 def test_tolerances_are_relative_to_b_or_absolute(method):
     near = np.linalg.solve(EASY.toarray(), B) + 1e-9
     assert method(EASY, B, x0=near, rtol=1e-6).iterations == 0
-    result = method(EASY, 1e30 * B, rtol=0, atol=1e24)
+    result = method(MESH, 1e30 * LOAD, rtol=0, atol=1e24)
     assert result.status == Status.SOLVED
-    assert 1e-12 < result.residual * np.linalg.norm(B) <= 1e-6
+    assert 1e-12 < result.residual * np.linalg.norm(LOAD) <= 1e-6
 
 
 @pytest.mark.parametrize("storage", STORAGES)
@@ -169,11 +173,11 @@ def test_a_solution_past_the_range_of_floats_is_not_returned(method):
 
 
 def test_an_unreachable_tolerance_does_not_burn_the_budget(method):
-    if method is not baselines.scipy_gmres:  # whose own loop has no test for stagnation
-        result = method(EASY, B, rtol=0, max_products=50_000)
-        assert result.status in (Status.STAGNATED, Status.SOLVED)
-        assert result.residual < 1e-15
-        assert result.products < 5000
+    result = method(EASY, B, rtol=0, max_products=50_000)
+    assert result.status == Status.STAGNATED
+    assert "float64 allows no better" in result.message
+    assert result.residual < 1e-15
+    assert result.products < 5000
 
 
 def test_the_arguments_are_left_alone(method):

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
 from support.problems import STORAGES, Counting, distance, laplacian, of_rank, relative_residual
+from support.rational import exact_residual
 from tribench.generators import generate
 from tribench.solvers import Prepared, Status, solve
 
@@ -36,7 +37,7 @@ def test_one_factorisation_serves_them_all():
     assert distance(result.x, np.linalg.solve(A.toarray(), B)) < 1e-12
     assert [one.setup_seconds > 0 for one in result.columns] == [True] + [False] * 6
     for one, b in zip(result.columns, B.T, strict=True):
-        assert one.residual == pytest.approx(relative_residual(A, b, one.x), abs=1e-16)
+        assert one.residual == pytest.approx(exact_residual(A, b, one.x), rel=1e-6, abs=0)
 
 
 def test_the_status_is_the_worst_and_a_failure_names_its_column():

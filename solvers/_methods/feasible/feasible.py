@@ -64,4 +64,6 @@ def feasible(
     with Driver(system, settings, bounds, reserve=FARKAS_PRODUCTS) as driver:
         turns = Turns(driver, bounds)
         certificate = turns.run()
-        return driver.finish(certificate=certificate, route=turns.route, advice="try highs")
+        return driver.finish(
+            certificate=certificate, route=turns.route, advice="try highs", cause=turns.failure
+        )

@@ -4,6 +4,7 @@ import math
 
 from ..._certificates.farkas import FarkasCertificate
 from ..._driver.driver import Driver
+from ..._driver.result import LibraryError
 from ..._problem.bounds import Bounds
 from ..._problem.stored import StoredMatrix
 from .descent import Descent
@@ -24,7 +25,7 @@ class Turns:
         A = driver.system.A
         self._product_work = 100 + 0.6 * A.entries + 3 * sum(A.shape)  # with its share of a step
         self._most_work = math.inf
-        self.route = ""
+        self.route = self.failure = ""
 
     def run(self) -> FarkasCertificate | None:
         """Leaves the best x with the driver."""
@@ -37,10 +38,14 @@ class Turns:
         certificate = None
         while certificate is None and self._is_open():
             if newton is not None and self._is_due(newton, descent):
-                if not newton.is_analysed:
-                    newton.analyse()
-                    continue
-                self.route, certificate, newton = "interior point", newton.run(), None
+                try:
+                    if not newton.is_analysed:
+                        newton.analyse()
+                        continue
+                    self.route, certificate = "interior point", newton.run()
+                except (MemoryError, LibraryError) as error:  # the descent needs no factors
+                    self.failure = str(error) or "Memory ran out"
+                newton = None
                 if goal.is_met_in_norm():  # the descent would do no better by the rows
                     break
                 descent = Descent(driver, self._bounds, goal)

@@ -1,7 +1,7 @@
 """Many right-hand sides through one matrix's factors at once, for little more than the solves.
 
-Only the plainest case is settled here: a residual at rounding level and within the tolerance,
-with equal rows too. Any other column is left for a solve of its own.
+A column is settled here if it is solved, and a solve of its own would take it no further: its
+residual is at rounding level, and no heavy row hides a light one. Any other is left to one.
 """
 
 from typing import Any
@@ -32,12 +32,12 @@ def solve_block(
     assert isinstance(A, StoredMatrix)
     with np.errstate(all="ignore"):
         sizes = _norms(b)
-        x, r, residuals, noise, steps = _refined(A, M, b, sizes)
         tolerances = np.maximum(settings.atol, settings.rtol * sizes)
+        x, r, residuals, noise, steps = _refined(A, M, b, sizes, tolerances)
         level = max(settings.rtol, AS_GOOD_AS_IT_GETS)
-        is_solved = (
+        is_settled = (
             (abs(np.log(sizes)) < np.log(_MODERATE))
-            & (np.maximum(residuals, noise) <= tolerances)
+            & (residuals <= tolerances)
             & (residuals <= AT_NOISE * noise)
             & (_norms(r * A.unit_row_scale) <= level * _norms(b * A.unit_row_scale))
         )
@@ -56,27 +56,26 @@ def solve_block(
             route=M.name,
             stage_products={M.name: steps + 1},
         )
-        if is_solved[j]
+        if is_settled[j]
         else None
         for j in range(len(b))
     ]
 
 
 def _refined(
-    A: StoredMatrix, M: Preconditioner, b: Table, sizes: Vector
+    A: StoredMatrix, M: Preconditioner, b: Table, sizes: Vector, tolerances: Vector
 ) -> tuple[Table, Table, Vector, Vector, int]:
     """x, r, the norms of r, their rounding errors, and the steps that were taken."""
-    x, residuals, steps = M.apply(b), sizes, 1
+    x, r, residuals, steps = M.apply(b), np.empty_like(b), sizes, 1
     while True:
         # As x will be in the caller's terms, where it may overflow or underflow.
         x = times_power_of_two(times_power_of_two(x, -A.exponent), A.exponent)
-        r = b - A.apply(x.T).T
-        last, residuals = residuals, _norms(r)
+        last, residuals = residuals, np.empty(len(b))
+        for j, tolerance in enumerate(tolerances):
+            r[j], residuals[j] = A.residual(b[j], x[j], tolerance)
         noise = EPS * (_norms(x * A.column_norms) + sizes)
-        if (
-            steps == MOST_STEPS
-            or not ((AT_NOISE * noise < residuals) & (residuals < 0.1 * last)).any()
-        ):
+        is_short = np.minimum(AT_NOISE * noise, tolerances) < residuals
+        if steps == MOST_STEPS or not (is_short & (residuals < 0.1 * last)).any():
             return x, r, residuals, noise, steps
         x, steps = x + M.apply(r), steps + 1
 

@@ -43,7 +43,8 @@ class Planner:
                 self._prospects.remove(best)
             elif isinstance(best, Analysis):
                 self._prospects.remove(best)
-                self._prospects += self._counted(best, setup.findings)
+                with strategy.outliving_failure():
+                    self._prospects += self._counted(best, setup.findings)
             else:
                 return best
         return None

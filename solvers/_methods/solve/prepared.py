@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ..._certificates.min_norm import DEFAULT_GAP_RTOL
 from ..._driver.options import Options
 from ..._driver.result import Result
+from ..._factors.sparse_lu import FACTORS_OUTLIVE_CALL
 from ..._preconditioners.named import PreconditionerLike
 from ..._problem.inputs import MatrixLike, as_matrix
 from .solver import MatrixSolver, Request
@@ -61,11 +62,12 @@ class Prepared:
         with self._lock:
             if self._is_solving:
                 raise RuntimeError("a callback cannot solve with the Prepared that is calling it")
-            self._is_solving = True
+            self._is_solving, setting = True, FACTORS_OUTLIVE_CALL.set(True)
             try:
                 return self._solver.solve(b, x0, request)
             finally:
                 self._is_solving = False
+                FACTORS_OUTLIVE_CALL.reset(setting)
 
 
 def _copied(matrix: Any) -> Any:

@@ -73,7 +73,8 @@ class Race:
         while strategy.is_open and not self._is_over:
             earned = max(_TRUST * strategy.work, least) if self._may_iterate else math.inf
             if plan := self._planner.choose(min(self._to_go, earned)):
-                self._follow(plan)
+                with strategy.outliving_failure():
+                    self._follow(plan)
             elif self._may_iterate:
                 self._iterate(last - budget.products)
             else:
@@ -111,6 +112,9 @@ class Race:
             stages.by_factors(self._A, M, steps, keeps_dual=self._keeps_dual), most=most
         )
         if is_inverse:
+            check, best = strategy.driver.check, strategy.driver.best
+            if strategy.is_open and check.is_at_noise(best) and strategy.shows_full_rank(M):
+                strategy.is_done = True  # x is the only solution, to rounding
             # Deflation is for where a pseudoinverse would be dear.
             self._may_deflate = self._planner.choose(_NO_TIME) is None
             self._deflate(lambda A: stages.by_factors(A, self._for(A, M), steps), 0)

@@ -49,8 +49,12 @@ def _find_shortest(
         find_solution(strategy, preconditioner)
         strategy.conclude()
         solve_light_rows(strategy, preconditioner)
+        if driver.best.residual > strategy.good_enough and driver.check.is_at_noise(driver.best):
+            strategy.limit_for_good()
         if strategy.is_done and _find_dual(strategy, preconditioner, gap_rtol):
             return
+        if strategy.is_done and strategy.factors and strategy.shows_full_rank(strategy.factors):
+            strategy.limit_for_good()  # there is no shorter x, and only the proof is missing
     weighted: list[Preconditioning] = []
     if driver.status() is not Status.LEAST_SQUARES:
         if preconditioner is not None and not is_on_right:

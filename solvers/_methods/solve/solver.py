@@ -147,11 +147,14 @@ class _Form:
             self._solved += 1
             # As many solves again are expected as there have been, unless more are known to come.
             self.setup.expect(max(to_come, self._solved), driver)
-            if self._choice is not None:
-                built = build(self._choice, driver)
-                self._choice = built if budget.affords(0) else self._choice  # or it was cut short
-                M = make_preconditioner(built, driver)
             strategy, certificate, warning = Strategy(driver, self.setup), None, ""
+            if self._choice is not None:
+                with strategy.outliving_failure():
+                    built = build(self._choice, driver)
+                    self._choice = (
+                        built if budget.affords(0) else self._choice
+                    )  # or it is cut short
+                    M = make_preconditioner(built, driver)
             if min_norm:
                 if 0 not in system.A.shape:
                     find_shortest(strategy, M, gap_rtol)
@@ -169,8 +172,9 @@ class _Form:
                 stage_products=strategy.stage_products,
                 advice=_advice(strategy, min_norm),
             )
-        is_warned = warning and not result.message
-        return dataclasses.replace(result, message=warning) if is_warned else result
+        failure = strategy.failure and f"{strategy.failure}, so solve went on without that plan."
+        message = f"{result.message or warning} {failure}".strip()
+        return result if message == result.message else dataclasses.replace(result, message=message)
 
 
 def _advice(strategy: Strategy, min_norm: bool) -> str:

@@ -1,6 +1,8 @@
 """Following stages one after another until one gives the answer, and keeping the record."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -8,8 +10,11 @@ from ..._driver.driver import Claim, Driver
 from ..._driver.exit_check import Point
 from ..._driver.pace import Judge
 from ..._driver.refinement import refine
+from ..._driver.result import LibraryError
 from ..._kernels.types import EPS, UNLIMITED, Vector
+from ..._kernels.vectors import norm
 from ..._preconditioners.preconditioner import Preconditioner
+from ..._problem.stored import StoredMatrix
 from ..._problem.system import ScaledSystem
 from .setup import Setup
 from .stages import Stage
@@ -17,6 +22,7 @@ from .stages import Stage
 AS_GOOD_AS_IT_GETS = 1e3 * EPS  # a relative residual that no change of stage is tried on
 _NEARLY_SOLVED = 1e-6  # a relative residual that is worth building on in another stage
 _DIRECT_STEPS = 3
+_VANISHED, _VANISHING = 1e-6, 0.1  # what is left of a random vector: in the end, and by each step
 # To give a stage, however little the others took:
 LEAST_PRODUCTS = 200
 _LEAST_WORK = 2e7
@@ -26,15 +32,20 @@ _PAST_NOISE = 3  # the multiple of the cost so far that a residual at noise is w
 class Strategy:
     """The stages taken on one system. Once it `is_done`, further ones are skipped."""
 
-    def __init__(self, driver: Driver, setup: Setup) -> None:
+    def __init__(
+        self, driver: Driver, setup: Setup, limits: tuple[int, float] = (UNLIMITED, math.inf)
+    ) -> None:
         self.driver, self.setup = driver, setup
         self.factors: Preconditioner | None = None  # the last that were used, for related systems
         self.work = 0.0  # counted as that of a `Plan` is
         self.lacks_memory = False  # for a plan that would have been taken
+        self.failure = ""  # the last of a library's, in words
         self.stage_products: dict[str, int] = {}
         self.is_done = driver.is_answered()
         self.good_enough = 0.0  # a residual above the tolerance, to settle for at rounding level
-        self._last_product, self.most_work, self._lowest_at_noise = UNLIMITED, math.inf, math.inf
+        self._lasting_limits = limits  # on products and on work
+        self._last_product, self.most_work = limits
+        self._lowest_at_noise = math.inf
         self._set_aside: list[Point] = []
 
     @property
@@ -82,7 +93,7 @@ class Strategy:
     def step_directly(self, M: Preconditioner) -> None:
         """x ← x + Mr, with refinement. It is all that most inverses need, and has no overhead.
 
-        It stops short of an x so large that its residual could meet the tolerance only by luck.
+        It stops short of an x that has blown up, as that of a singular A does.
         """
         driver, check, before = self.driver, self.driver.check, self.driver.budget.products
         for _ in range(_DIRECT_STEPS):
@@ -99,12 +110,35 @@ class Strategy:
         self.is_done = driver.is_answered()
         self.credit(M.name, since=before)
 
+    def shows_full_rank(self, M: Preconditioner) -> bool:
+        """Whether refinement by M takes a random vector to 0. It would leave a null vector be."""
+        A, budget, random = self.setup.A, self.driver.budget, np.random.default_rng(0)
+        assert isinstance(A, StoredMatrix)
+        before, error = budget.products, A.unit_column_scale * random.standard_normal(A.shape[1])
+        # So that a matrix that is regular only by the luck of rounding does not pass.
+        blur = 1 + AS_GOOD_AS_IT_GETS * random.standard_normal(A.shape[0])
+        size, last = math.sqrt(len(error)), math.inf
+        while _VANISHED < size < _VANISHING * last and budget.affords(1):
+            with np.errstate(all="ignore"):
+                error = error - M.apply(blur * A.times(error))
+                size, last = norm(error / A.unit_column_scale), size
+        self.credit(M.name, since=before)
+        return size <= _VANISHED
+
+    @contextmanager
+    def outliving_failure(self) -> Iterator[None]:
+        """Where memory or a library fails, this block ends, and the solve goes on without it."""
+        try:
+            yield
+        except (MemoryError, LibraryError) as error:
+            self.failure = str(error) or "Memory ran out"
+
     def aside(
         self, system: ScaledSystem, tolerance: float, *, is_recorded: bool = False
     ) -> "Strategy":
         """A strategy through another system, on the same budget. Its stages are its own."""
-        side = self.driver.aside(system, tolerance, is_recorded=is_recorded)
-        return Strategy(side, self.setup.for_matrix(system.A))
+        driver = self.driver.aside(system, tolerance, is_recorded=is_recorded)
+        return Strategy(driver, self.setup.for_matrix(system.A), self._lasting_limits)
 
     def credit(self, name: str, *, since: int) -> None:
         """Record the products made since an earlier count under this name."""
@@ -147,13 +181,23 @@ class Strategy:
         elif check.is_at_noise(best):
             self.is_done = best.residual <= self.good_enough
             # The noise comes from a large x, which another preconditioning may or may not avoid.
-            allowed = _PAST_NOISE * self.driver.budget.products + LEAST_PRODUCTS
-            self._last_product = min(self._last_product, allowed)
-            self.most_work = min(self.most_work, _PAST_NOISE * self.work + _LEAST_WORK)
+            self._tighten_limits()
             self._lowest_at_noise = min(self._lowest_at_noise, best.residual)
         elif best.residual < self._lowest_at_noise < math.inf:  # so it could be avoided
             self._lift_limits()
 
+    def limit_for_good(self) -> None:
+        """Spend no more from here than a residual at noise is worth, wherever x starts from."""
+        self._lift_limits()
+        self._tighten_limits()
+        self._lasting_limits = self._last_product, self.most_work
+
+    def _tighten_limits(self) -> None:
+        allowed = _PAST_NOISE * self.driver.budget.products + LEAST_PRODUCTS
+        self._last_product = min(self._last_product, allowed)
+        self.most_work = min(self.most_work, _PAST_NOISE * self.work + _LEAST_WORK)
+
     def _lift_limits(self) -> None:
         """Those on what is spent after a residual has reached its rounding error."""
-        self._last_product, self.most_work, self._lowest_at_noise = UNLIMITED, math.inf, math.inf
+        self._last_product, self.most_work = self._lasting_limits
+        self._lowest_at_noise = math.inf
