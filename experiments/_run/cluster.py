@@ -37,7 +37,7 @@ _GIVEN_UP = CaseError(
 @dataclass
 class _Submitted:
     task: Task
-    future: Future[Any]
+    future: "Future[Any]"  # older releases of Dask cannot subscript it
     has_rows: bool = False
 
     @property
