@@ -16,8 +16,11 @@ from ._paper.contents import Contents
 from ._paper.folders import read_drawing, read_paper
 from ._paper.readings.outcomes import Outcome, every_outcome
 from ._report.formats.layout import printable
-from ._store.reading import read_run
+from ._store.keys import changed_parts, system_difference
+from ._store.origins import machine_of
+from ._store.reading import StoredRun, read_run
 from ._store.records import DRAWING, MANIFEST, PAPER, record_in
+from ._store.row import Row
 from ._store.statuses import ANSWERS, NO_X
 
 ROUNDING = 1e-12  # residuals below this are all alike
@@ -161,7 +164,8 @@ def _same_numbers(a: object, b: object) -> bool:
 
 def _compare_runs(first: Path, second: Path) -> Comparison:
     result, by_solver = Comparison(), defaultdict(list)
-    rows_a, rows_b = _rows(first), _rows(second)
+    runs = read_run(first), read_run(second)
+    (rows_a, records_a), (rows_b, records_b) = map(_rows, runs)
     for key in rows_a | rows_b:
         a, b = rows_a.get(key), rows_b.get(key)
         statuses = {row.status for row in (a, b) if row is not None}
@@ -169,6 +173,9 @@ def _compare_runs(first: Path, second: Path) -> Comparison:
             result.left_out[why] += 1
         elif a is None or b is None:
             result.differences.append(f"{_name(a or b)}: missing from {second if a else first}")
+        elif cause := _other_system(runs, (records_a[key], records_b[key])):
+            result.compared += 1
+            result.differences.append(f"{_name(a)}: {cause}")
         else:
             by_solver[a.solver].append((a, b))
     times = []
@@ -181,9 +188,21 @@ def _compare_runs(first: Path, second: Path) -> Comparison:
     return result
 
 
-def _rows(folder: Path) -> dict[tuple[str, ...], Any]:
-    rows = read_run(folder).rows.itertuples()
-    return {tuple(map(str, (r.problem, r.rhs, r.rtol, r.solver))): r for r in rows}
+def _rows(run: StoredRun) -> tuple[dict[object, Any], dict[object, Row]]:
+    """By case: the rows with NaN for a blank, and as they are stored."""
+    cases = [(row.problem, row.rhs, row.rtol, row.solver) for row in run.records]
+    return (
+        dict(zip(cases, run.rows.itertuples(), strict=True)),
+        dict(zip(cases, run.records, strict=True)),
+    )
+
+
+def _other_system(runs: tuple[StoredRun, StoredRun], rows: tuple[Row, Row]) -> str:
+    """An unchanged generator of the user's may well round otherwise on another machine."""
+    origins = (run.origins.get(row.origin, {}) for run, row in zip(runs, rows, strict=True))
+    is_unchanged = not {"matrix", "problem"} & changed_parts(rows[0].key, rows[1].key).keys()
+    may_be_rounding = is_unchanged and len(set(map(machine_of, origins))) > 1
+    return "" if may_be_rounding else system_difference(*rows)
 
 
 def _name(row: Any) -> str:

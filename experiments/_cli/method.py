@@ -3,16 +3,22 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from ..._common.errors import InputError
 from ..._common.spelling import suggestion
 from ...solvers import NotApplicableError, Result
 from ...solvers._toolkit import PRECONDITIONERS
-from .._config.options import COMPLEX, built_in_interface, check_values
+from .._config.options import (
+    COMPLEX,
+    PASSED_BY_HARNESS,
+    built_in_interface,
+    check_values,
+    user_interface,
+)
 from .._config.registry import BUILT_IN, NO_PRECONDITIONER, PRECONDITIONER, SOLVE, BuiltIn
 from .answers import columns_of
-from .user_solver import UserSolver
 
 _NOT_SETTABLE = ("callback", "history", "lower", "upper", "x0")
 
@@ -67,10 +73,19 @@ def _built_in(solver: BuiltIn, settings: Sequence[str], flags: Mapping[str, Any]
 
 
 def _users(name: str, settings: Sequence[str], flags: Mapping[str, Any]) -> Method:
-    solver = UserSolver.named(name)
-    hints = {COMPLEX: bool, "rtol": float} | dict.fromkeys(solver.parameters, Any)
-    given = _options(name, settings, flags, hints, takes_any=solver.takes_any)
-    return Method(name, solver.with_options(given), {})
+    from .._config.user_code import CodeFinder
+    from .user_solver import user_method
+
+    finder = CodeFinder(Path.cwd())
+    if (interface := user_interface(finder.signature(name), leading=2)) is None:
+        raise InputError(f"{name} must take the arguments (A, b)")
+    limits = {"rtol": float, "max_products": int, "time_limit": float}
+    hints = {COMPLEX: Any if interface.takes_any else bool} | interface.hints | limits
+    given = _options(name, settings, flags, hints, takes_any=interface.takes_any)
+    for key in interface.required:
+        if key not in (*given, *PASSED_BY_HARNESS):
+            raise InputError(f"{name} needs the option {key!r}; give it with --set {key}=VALUE")
+    return Method(name, user_method(name, finder.locate(name), given), {})
 
 
 def _options(

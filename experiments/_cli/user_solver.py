@@ -1,118 +1,80 @@
-"""A user's solver for `tribench solve`: called as a run would call it, but in this process."""
+"""A user's solver for `tribench solve`: a run's code calls and judges it, but in this process."""
 
-import importlib
-import inspect
 import math
-import runpy
 import sys
-from collections.abc import Callable, Mapping
-from contextlib import redirect_stdout
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import replace
-from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
 from ..._common.errors import InputError
-from ..._common.spelling import suggestion
-from ...solvers import Result, Status
-from ...solvers._toolkit import as_result, complex_vector, real_matrix, real_vector, verify
-from .._config.options import COMPLEX
-from .._store.statuses import STOPPED_SHORT
+from ...solvers import NotApplicableError, Result, Status
+from ...solvers._toolkit import as_result, complex_vector
+from .._config.user_code import UserCode
+from .._run.messages import Call
+from .._run.solver import Solver
+from .._run.worker.failures import as_failure
+from .._run.worker.importing import import_solver
+from .._run.worker.judge import judge, solution_of
+from .._run.worker.reported import own_seconds, setup_seconds
+from .._run.worker.system import LinearSystem
 
-# For a solver that has these parameters, unless the command line gives them.
-_DEFAULTS = {
-    "atol": 0.0,
-    "max_products": 10**6,
-    "time_limit": math.inf,
-    "history": False,
-    "threads": 1,
-}
-_TOLERANCES = ("rtol", "atol", "normal_rtol")
+_PRODUCTS = 10**6
+_FLAGS = {"limits.products": "--max-products", "limits.seconds": "--time-limit"}
 
 
-class UserSolver:
-    """`parameters` are those after A and b, and `takes_any` says that it has `**options`."""
+def user_method(name: str, code: UserCode, given: Mapping[str, Any]) -> Callable[..., Result]:
+    """A function of A and b, whose result has the status that a run would give it."""
+    options = dict(given)
+    call = Call(
+        rtol=options.pop("rtol"),
+        products=options.pop("max_products", _PRODUCTS),
+        seconds=options.pop("time_limit", math.inf),
+    )
+    solver = Solver(name, name, code, "", options, equilibrate=False, threads=1, digest="")
+    with _as_users_code(solver, InputError):
+        imported = import_solver(solver)
 
-    def __init__(self, name: str, function: Callable[..., Any]) -> None:
-        self._name, self._function = name, function
-        self._signature = inspect.signature(function)
-        every = list(self._signature.parameters.values())
-        self.parameters = [one.name for one in every[2:] if one.kind is not one.VAR_KEYWORD]
-        self.takes_any = any(one.kind is one.VAR_KEYWORD for one in every)
-
-    @classmethod
-    def named(cls, name: str) -> Self:
-        """From `file.py:function` or `package.module:function`."""
-        target, _, function = name.rpartition(":")
-        try:
-            with redirect_stdout(sys.stderr):
-                functions = {key: value for key, value in _run(target).items() if callable(value)}
-        except SystemExit:
-            raise InputError(f"{target} calls sys.exit when it is imported") from None
-        if function not in functions:
-            advice = suggestion(function, functions)
-            raise InputError(f"{target} has no function {function!r}{advice}")
-        return cls(name, functions[function])
-
-    def with_options(self, given: Mapping[str, Any]) -> Callable[[Any, Any], Result]:
-        """A function of A and b, whose result has been through the exit check."""
-        options = {key: _DEFAULTS[key] for key in self.parameters if key in _DEFAULTS} | {**given}
-        tolerances = {key: value for key, value in options.items() if key in _TOLERANCES}
-        takes_complex = COMPLEX not in self.parameters and options.pop(COMPLEX, False)
-        if not (self.takes_any or "rtol" in self.parameters):
-            del options["rtol"]
-        try:
-            self._signature.bind("A", "b", **options)
-        except TypeError as error:
-            raise InputError(f"{self._name} cannot be called with A and b: {error}") from None
-
-        def solve(A: Any, b: Any) -> Result:
-            dtype = np.result_type(A.dtype, b.dtype)
-            own_A, own_b = A.astype(dtype), b.astype(dtype)  # copies, which it may overwrite
-            if dtype.kind == "c" and not takes_complex:
-                result = solve(real_matrix(own_A), real_vector(own_b))
-                return replace(result, x=complex_vector(result.x))
-            try:
-                with redirect_stdout(sys.stderr):  # which leaves stdout to the report
-                    returned = self._function(own_A, own_b, **options)
-            except SystemExit:  # whose status would pass for ours
-                raise RuntimeError(f"{self._name} called sys.exit, and returned no x") from None
-            return self._verified(as_result(returned), A, b, tolerances)
-
-        return solve
-
-    def _verified(self, result: Result, A: Any, b: Any, tolerances: Mapping[str, Any]) -> Result:
-        """The solver's word counts only for why it stopped short."""
-        x, unknowns = np.asarray(result.x), A.shape[1]
-        if x.dtype.kind not in "iufc" or x.shape not in ((unknowns,), (unknowns, 1)):
-            raise RuntimeError(f"{self._name} did not return an x of {unknowns} numbers")
-        if not np.isfinite(x).all():
-            raise RuntimeError(f"{self._name} returned NaN or inf: it diverged or broke down")
-        gave_up = result.status in STOPPED_SHORT
-        check = verify(A, b, x.ravel(), claimed=not gave_up, **tolerances)
-        shortfall = (
-            f"Its x has a residual of {check.residual:.1e}, for rtol {tolerances['rtol']:g}."
-        )
+    def solve(A: Any, b: Any) -> Result:
+        dtype = np.result_type(A.dtype, b.dtype, np.float64)
+        system = LinearSystem(A.astype(dtype, copy=False), b.astype(dtype, copy=False), {})
+        is_in_real_form = system.is_complex and not imported.takes_complex
+        system = system.real_form if is_in_real_form else system
+        own, keywords = system.copy(), imported.keywords(call, solver.threads, {})
+        with _as_users_code(solver, RuntimeError):
+            began = time.perf_counter()
+            result = as_result(imported.function(own.A, own.b, **keywords))
+            wall = time.perf_counter() - began
+            setup = setup_seconds(result, solver, own_seconds(result, wall) or wall)
+            cells = judge(result, wall, system, solver, call)
+        x, message = solution_of(result, system), cells["message"]
+        for key, flag in _FLAGS.items():
+            message = message.replace(key, flag)
+        is_proven = cells.get("certificate") == "valid" and not is_in_real_form
         return replace(
             result,
-            x=x.ravel(),
-            status=check.status or Status(result.status if gave_up else Status.STAGNATED),
-            residual=float(check.residual),
-            normal_residual=float(check.normal_residual),
-            certificate=None,
-            message="" if check.status else (gave_up and result.message) or shortfall,
+            x=complex_vector(x) if is_in_real_form else x,
+            status=Status(cells["status"]),
+            message=message.removesuffix(", or try equilibrate: true"),
+            certificate=result.certificate if is_proven else None,
+            normal_residual=math.nan if (normal := cells["normal_residual"]) is None else normal,
+            setup_seconds=setup or 0.0,
+            **{key: cells[key] for key in ("residual", "iterations", "products", "route")},
         )
 
+    return solve
 
-def _run(target: str) -> Mapping[str, Any]:
-    """The names that a file or a module defines. Its own imports are looked for beside it."""
-    if target.endswith(".py"):
-        path = Path(target).expanduser()
-        sys.path.insert(0, str(path.resolve().parent))
-        return runpy.run_path(str(path), run_name=path.stem)
-    sys.path.insert(0, str(Path.cwd()))
+
+@contextmanager
+def _as_users_code(solver: Solver, kind: type[Exception]) -> Iterator[None]:
+    """What it prints stays out of the report, and its exit status cannot pass for ours."""
     try:
-        return vars(importlib.import_module(target))
-    except (ModuleNotFoundError, TypeError, ValueError) as error:  # the last two for a bad name
-        raise InputError(f"cannot import {target!r}: {error}") from None
+        with redirect_stdout(sys.stderr), np.errstate():
+            yield
+    except NotApplicableError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise kind(f"{solver.method}: {as_failure(error, (solver,)).message}") from error

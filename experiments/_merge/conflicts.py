@@ -6,7 +6,7 @@ from itertools import combinations
 from pathlib import Path
 from typing import NamedTuple
 
-from .._store.keys import changed_parts, why_different
+from .._store.keys import changed_parts, system_difference, why_different
 from .._store.origins import machine_of
 from .._store.reading import StoredRun
 from .._store.row import Row
@@ -82,15 +82,16 @@ def _disagreement(kept: Row, other: Row) -> str:
         return ""
     if kept.key and other.key and kept.key != other.key:
         return why_different(other.key, kept.key)
-    return f"{kept.status} against {other.status}" if kept.status != other.status else ""
+    statuses = f"{kept.status} against {other.status}" * (kept.status != other.status)
+    return system_difference(kept, other) or statuses
 
 
 def unequal_terms(kept: list[SourcedRow]) -> Iterator[Conflict]:
-    """Solvers from two folders that meet on a problem, but had other matrices or other limits."""
-    by_system: dict[object, dict[Path, SourcedRow]] = defaultdict(dict)
+    """Solvers from two folders that meet on a problem, but had other systems or other limits."""
+    by_system: dict[object, dict[object, SourcedRow]] = defaultdict(dict)
     for entry in kept:
-        if entry.row.key:
-            by_system[entry.system].setdefault(entry.run.folder, entry)
+        if (row := entry.row).key and row.status != "unavailable":
+            by_system[entry.system].setdefault((entry.run.folder, row.system), entry)
     for entries in by_system.values():
         for one, other in combinations(entries.values(), 2):
             changed = changed_parts(one.row.key, other.row.key)
@@ -98,7 +99,11 @@ def unequal_terms(kept: list[SourcedRow]) -> Iterator[Conflict]:
                 changed["limits"] = "the budgets differ"
             if one.run.config == other.run.config:  # it may give solvers unequal limits on purpose
                 changed.pop("limits", None)
-            if cause := changed.get("matrix") or changed.get("limits"):
+            # The digest of a system does not see an edit of our own generators.
+            if one.row.system and other.row.system and one.row.size is None:
+                changed.pop("matrix", None)
+            systems = system_difference(one.row, other.row) or changed.get("matrix")
+            if cause := systems or changed.get("limits"):
                 yield Conflict(one, other, cause)
 
 

@@ -15,6 +15,7 @@ from .._run.progress import say
 from .._run.runner import run_experiment
 from .._run.schedule import Pending, Schedule
 from .._run.scope import Scope
+from .._run.supervisor import require_posix
 from .._store.records import PAPER, holds
 from .._store.writing import reusable, stored_rows
 from .catalogue import DRAWINGS, experiments
@@ -62,6 +63,7 @@ def run_paper(chosen: Chosen, out: Path, scope: Scope, *, quick: bool, jobs: int
 
     Writes no report. An experiment whose collection cannot be reached is left out, not failed.
     """
+    require_posix()
     record = _open(out, quick)
     if is_long(pending := _pending(_schedules(chosen, out, scope))):
         say(f"In all: {counted(len(pending), 'case')} to run")

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ..._common.amounts import counted
-from .._store.row import DISTURBED, OWN, WAITED
+from .._store.row import CALLS_DIFFERED, DISTURBED, OWN, WAITED
 from .view import CASE
 
 
@@ -33,6 +33,12 @@ def timing_note(rows: pd.DataFrame) -> str:
         sentences.append(
             f"The times of {'; '.join(own['solver'].unique())} are the solver's own, which "
             "tribench could not check. runs.csv has the time of the whole call as wall_seconds."
+        )
+    if len(erratic := timed[timed["message"].str.startswith(CALLS_DIFFERED)]):
+        sentences.append(
+            f"In {counted(len(erratic), 'case')} the calls differed "
+            f"({'; '.join(erratic['solver'].unique())}): a repeat did not earn the status of the "
+            "first call, and is not in the time. runs.csv has its message."
         )
     if len(machines := sorted(timed["machine"].unique())) > 1:
         mixed = (timed.groupby(CASE, dropna=False)["machine"].nunique() > 1).sum()

@@ -1,5 +1,6 @@
 """Running the solvers of one problem: repeats, histories, matching, and the rows that result."""
 
+import math
 import statistics
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -7,9 +8,9 @@ from typing import Any
 
 from .._store.histories import history_line
 from .._store.keys import WITHOUT_REFERENCE
-from .._store.row import DISTURBED, OWN, WAITED, Row
+from .._store.row import CALLS_DIFFERED, DISTURBED, OWN, WAITED, Row
 from .._store.statuses import ANSWERS
-from .messages import Call, CaseError, Measurement, Trace
+from .messages import ANOTHER_SYSTEM, Call, CaseError, Measurement, Trace
 from .plan import Problem
 from .solver import Solver
 from .sources import Collected, Recipe
@@ -54,6 +55,7 @@ class Job:
     digest: str  # of the matrix
     keys: dict[str, str]  # of the cases to run, by label
     match_target: float | None  # known already if the `match` solver's row is finished
+    systems: frozenset[str] = frozenset()  # those of the problem's finished rows
 
     def perform(self, supervisor: Supervisor, emit: Emit) -> None:
         _Rounds(self, supervisor, emit).run()
@@ -63,18 +65,34 @@ class Job:
         keys = {label: key for label, key in self.keys.items() if label not in rows}
         match = self.problem.match
         target = rows[match].residual if match and match in rows else self.match_target
-        return replace(self, keys=keys, match_target=target) if keys else None
+        systems = self.systems | {row.system for row in rows.values() if row.system}
+        return replace(self, keys=keys, match_target=target, systems=systems) if keys else None
 
 
 @dataclass
 class _Timing:
     call: Call
     runs: list[Measurement]
+    target: float = math.inf  # a residual that its calls must reach, beside the first one's status
+    has_differed: bool = False
+
+    def add(self, run: Measurement) -> str:
+        """Count a repeat that did as well as the first call. Of any other, say how it ended."""
+        cells = run.cells or self.runs[0].cells  # a faithful repeat is not judged again
+        if cells["status"] == self.runs[0].cells["status"] and cells["residual"] <= self.target:
+            self.runs.append(run)
+            return ""
+        self.has_differed = True
+        return (
+            f"{CALLS_DIFFERED}: call {len(self.runs) + 1} ended as {cells['status']}, with a "
+            f"residual of {cells['residual']:.1e}, and only those before it are timed"
+        )
 
     def wants_more(self, problem: Problem) -> bool:
         is_brief = sum(run.wall_seconds for run in self.runs) < problem.repeat_seconds
         repeats = problem.repeats + MOST_EXTRA_REPEATS * is_brief
-        return len(self.runs) < repeats and self.runs[0].wall_seconds < LONG_SECONDS
+        is_long = self.runs[0].wall_seconds >= LONG_SECONDS
+        return len(self.runs) < repeats and not (is_long or self.has_differed)
 
     def cells(self, prefix: str = "") -> dict[str, float]:
         seconds = [run.seconds for run in self.runs]
@@ -115,6 +133,7 @@ class _Case:
     main: _Timing | None = None
     match: _Timing | None = None
     history: Trace | None = None
+    leftover: str = ""
 
     def fail(self, error: CaseError) -> None:
         self.cells = {"status": error.status, "message": error.message}
@@ -130,7 +149,7 @@ class _Case:
 class _Rounds:
     def __init__(self, job: Job, supervisor: Supervisor, emit: Emit) -> None:
         self.problem, self.supervisor, self.emit = job.problem, supervisor, emit
-        self.keys, self.match_target = job.keys, job.match_target
+        self.keys, self.match_target, self.systems = job.keys, job.match_target, job.systems
         self.recipe: Recipe = replace(job.problem.recipe, digest=job.digest)
         self.call = Call(
             rtol=job.problem.rtol,
@@ -138,7 +157,7 @@ class _Rounds:
             seconds=job.problem.seconds,
             is_repeated=job.problem.repeats > 1 or job.problem.repeat_seconds > 0,
         )
-        self.shape: dict[str, int] = {}
+        self.shared_cells: dict[str, Any] = {}
         self.reference_x: Any = None
         self.lacks_reference = False
 
@@ -147,17 +166,21 @@ class _Rounds:
         every = {label: _Case(solver) for label, solver in problem.solvers.items()}
         cases = [every[label] for label in self.keys]
         try:
-            self.shape = self._ask("load", problem.seconds)
+            self.shared_cells = self._ask("load", problem.seconds)
+            self.call = replace(self.call, system=self.shared_cells["system"])
+            if self.systems - {self.call.system}:
+                raise CaseError("error", ANOTHER_SYSTEM)
         except CaseError as error:
             for label, key in self.keys.items():
                 # A file that cannot be read is cheap to try again, perhaps with another extra.
                 key = "" if error.status == "error" else key
                 self.emit(Finished(problem.failed_row(label, error, key)))
             return
-        if problem.distance_from:  # needed for its x even if its own row is finished
-            self._first_run(every[problem.distance_from])
-        if problem.match and problem.match in self.keys:
-            self._first_run(every[problem.match])
+        match = problem.match if problem.match in self.keys else None
+        # The first is needed for its x even if its own row is finished.
+        for label in filter(None, (problem.distance_from, match)):
+            self._first_run(every[label])
+            self._replace_spoilt_worker(every[label])
 
         # Each round runs every solver once, so that a slow spell of the machine falls on all.
         waiting = []
@@ -171,6 +194,11 @@ class _Rounds:
             for case in cases:
                 self._repeat(case)
                 waiting += self._finish_or_keep(case)
+
+    def _replace_spoilt_worker(self, case: _Case) -> None:
+        if leftover := self.supervisor.leftover:
+            self.supervisor.close()
+            case.leftover = leftover
 
     def _ask(self, request: str, *arguments: Any, source: str = "") -> Any:
         return self.supervisor.ask(
@@ -218,7 +246,7 @@ class _Rounds:
 
     def _first_match(self, case: _Case) -> None:
         residual = case.cells.get("residual")
-        if self.match_target is None or case.first is None or residual is None:
+        if self.match_target is None or residual is None or not (case.first and case.main):
             return
         cells = case.cells
         # How far below the tolerance the reference happened to land is no measure of it.
@@ -232,6 +260,7 @@ class _Rounds:
             # A run to the target would stop just where the main run did.
             overrun = self.call.overrun(cells.get("products"), case.first.wall_seconds)
             case.match, found = case.main, cells | {"status": overrun or "solved"}
+            case.main.target = target
         else:
             call = replace(self.call, rtol=target)
             try:
@@ -244,16 +273,25 @@ class _Rounds:
             cells[f"match_{name}"] = found.get(name)
 
     def _repeat(self, case: _Case) -> None:
-        try:
-            for timing in case.unfinished(self.problem):
-                timing.runs.append(self._solve(case.solver, timing.call))
-        except CaseError as error:
-            case.fail(error)
+        for timing in case.unfinished(self.problem):
+            call = replace(timing.call, first_outcome=timing.runs[0].outcome)
+            try:
+                difference = timing.add(self._solve(case.solver, call))
+            except CaseError as error:
+                first = f"the first ended as {case.cells['status']}"
+                case.fail(CaseError(error.status, f"{CALLS_DIFFERED}: {first}; {error.message}"))
+                return
+            if difference:
+                said = (difference, case.cells["message"])
+                case.cells["message"] = "; ".join(filter(None, said))
 
     def _finish_or_keep(self, case: _Case) -> list[_Case]:
+        while self.supervisor.leftover and case.unfinished(self.problem):
+            self._repeat(case)  # now, or it would need a new worker for each round
+        self._replace_spoilt_worker(case)
         if case.unfinished(self.problem):
             return [case]
-        cells = self.shape | case.cells
+        cells = self.shared_cells | case.cells
         if case.main:
             cells |= case.main.cells()
             cells |= {name: case.main.at_median(name) for name in ("cpu_seconds", "setup_seconds")}
@@ -261,6 +299,8 @@ class _Rounds:
             cells["timing"] = _mark([case.main, case.match or case.main])
             if cells["timing"] == OWN:
                 cells["wall_seconds"] = case.main.at_median("wall_seconds")
+        if case.leftover and not cells["message"]:
+            cells["message"] = f"left {case.leftover} behind, so its worker was replaced"
         if case.match:
             cells |= case.match.cells("match_")
         key = self.keys[case.solver.label] + WITHOUT_REFERENCE * self.lacks_reference

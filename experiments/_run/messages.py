@@ -7,6 +7,10 @@ from typing import Any, NamedTuple
 
 SETUP_SECONDS = 600.0
 IMPORTING, COMPILING = "importing the solver", "compiling"
+ANOTHER_SYSTEM = (
+    "the generator now gives another system than the problem's other rows have; seed it, or if "
+    "its data have changed, use --force"
+)
 _FOLDERS = re.compile(r"""(?<![\w:/.)\]])(?:file://)?/(?:[^\s/'"]+/)+""")
 _LONGEST_MESSAGE = 400
 
@@ -32,6 +36,7 @@ class Phase:
 class Reply:
     value: Any  # a CaseError if the request failed
     peak_bytes: int  # the worker's peak memory, if this request raised it; else 0
+    leftover: str = ""  # what a solver has left behind that could slow another
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,8 +46,10 @@ class Call:
     rtol: float
     products: int
     seconds: float
+    system: str = ""  # the digest of the one that the problem's other calls were given
     is_repeated: bool = False  # the config asks for more than one timing
     judge: bool = False  # check x, and fill in the cells
+    first_outcome: str = ""  # of the call that this one repeats; any other is judged
     history: bool = False  # ask the solver for one, in a call whose time does not count
     usual_seconds: float = 0.0  # what the call took without that, less its set-up
     return_x: bool = False
@@ -71,6 +78,7 @@ class Measurement:
     timing: str  # as in a row
     setup_seconds: float | None = None
     cells: dict[str, Any] = field(default_factory=dict)
+    outcome: str = ""  # a digest of all that its status depends on
     heeds_rtol: bool = False
     gives_history: bool = False  # if it is asked to
     history: Trace | CaseError | None = None

@@ -19,10 +19,9 @@ from .memory_need import refusal
 from .messages import CaseError
 from .provenance import package_versions
 from .solver import Solver, source_digest
-from .sources import Generated, Recipe
+from .sources import RANDOM_RIGHT_HAND_SIDES, Generated, Recipe
 
 MOST_CASES = 100_000  # where sweeps, seeds or the columns of a b multiply them
-_RANDOM_RIGHT_HAND_SIDES = ("random-solution", "inconsistent")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -156,7 +155,7 @@ def _systems(
 ) -> Iterator[tuple[RightHandSide, tuple[int, ...], range]]:
     """Each kind of b, with the seeds that make a difference to the system, and its columns."""
     for rhs in entry.rhs or config.rhs:
-        is_random = matrix.is_seeded or rhs in _RANDOM_RIGHT_HAND_SIDES
+        is_random = matrix.is_seeded or rhs in RANDOM_RIGHT_HAND_SIDES
         columns = range(matrix.b_columns if rhs == "provided" else 1)
         yield rhs, config.seed if is_random else config.seed[:1], columns
 

@@ -4,6 +4,7 @@ import contextlib
 import math
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Iterable, Iterator
@@ -16,6 +17,7 @@ from ..._common.errors import InputError
 from .._config.load import Experiment
 from .._store.records import Share
 from .._store.row import Row
+from .._store.statuses import CRASHES
 from .._store.writing import RunFolder, open_folder
 from .calibration import NOMINAL, measure_rates
 from .cost import describe_cost, describe_left_out, is_long, seconds_by_case
@@ -28,6 +30,7 @@ from .provenance import describe_run
 from .resuming import describe_resumption
 from .schedule import Schedule
 from .scope import Scope
+from .supervisor import ACCELERATE_THREADS, require_posix
 
 _OUTLOOK_SECONDS = 2.0
 _MOST_LISTED = 5
@@ -62,10 +65,19 @@ def finished_run(
     Raises:
         Interrupted: On Ctrl-C or SIGTERM, with the finished rows stored.
     """
+    require_posix()
     config, problems = experiment.config, plan(experiment)
     planned = sum(len(problem.solvers) for problem in problems)
     if len(config.seed) > 1 and all(problem.seed is None for problem in problems):
         say("No problem depends on the seed, so each runs once; `rhs: random-solution` would")
+    threads = {entry.threads or config.threads for entry in config.solvers}
+    cautions: list[str] = []
+    if len(threads) > 1 and sys.platform == "darwin":
+        cautions.append(
+            "Apple's BLAS cannot change its threads between solvers, so where NumPy or SciPy use "
+            f"it, it has {min(threads)} for all. Run each count of threads apart, and merge them."
+        )
+        say(cautions[0])
     local_jobs = None if scheduler else jobs
     events: Events = SimpleQueue()
     with open_folder(out) as folder:
@@ -74,10 +86,10 @@ def finished_run(
         if not (schedule.is_done and folder.finished):
             folder.origins.begin_run(describe_run(config, local_jobs))
         with _signals_as_events(events), contextlib.ExitStack() as cleanup:
-            pool = _open_pool(jobs, scheduler, events)
+            pool = _open_pool(jobs, scheduler, min(threads, default=1), events)
             cleanup.callback(pool.close)
             share = scope.shard and Share(*scope.shard, schedule.cases)
-            folder.begin(config, planned, share)
+            folder.begin(config, planned, share, cautions)
             folder.add(schedule.settled_at_start)
             name = f"{config.name}, {share}" if share else config.name
             run = _RunUnderWay(name, schedule, pool, folder, local_jobs)
@@ -130,9 +142,10 @@ class _RunUnderWay:
                 batch = [events.get(timeout=0.2), *_drain(events)]
             except Empty:
                 continue
-            self._store(batch)
             if any(isinstance(event, KeyboardInterrupt) for event in batch):
+                self._store(_without_crashes(batch))
                 return False
+            self._store(batch)
             settled: list[Row] = []
             for done in (event for event in batch if isinstance(event, Done)):
                 settled += schedule.complete(done, self._folder.rows)
@@ -141,7 +154,7 @@ class _RunUnderWay:
         return True
 
     def end(self, late_events: Iterable[Event]) -> None:
-        self._store(late_events)
+        self._store(_without_crashes(late_events))
         self._progress.close()
         self._folder.end()
         outlook = self._forecast.outlook(self._pool.workers())
@@ -171,11 +184,12 @@ class _RunUnderWay:
         return replace(row, origin=self._folder.origins.number_for(finished.machine))
 
 
-def _open_pool(jobs: int, scheduler: str | None, events: Events) -> Pool:
+def _open_pool(jobs: int, scheduler: str | None, threads: int, events: Events) -> Pool:
     # A cluster's worker takes these unless it has its own.
     environment = {
         name: value for name, value in os.environ.items() if name.startswith("TRIBENCH_")
     }
+    environment[ACCELERATE_THREADS] = str(threads)
     if scheduler is None:
         return LocalPool(jobs, environment, events)
     try:
@@ -188,6 +202,11 @@ def _open_pool(jobs: int, scheduler: str | None, events: Events) -> Pool:
 def _drain(events: Events) -> Iterator[Event]:
     for _ in range(events.qsize()):
         yield events.get()
+
+
+def _without_crashes(events: Iterable[Event]) -> list[Event]:
+    """As a run ends: a library may have trapped the same signal, and made an exception of it."""
+    return [one for one in events if isinstance(one, Finished) and one.row.status not in CRASHES]
 
 
 @contextlib.contextmanager

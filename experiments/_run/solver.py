@@ -23,7 +23,7 @@ class Solver:
 
     @property
     def is_ours(self) -> bool:
-        """Whether our code takes the call: it leaves A and b alone, and checks its own result."""
+        """Whether our code takes the call: it checks its own result."""
         return self.code is None or self.equilibrate
 
     @property

@@ -21,6 +21,7 @@ from . import digests
 from .messages import CaseError
 from .right_hand_sides import BFile
 
+RANDOM_RIGHT_HAND_SIDES = ("random-solution", "inconsistent")
 _ENTRIES_PER_ROW = 5
 _BYTES_PER_ENTRY = 20
 # No index says how far a matrix's columns lie from its rows, but its kind gives a hint.

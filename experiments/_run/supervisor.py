@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Mapping
+from functools import partial
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -22,18 +23,25 @@ _CHILDREN_SECONDS = 0.25  # finding children means reading the whole process tab
 # The guard waits on a pipe that closes when we die, even by SIGKILL, and then kills its process
 # group: the worker and whatever that started. A thread in the worker could be starved by C code.
 _GUARD = ["/bin/sh", "-c", "read _; kill -s KILL 0"]
-_ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+ACCELERATE_THREADS = "VECLIB_MAXIMUM_THREADS"  # Apple's BLAS, which threadpoolctl cannot change
 
 # At its wall time a batch system signals every process of a job, and the worker may be the first.
 # That is no fault of its case, so we wait a moment to see whether the whole run is ending.
-_ENDINGS_FROM_OUTSIDE = (-signal.SIGTERM, -signal.SIGKILL, -signal.SIGINT, -signal.SIGHUP)
+_ENDINGS_FROM_OUTSIDE = ("SIGTERM", "SIGKILL", "SIGINT", "SIGHUP")  # by name, for Windows
 _ENDING_SECONDS = 1.5
 
 
 class StoppedError(Exception):
     """The run was interrupted."""
+
+
+def require_posix() -> None:
+    if not (hasattr(os, "killpg") and hasattr(signal, "SIGKILL")):
+        raise RunError(
+            "running an experiment needs Linux or macOS, to hold solvers to their limits; on "
+            "Windows, use WSL"
+        )
 
 
 class Supervisor:
@@ -45,7 +53,19 @@ class Supervisor:
         self._worker: _Process | None = None
         self._failed_imports: dict[str, CaseError] = {}
 
-    def ask(self, request: str, *arguments: Any, memory_gb: float, source: str = "") -> Any:
+    @property
+    def leftover(self) -> str:
+        """What a solver has left in the worker, which is then unfit to time any other."""
+        return self._worker.leftover if self._worker else ""
+
+    def ask(
+        self,
+        request: str,
+        *arguments: Any,
+        memory_gb: float,
+        source: str = "",
+        is_second_try: bool = False,
+    ) -> Any:
         """Call a method of the worker. `source` identifies the solver's code, if there is any.
 
         Raises:
@@ -59,6 +79,7 @@ class Supervisor:
         crowded = worker.memory() > 0.25e9 * memory_gb
         innocent = crowded and not worker.sources <= {"", source}
         worker.sources.add(source)
+        again = partial(self.ask, request, *arguments, memory_gb=memory_gb, source=source)
         try:
             value = worker.exchange((request, arguments), memory_gb, self.should_stop)
         except BaseException as error:
@@ -67,7 +88,10 @@ class Supervisor:
                 raise
             if innocent and isinstance(error, _MemoryLimitError):
                 # What another solver left behind must not count against this one.
-                return self.ask(request, *arguments, memory_gb=memory_gb, source=source)
+                return again()
+            if worker.process.returncode == -signal.SIGTERM and not is_second_try:
+                # Someone ended the worker, which says nothing of its case.
+                return again(is_second_try=True)
             value = error
         if not isinstance(value, CaseError):
             return value
@@ -101,6 +125,7 @@ class _MemoryLimitError(CaseError):
 class _Process:
     def __init__(self, environment: Mapping[str, str]) -> None:
         self.guard = subprocess.Popen(_GUARD, stdin=subprocess.PIPE, process_group=0)
+        threads = _ONE_THREAD | {ACCELERATE_THREADS: environment.get(ACCELERATE_THREADS, "1")}
         ours, theirs = socket.socketpair()
         with theirs:
             self.process = subprocess.Popen(
@@ -109,13 +134,13 @@ class _Process:
                 stdout=2,  # what a solver prints stays out of the report's text
                 pass_fds=[theirs.fileno()],
                 process_group=self.guard.pid,
-                env={**environment, **_inherited_environment(), **_ONE_THREAD},
+                env={**environment, **_inherited_environment(), **threads},
             )
         self.connection = Connection(ours.detach())
         self.handle = psutil.Process(self.process.pid)
         self.phase = Phase("starting", SETUP_SECONDS)
         self.sources: set[str] = set()
-        self.idle_bytes = 0
+        self.idle_bytes, self.leftover = 0, ""
         self._children_bytes = 0
         self._children_seen_at = time.monotonic()
 
@@ -129,6 +154,7 @@ class _Process:
                     message = self.connection.recv()
                     if isinstance(message, Reply):
                         self._check_memory(message.peak_bytes - self.idle_bytes, memory_gb)
+                        self.leftover = self.leftover or message.leftover
                         return message.value
                     self.phase, since = message, time.monotonic()
                 elif self.process.poll() is not None:  # a child of its may hold the socket open
@@ -142,7 +168,8 @@ class _Process:
                     self._check_memory(self.memory(), memory_gb)
         except (EOFError, OSError):
             cause = self._cause_of_death()
-            if self.process.returncode in _ENDINGS_FROM_OUTSIDE and _comes_true(should_stop):
+            endings = [-getattr(signal, name) for name in _ENDINGS_FROM_OUTSIDE]
+            if self.process.returncode in endings and _comes_true(should_stop):
                 raise StoppedError from None
             raise CaseError("killed", f"{cause} while {self.phase.doing}") from None
 

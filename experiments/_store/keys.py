@@ -5,6 +5,8 @@ import json
 import textwrap
 from typing import Any, NamedTuple
 
+from .row import Row
+
 _DIGEST_LENGTH = 20
 _SIGN_LENGTH = 3  # a change goes unexplained once in 4,096 times, and never unnoticed
 # No plan asks for a key with this ending, so the row is redone until its reference can run.
@@ -59,3 +61,14 @@ def why_different(old: str, new: str) -> str:
         return "the match or distance_from solver was unavailable"
     causes = changed_parts(old, new).values()
     return next(iter(causes), "something that determines the row has changed")
+
+
+def system_difference(one: Row, other: Row) -> str:
+    """How two rows for one problem are known to be of different systems. Empty if they are not."""
+    if one.rows and other.rows and (one.rows, one.cols) != (other.rows, other.cols):
+        return "the sizes of the matrices differ"
+    if one.system and other.system:
+        return "A, b or the bounds differ" * (one.system != other.system)
+    # A row of an older release has only its key, and there another release's generators differ.
+    changed = changed_parts(one.key, other.key)
+    return changed.get("problem") or changed.get("matrix", "") * ("tribench" not in changed)

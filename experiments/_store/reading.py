@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -36,7 +37,7 @@ class StoredRun:
         planned: How many rows the complete run has.
         origins: The provenance for each value of a row's `origin`.
         share: Its part of the plan, if it is a shard.
-        cautions: What the merge that made it found at odds.
+        cautions: Why some of its rows do not compare.
     """
 
     folder: Path
@@ -85,6 +86,7 @@ def read_run(folder: Path | str) -> StoredRun:
     if not (folder / ROWS).exists():  # a report of nothing would replace the one that is there
         raise InputError(f"{folder / ROWS} is missing; restore it, or run the experiment again")
     rows = sorted(_one_for_each_case(folder / ROWS), key=lambda row: row.case)
+    cautions = tuple(dict.fromkeys([*cautions, *_mixed_systems(rows)]))
     return StoredRun(folder, rows, config, provenance, planned, origins, share, cautions)
 
 
@@ -100,6 +102,23 @@ def _one_for_each_case(path: Path) -> list[Row]:
             )
         rows[case] = row
     return list(rows.values())
+
+
+def _mixed_systems(rows: list[Row]) -> Iterator[str]:
+    """As after a merge, or where a user's generator is unseeded, which no key can show."""
+    firsts: dict[object, str] = {}
+    mixed = dict.fromkeys(
+        row.problem
+        for row in rows
+        if row.system
+        and firsts.setdefault((row.problem, row.rhs, row.rtol), row.system) != row.system
+    )
+    if mixed:
+        more = f" and {len(mixed) - 1:,} more" * (len(mixed) > 1)
+        yield (
+            f"On {next(iter(mixed))}{more}, the solvers were given different systems, and do not "
+            "compare until they are run again together, with --force."
+        )
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 DISTURBED = "disturbed"  # the solver lost the processor to other work
 WAITED = "waited"  # a user's solver left the processor, as for another program
 OWN = "own"  # a user's solver took the time itself
+CALLS_DIFFERED = "the calls differed"  # begins the message, if a repeat ended otherwise
 SYSTEM_LENGTH = 12  # of a row's `system`
 
 
@@ -70,4 +71,4 @@ class Row:
     wall_seconds: float | None = None  # of the whole call, if `seconds` is the solver's OWN
     rank: int | None = None  # the numerical rank of A, if the solver reports it
     violation: float | None = None  # with bounds: max |bᵢ − (Ax)ᵢ|/max(1, |bᵢ|), for x within them
-    system: str = ""  # a digest of the A, b and bounds that the solver was given
+    system: str = ""  # a digest of A, b and the bounds

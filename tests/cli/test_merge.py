@@ -167,7 +167,7 @@ def test_a_released_folder_merges_whole_and_has_a_status(release):
     merge(release / "run")
     old, merged = read_run(release / "run"), read_run("merged")
     assert merged.rows.drop(columns="origin").equals(old.rows.drop(columns="origin"))
-    assert merged.origins == {1: old.provenance}
+    assert list(merged.origins.values()) == list(old.origins.values())
     assert status(release / "run")["state"] == "finished"
 
 

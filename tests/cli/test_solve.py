@@ -14,6 +14,7 @@ from scipy.io import mmread, mmwrite, savemat
 
 from support.mirror import Mirror
 from support.shared import MIRROR, needs_mirror
+from support.study import Study
 from tribench import solvers
 from tribench.experiments._cli import main
 from tribench.generators import generate
@@ -58,7 +59,7 @@ def _files(tmp_path, monkeypatch):
     savemat("sys.mat", {"K": [[4, 1], [2, 3]], "f": [6, 8]})
     savemat("two.mat", {"A": sparse.csc_array([[4.0, 1], [2, 3]]), "b": [[6, -5], [8, 5]]})
     Path("mine.py").write_text(MINE + "\ndef leaves(A, b):\n    raise SystemExit(0)\n")
-    Path("exits.py").write_text("raise SystemExit(0)")
+    Path("exits.py").write_text("raise SystemExit(0)\ndef f(A, b): pass")
     monkeypatch.setattr(sys, "path", sys.path.copy())
 
 
@@ -133,7 +134,42 @@ def test_a_users_claim_of_success_is_checked():
     assert (result.exit_code, facts["status"]) == (1, "stagnated")
     assert facts["residual"] == pytest.approx(0.5)
     result = run("solve A.csv --method mine.py:short")
-    assert (result.exit_code, "did not return an x of 2 numbers" in result.stderr) == (1, True)
+    assert (result.exit_code, "shape (1,) for 2 columns" in result.stderr) == (1, True)
+
+
+ALIKE = """
+from tribench.solvers import Result, Status
+
+def reads(A, b, **options):
+    assert (options["max_products"], options["atol"], options["threads"]) == (10, 0, 1)
+    return exact(A, b)
+
+def overspends(A, b):
+    return Result(x=exact(A, b), status=Status.SOLVED, products=100)
+
+def miscounts(A, b):
+    return Result(x=exact(A, b), products=-1)
+"""
+
+
+def test_a_users_solver_fares_as_in_a_run(tmp_path):
+    expected = {"reads": "least_squares", "overspends": "iteration_limit", "miscounts": "error"}
+    config = f"""
+    problems: [{{file: tall.mtx, b: pair.mtx}}]
+    solvers: {[f"mine.py:{name}" for name in expected]}
+    limits: {{products: 10}}
+    repeats: 1
+    """
+    rows = Study(tmp_path, config, ALIKE).run()
+    assert list(rows.status) == list(expected.values())
+    for row in rows.itertuples():
+        result = run(f"solve tall.mtx pair.mtx --method {row.solver} --max-products 10 --json")
+        assert result.exit_code == (row.status != "least_squares")
+        if row.status == "error":
+            assert result.stderr == f"Error: {row.solver}: {row.message}\n"
+        else:
+            facts = json.loads(result.stdout)
+            assert (facts["status"], facts["residual"]) == (row.status, pytest.approx(row.residual))
 
 
 def test_the_notice_says_how_to_use_a_files_own_b():
@@ -288,12 +324,12 @@ def test_infeasible_with_a_farkas_vector(arguments, sign):
         ("solve A.csv --method gmres --set preconditioner=ilx", "did you mean 'ilu'"),
         ("solve A.csv --method gmres --min-norm", "gmres has no option 'min_norm'"),
         ("solve wide.mtx five.mtx --method gmres", "square"),
-        ("solve A.csv --method exits.py:f", "calls sys.exit"),
+        ("solve A.csv --method exits.py:f", "exits.py, line 1: SystemExit"),
         ("solve A.csv --method mine.py", "name the function too"),
         ("solve A.csv --method absent.py:f", "absent.py"),
-        ("solve A.csv --method absent:f", "No module named"),
+        ("solve A.csv --method absent:f", "no module 'absent'"),
         ("solve A.csv --method mine.py:dirct", "did you mean 'direct'"),
-        ("solve A.csv --method mine.py:direct --time-limit 1", "no option 'time_limit'"),
+        ("solve A.csv --method mine.py:direct --min-norm", "no option 'min_norm'"),
         ("feasible wide.mtx", "holds no right-hand side"),
         ("feasible wide.mtx five.mtx --lower 1,5", "neither a number nor a file"),
         ("feasible wide.mtx five.mtx --upper minus.mtx", "1 bounds for 2 columns"),
@@ -314,4 +350,4 @@ def test_mistakes_have_exit_status_two(command, message):
 def test_a_solver_that_exits_does_not_pass_for_a_success():
     result = run("solve A.csv --method mine.py:leaves")
     assert result.exit_code == 1
-    assert "called sys.exit" in result.stderr
+    assert "SystemExit" in result.stderr

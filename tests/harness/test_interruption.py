@@ -55,3 +55,13 @@ def test_ctrl_c_keeps_the_rows_leaves_no_process_and_says_how_to_resume(held):
     assert processes
     assert not any(map(is_alive, processes))
     assert list(study.rows().case) == [0, 1, 2]
+
+
+def test_a_worker_that_is_terminated_leaves_no_row_and_its_case_is_run_again(held):
+    study, *_ = held
+    solving = study.wait_for_call("gated", 4)
+    os.kill(solving, signal.SIGTERM)
+    wait_until(lambda: not is_alive(solving))
+    (study.folder / "hold-4").unlink()
+    wait_until(lambda: len(study.rows()) == 6)
+    assert list(study.rows().status) == ["solved"] * 6

@@ -5,56 +5,21 @@ import os
 import resource
 import signal
 import sys
-import traceback
 from multiprocessing.connection import Connection
-from operator import attrgetter
-from pathlib import Path
-from typing import Any
 
-from ....datasets import MatrixFileError, UnavailableError
-from ....solvers import NotApplicableError
-from ..messages import CaseError, Reply, storable
-from ..solver import Solver
-from ..sources import Recipe
+from ..messages import Reply
 from .clock import Clock
+from .failures import as_failure
+from .leftovers import adopt_orphans
 from .peak_memory import peak_bytes
 from .worker import Worker
-
-
-def _as_failure(error: BaseException, arguments: tuple[Any, ...]) -> CaseError:
-    recipes = [item for item in arguments if isinstance(item, Recipe)]
-    # A request with a solver in it blames that, and any other blames the generator.
-    authors = [
-        *(item for item in arguments if isinstance(item, Solver)),
-        *(one.source for one in recipes),
-    ]
-    code = getattr(authors[0], "code", None) if authors else None
-    status, message = "error", f"{type(error).__name__}: {error}".removesuffix(": ")
-    if isinstance(error, CaseError):
-        status, message = error.status, error.message
-    elif isinstance(error, NotApplicableError):
-        status, message = "not_applicable", str(error)
-    elif isinstance(error, ImportError | UnavailableError):
-        status, message = "unavailable", str(error)
-    elif isinstance(error, MatrixFileError):
-        message = str(error)
-    elif isinstance(error, MemoryError):
-        status, message = "killed", f"out of memory ({message})"
-    elif code:
-        frames = traceback.extract_tb(error.__traceback__)
-        place = attrgetter("name" if code.held else "filename")  # a pickled function has no file
-        if lines := [frame.lineno for frame in frames if place(frame) == str(code.path)]:
-            message = f"{code.path.name}, line {lines[-1]}: {message}"
-    files = [file for one in recipes for file in (one.source, one.b_file)]
-    paths = [getattr(file, "path", None) for file in files]
-    folders = [path.parent for path in (*paths, code and code.path) if isinstance(path, Path)]
-    return CaseError(status, storable(message, *folders))
 
 
 def serve(connection: Connection) -> None:
     os.set_inheritable(connection.fileno(), False)
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     signal.signal(signal.SIGTTOU, signal.SIG_IGN)  # we print from a background process group
+    adopt_orphans()
     clock = Clock(connection)
     worker = Worker(clock)
     while True:
@@ -65,8 +30,8 @@ def serve(connection: Connection) -> None:
         except BaseException as error:  # sys.exit() in a solver ends only its case
             if not clock.is_in_worker:
                 os._exit(1)
-            value = _as_failure(error, arguments)
-        clock.send(Reply(value, peak_bytes() if peak_bytes() > peak else 0))
+            value = as_failure(error, arguments)
+        clock.send(Reply(value, peak_bytes() if peak_bytes() > peak else 0, worker.leftover()))
 
 
 if __name__ == "__main__":

@@ -20,8 +20,8 @@ from ..._config.registry import BUILT_IN
 from ..._config.user_code import UserCode
 from ..._store.keys import digest_of
 from ..import_guard import importing_user_code
-from ..messages import CaseError
-from ..solver import Solver, source_digest
+from ..messages import Call
+from ..solver import Solver
 
 _user_folders: set[Path] = set()
 
@@ -33,13 +33,21 @@ class Imported:
     options: dict[str, Any]  # those of its entry that are the function's own
     takes_complex: bool
 
+    def keywords(self, call: Call, threads: int, bounds: Mapping[str, Any]) -> dict[str, Any]:
+        """What the function is given after A and b."""
+        offered = {
+            "rtol": call.rtol,
+            "atol": 0.0,
+            "max_products": call.products,
+            "time_limit": call.seconds,
+            "history": call.history,
+            "threads": threads,
+            **bounds,
+        }
+        return {key: value for key, value in offered.items() if key in self.accepts} | self.options
+
 
 def import_solver(solver: Solver) -> Imported:
-    if source_digest(solver.method, solver.code) != solver.source_digest:
-        raise CaseError(
-            "unavailable",
-            f"the source of {solver.method} is not what it was when and where the run started",
-        )
     if solver.code is None:
         function = BUILT_IN[solver.method].function
         for library in solver.libraries:  # which it would import in the middle of some solve

@@ -1,6 +1,8 @@
 """The harness's own verdict on what a solver returned. Nothing that it says is taken on trust."""
 
+import hashlib
 import math
+import uuid
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ from scipy import linalg
 from .... import solvers
 from ....solvers import Certificate, Result, Status
 from ....solvers._toolkit import real_vector, verify
+from ..._store.keys import digest_of
 from ..._store.statuses import STOPPED_SHORT
 from ..messages import Call, CaseError, storable
 from ..solver import Solver
@@ -41,6 +44,13 @@ def solution_of(result: Result, system: LinearSystem) -> NDArray[Any]:
 def comparable(x: NDArray[Any]) -> NDArray[np.float64]:
     """x in real form, so that it compares with the x of a solver that was given that form."""
     return real_vector(x) if np.iscomplexobj(x) else x
+
+
+def outcome_of(result: Result, seconds: float, system: LinearSystem, call: Call) -> str:
+    """Calls with one outcome earn one status, which spares the check of a faithful repeat."""
+    x = hashlib.sha256(solution_of(result, system).data).hexdigest()
+    words = (result.status, result.claimed, result.products, seconds > call.seconds)
+    return digest_of(x, words) if result.certificate is None else uuid.uuid4().hex
 
 
 def judge(

@@ -1,6 +1,7 @@
 """From the recipe of a problem to its A, b and bounds, in the worker."""
 
 import ctypes
+import hashlib
 import math
 import sys
 from collections.abc import Callable
@@ -18,11 +19,21 @@ from ....datasets._collections.progress import Progress
 from ....generators import right_hand_side
 from ....generators._right_hand_sides import known_solution
 from ....solvers._toolkit import real_matrix, real_vector
+from ..._store.keys import digest_of
+from ..._store.row import SYSTEM_LENGTH
 from ..messages import CaseError, one_line
-from ..sources import Collected, Generated, MatrixFile, OwnGenerated, Recipe
+from ..sources import (
+    RANDOM_RIGHT_HAND_SIDES,
+    Collected,
+    Generated,
+    MatrixFile,
+    OwnGenerated,
+    Recipe,
+)
 from .own_generator import generate_own
 
 _MANY_ENTRIES = 1_000_000
+_BLOCK_ENTRIES = 65_536
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +69,7 @@ class SystemCache:
     def __init__(self, progress: Progress) -> None:
         self._progress = progress
         self._matrix: tuple[Any, System] | None = None
+        self._matrix_digest = ""
         self._system: tuple[Recipe, LinearSystem] | None = None
 
     def clear(self) -> None:
@@ -67,10 +79,14 @@ class SystemCache:
     def holds(self, recipe: Recipe) -> bool:
         return self._system is not None and self._system[0] == recipe
 
-    def shape(self, recipe: Recipe) -> dict[str, int]:
-        A = self._stored(recipe).matrix
+    def describe(self, recipe: Recipe) -> dict[str, Any]:
+        """The cells that all rows of a problem share."""
+        stored = self._stored(recipe)
+        A = stored.matrix
         nnz = A.nnz if sparse.issparse(A) else np.count_nonzero(A)
-        return {"rows": int(A.shape[0]), "cols": int(A.shape[1]), "nnz": int(nnz)}
+        system = digest_of(self._matrix_digest, _digest_beside_matrix(stored, recipe))
+        shape = {"rows": int(A.shape[0]), "cols": int(A.shape[1]), "nnz": int(nnz)}
+        return shape | {"system": system[:SYSTEM_LENGTH]}
 
     def system(self, recipe: Recipe) -> LinearSystem:
         if self._system is None or self._system[0] != recipe:
@@ -94,7 +110,7 @@ class SystemCache:
                     b=recipe.b_file.load(stored.matrix.shape[0], recipe.max_bytes)
                 )
             _tell_of_unused_b(stored, recipe)
-            self._matrix = identity, stored
+            self._matrix, self._matrix_digest = (identity, stored), _matrix_digest(stored, recipe)
         return self._matrix[1]
 
     def _load(self, recipe: Recipe) -> System:
@@ -107,6 +123,33 @@ class SystemCache:
                 return source.load(recipe.digest, recipe.max_bytes, recipe.needs_b)
             case Collected():
                 return source.load(recipe.digest, recipe.max_bytes, self._progress, recipe.needs_b)
+
+
+def _matrix_digest(stored: System, recipe: Recipe) -> str:
+    """What we generate, here and for b, is known by its recipe: each machine rounds it its way."""
+    A, source = stored.matrix, recipe.source
+    if isinstance(source, Generated):
+        return digest_of(source.name, source.n, sorted(source.parameters), recipe.transpose)
+    arrays = (A.indptr, A.indices, A.data) if sparse.issparse(A) else (A,)
+    return digest_of(A.shape, *map(_array_digest, arrays))
+
+
+def _digest_beside_matrix(stored: System, recipe: Recipe) -> str:
+    has_b = recipe.rhs == "provided" and stored.b is not None
+    b = _array_digest(_right_hand_side(stored, recipe)) if has_b else recipe.rhs
+    seed = recipe.seed if recipe.rhs in RANDOM_RIGHT_HAND_SIDES else None
+    sides = (stored.lower, stored.upper) if recipe.bounds == "provided" else ()
+    bounds = [None if side is None else _array_digest(side) for side in sides]
+    return digest_of(b, seed, recipe.bounds, bounds)
+
+
+def _array_digest(array: NDArray[Any]) -> str:
+    """Of the values, whatever their layout or the width of an index, and without a whole copy."""
+    digest, flat = hashlib.sha256(), array.reshape(-1) if array.flags.c_contiguous else array.flat
+    for start in range(0, array.size, _BLOCK_ENTRIES):
+        block = flat[start : start + _BLOCK_ENTRIES]
+        digest.update(block + 0.0)  # which makes floats, and turns −0 into 0
+    return digest.hexdigest()
 
 
 def _tell_of_unused_b(stored: System, recipe: Recipe) -> None:

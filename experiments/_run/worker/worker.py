@@ -16,13 +16,14 @@ from ....generators import generate
 from ....solvers import NotApplicableError, Result
 from ....solvers._toolkit import as_result
 from ..._store.row import DISTURBED, OWN
-from ..messages import IMPORTING, SETUP_SECONDS, Call, CaseError, Measurement, Trace
-from ..solver import Solver
+from ..messages import ANOTHER_SYSTEM, IMPORTING, SETUP_SECONDS, Call, CaseError, Measurement, Trace
+from ..solver import Solver, source_digest
 from ..sources import Collected, Recipe
 from .clock import Clock
 from .history import trace_of
 from .importing import Imported, import_solver
-from .judge import comparable, judge, solution_of
+from .judge import comparable, judge, outcome_of, solution_of
+from .leftovers import Snapshot, wait_for_quiet
 from .peak_memory import megabytes_since_reset, reset_peak
 from .reported import own_seconds, setup_seconds
 from .stopwatch import Reading, Stopwatch
@@ -45,6 +46,7 @@ class Worker:
         self._warm: set[tuple[Any, ...]] = set()  # solvers, each with what it is ready for
         self._thread_pools = ThreadpoolController()
         self._is_machine_busy = False
+        self._before_solver: Snapshot | None = None
 
     def start(self) -> None:
         gc.freeze()  # so that a collection during a solve does not walk all of Numba and SciPy
@@ -54,14 +56,17 @@ class Worker:
         self._systems.clear()  # a download is checked by reading it
         return source.fetch(self._clock.renew)
 
-    def load(self, recipe: Recipe, seconds: float) -> dict[str, int]:
+    def load(self, recipe: Recipe, seconds: float) -> dict[str, Any]:
         self._clock.begin("loading the problem", _untimed_limit(seconds))
-        return self._systems.shape(recipe)
+        return self._systems.describe(recipe)
 
     def solve(self, recipe: Recipe, solver: Solver, call: Call) -> Measurement:
         if not self._systems.holds(recipe):
-            self.load(recipe, call.seconds)
+            loaded = self.load(recipe, call.seconds)["system"]
+            if call.system not in ("", loaded):  # as when this worker has replaced another
+                raise CaseError("error", ANOTHER_SYSTEM)
         system = self._systems.system(recipe)
+        self._before_solver = Snapshot() if solver.code else None
         imported = self._import(solver, call)
         if system.bounds and not imported.accepts >= system.bounds.keys():
             raise NotApplicableError(f"{solver.method} takes no bounds")
@@ -84,7 +89,9 @@ class Worker:
             setup_seconds(result, solver, seconds),
             heeds_rtol="rtol" in imported.accepts and not solver.is_direct,
         )
-        if call.judge:
+        if not call.history:
+            measured.outcome = outcome_of(result, timed.wall, system, call)
+        if call.judge or call.first_outcome not in ("", measured.outcome):
             self._thread_pools.limit(limits=solver.threads)
             measured.cells = judge(result, timed.wall, system, solver, call)
             measured.cells["peak_mb"] = peak_mb
@@ -94,14 +101,30 @@ class Worker:
             measured.history = _trace(result, measured, solver, call)
         if call.return_x:
             measured.x = comparable(solution_of(result, system))
+        if solver.threads > 1 and not solver.code:
+            wait_for_quiet()
         return measured
+
+    def leftover(self) -> str:
+        """What the last request has left behind, if it was for a user's solver."""
+        before, self._before_solver = self._before_solver, None
+        return before.leftover() if before else ""
 
     def _import(self, solver: Solver, call: Call) -> Imported:
         if solver.digest not in self._imported:
             self._clock.begin(IMPORTING, max(_IMPORT_SECONDS, call.seconds))
+            if source_digest(solver.method, solver.code) != solver.source_digest:
+                raise CaseError(
+                    "unavailable",
+                    f"the source of {solver.method} is not what it was when and where the run "
+                    "started",
+                )
             self._imported[solver.digest] = import_solver(solver)
             self._thread_pools = ThreadpoolController()
             self._clock.begin("preparing", SETUP_SECONDS)
+            if solver.code:  # as at the start, for the libraries that it has loaded
+                gc.collect()
+                gc.freeze()
         return self._imported[solver.digest]
 
     def _run_warm(
@@ -169,20 +192,10 @@ class Worker:
         doing: str = "solving",
     ) -> tuple[Any, Reading]:
         imported = self._imported[solver.digest]
-        if not solver.is_ours:
+        if solver.code:
             self._clock.begin("copying the problem", SETUP_SECONDS)
             system = system.copy()
-        offered = {
-            "rtol": call.rtol,
-            "atol": 0.0,
-            "max_products": call.products,
-            "time_limit": call.seconds,
-            "history": call.history,
-            "threads": solver.threads,
-            **system.bounds,
-        }
-        options = {key: value for key, value in offered.items() if key in imported.accepts}
-        options |= imported.options
+        options = imported.keywords(call, solver.threads, system.bounds)
         grace = 2 + 0.1 * call.seconds
         # Both contexts also undo whatever a solver changes in these settings.
         with warnings.catch_warnings(action=None if solver.code else "ignore"), np.errstate():
