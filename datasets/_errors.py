@@ -16,6 +16,10 @@ class OversizeError(MatrixFileError):
     """Reading a file, which may be intact, would pass the memory limit."""
 
 
+class UnknownPartError(MatrixFileError):
+    """What follows the colon in a path names nothing in the file."""
+
+
 class UnavailableError(OSError):
     """A collection's index or matrix is neither in the cache nor to be had from its source."""
 

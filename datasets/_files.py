@@ -3,22 +3,24 @@
 import os
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ._errors import MatrixFileError
+from ._errors import MatrixFileError, UnknownPartError
 from ._formats.compression import DAMAGE
 from ._formats.detect import read_arrays
 from ._formats.memory import MemoryLimit
 from ._formats.request import ReadRequest
+from ._formats.triangles import SYMMETRIES
 from ._paths import split_part
-from ._system import System, as_columns, assemble
+from ._system import System, as_columns, assemble, mirrored
 
 _readings: ContextVar[list[str]] = ContextVar("readings")
 
@@ -32,7 +34,8 @@ def read_matrix(path: str | os.PathLike[str], *, max_bytes: float | None = None)
 
     Args:
         path: The file. What follows a colon picks a variable or a sheet, as in `sys.mat:K`, or
-            settles how to read a table, as in `A.txt:triplets`.
+            settles how to read a table, as in `A.txt:triplets`. `:symmetric`, `:hermitian` or
+            `:skew-symmetric` adds the mirror image of a stored triangle.
         max_bytes: The most memory that reading may take. By default, all that the machine has.
 
     Raises:
@@ -109,9 +112,8 @@ def recording_reads() -> Iterator[list[str]]:
 @contextmanager
 def _reading(path: str | os.PathLike[str], request: ReadRequest) -> Iterator[dict[str, Any]]:
     """Gives the file's arrays, and names the file in whatever is said of them."""
-    file, part = split_part(path)
     try:
-        yield read_arrays(file, replace(request, part=part))
+        yield _arrays(*split_part(path), request)
     except MatrixFileError as error:
         raise error._within(path) from error
     except (ValueError, OverflowError) as error:
@@ -120,6 +122,24 @@ def _reading(path: str | os.PathLike[str], request: ReadRequest) -> Iterator[dic
         if isinstance(error, OSError) and error.filename is not None:
             raise
         raise MatrixFileError(f"{path}: the file is damaged or cut short ({error})") from error
-    _readings.get([]).extend(f"Read {path} as {reading}." for reading in request.readings)
+    if request.readings:
+        _readings.get([]).append(f"Read {path} as {'; '.join(request.readings)}.")
     for notice in request.notices:
         warnings.warn(f"{path}: {notice}", stacklevel=4)
+
+
+def _arrays(file: Path, part: str | None, request: ReadRequest) -> dict[str, Any]:
+    """Whatever the format, one of the words after the file's name may be a symmetry."""
+    words = part.split(":") if part else []
+    if not (symmetries := [word for word in words if word in SYMMETRIES]):
+        return read_arrays(file, replace(request, part=part))
+    if words[0] in SYMMETRIES:
+        with suppress(UnknownPartError):  # a variable or a sheet may have such a name
+            return read_arrays(file, replace(request, part=part))
+    words.remove(symmetry := symmetries[-1])
+    arrays = read_arrays(file, replace(request, part=":".join(words) or None, symmetry=symmetry))
+    if symmetry == "general":
+        return arrays
+    if request.readings:
+        request.readings.append(f"mirrored, to make it {symmetry}")
+    return arrays | {"A": mirrored(arrays["A"], symmetry, request.limit)}

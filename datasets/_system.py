@@ -10,6 +10,7 @@ from scipy import sparse
 
 from ._errors import MatrixFileError
 from ._formats.memory import MemoryLimit
+from ._formats.triangles import mirror_sparse, require_square
 
 # The collection writes an absent bound as ±1e308.
 _INFINITE_BOUND = 1e308
@@ -46,6 +47,15 @@ def assemble(arrays: Mapping[str, Any], limit: MemoryLimit, *, all_columns: bool
         for role in ("lo", "hi")
     )
     return System(A, b, lower, upper)
+
+
+def mirrored(triangle: Any, symmetry: str, limit: MemoryLimit) -> Any:
+    """The whole matrix, which is dense if its triangle is."""
+    stored = _as_matrix(triangle, limit)
+    require_square(stored.shape, symmetry)
+    limit.require_sparse(stored.shape, stored.size, stored.dtype.itemsize, is_triangle=True)
+    whole = mirror_sparse(sparse.csr_array(stored), symmetry)
+    return whole if sparse.issparse(stored) else whole.toarray()
 
 
 def as_columns(

@@ -1,5 +1,6 @@
 """Matrix Market files: SciPy's fast parser, fed only lines that it reads rightly."""
 
+import re
 from collections.abc import Iterator
 from itertools import chain
 from typing import Any
@@ -8,20 +9,34 @@ import numpy as np
 from scipy import sparse
 from scipy.io import mmread
 
-from .._errors import MatrixFileError
+from .._errors import MatrixFileError, OversizeError
 from .memory import MemoryLimit
 from .mtx_header import Header, read_header
 from .mtx_lines import rewrite_lines
 from .mtx_scan import count_plain_lines
-from .text import BLOCK_BYTES, Text
+from .text import BLOCK_BYTES, Text, quoted
 from .triangles import mirror_dense, mirror_sparse
 
 # Text beyond these allowances is padding, as in a decompression bomb.
 _BYTES_PER_ENTRY = 1024
 _SPARE_BYTES = 4 * BLOCK_BYTES
+_AMGX = re.compile(rb"^%+ ?(AMGX|NVAMG)\b.*\b(rhs|solution|diagonal|base0)\b", re.MULTILINE)
 
 
 def read_mtx(text: Text, limit: MemoryLimit) -> Any:
+    try:
+        return _read(text, limit)
+    except MatrixFileError as error:
+        if isinstance(error, OversizeError) or not (extension := _AMGX.search(text.start)):
+            raise
+        raise MatrixFileError(
+            f"this is AmgX's extension of Matrix Market, with {quoted(extension[0])}. Delete that "
+            "line, list all of A's entries with indices from 1, and move the numbers that follow "
+            "them to a file of their own: b, without its length or any x"
+        ) from error
+
+
+def _read(text: Text, limit: MemoryLimit) -> Any:
     header = read_header(text)
     m, n = header.shape
     value_bytes = 16 if header.field == "complex" else 8
@@ -76,7 +91,7 @@ def _checked_blocks(text: Text, header: Header) -> Iterator[bytes]:
         if header.indices != 1 and (counts := count_plain_lines(block, header)):
             lines, entries = counts
         else:
-            block, lines, entries = rewrite_lines(block, header, line)
+            block, lines, entries = rewrite_lines(block, header, line, found)
         line += lines
         found += entries
         if size > _SPARE_BYTES + _BYTES_PER_ENTRY * found:

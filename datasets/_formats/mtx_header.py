@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 from .._errors import MatrixFileError
 from .text import Text, quoted
-from .triangles import require_square
+from .triangles import SYMMETRIES, require_square
 
 _BANNER_WORDS = {
     "object": ("matrix", "vector"),
     "format": ("coordinate", "array"),
     "field": ("real", "double", "complex", "integer", "unsigned-integer", "pattern"),
-    "symmetry": ("general", "symmetric", "skew-symmetric", "hermitian"),
+    "symmetry": SYMMETRIES,
 }
 _FIELD_SYNONYMS = {"double": "real", "unsigned-integer": "integer"}
 _LONGEST_HEADER_BYTES = 4 << 20

@@ -12,10 +12,13 @@ _NUMBER = re.compile(rb"[+-]?((\d+(\.\d*)?|\.\d+)([ed][+-]?\d+)?|inf(inity)?|nan
 _FORTRAN_EXPONENT = bytes.maketrans(b"dD", b"ee")
 
 
-def rewrite_lines(block: bytes, header: Header, first_line: int) -> tuple[bytes, int, int]:
+def rewrite_lines(
+    block: bytes, header: Header, first_line: int, found: int
+) -> tuple[bytes, int, int]:
     """The block as SciPy reads it rightly, with its number of lines and of entries.
 
-    Comments become blank lines, so that line numbers stay as they are.
+    Comments become blank lines, so that line numbers stay as they are. `found` entries came
+    before the block.
     """
     rewritten = []
     for number, line in enumerate(block.split(b"\n")[:-1], first_line):
@@ -23,6 +26,16 @@ def rewrite_lines(block: bytes, header: Header, first_line: int) -> tuple[bytes,
         try:
             rewritten.append(_entry(words, header) if words else b"")
         except MatrixFileError as error:
+            is_past_the_end = found + len(rewritten) - rewritten.count(b"") == header.entries
+            if (
+                is_past_the_end
+                and len(words) < header.indices + header.values
+                and _NUMBER.fullmatch(words[0])
+            ):
+                raise MatrixFileError(
+                    f"line {number}: more numbers follow the last entry, as when AmgX appends b "
+                    "to Matrix Market; move them to a file of their own"
+                ) from None
             raise error._within(f"line {number}") from None
     return b"\n".join([*rewritten, b""]), len(rewritten), len(rewritten) - rewritten.count(b"")
 

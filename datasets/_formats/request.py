@@ -11,6 +11,7 @@ class ReadRequest:
 
     Attributes:
         part: What followed the file's name after a colon.
+        symmetry: One of `SYMMETRIES`, if the path says how A is stored.
         with_vectors: Whether b and the bounds will be used.
         all_columns: Whether more than the first column of b will be.
         is_vector: Whether the file is taken for a vector or for right-hand sides.
@@ -21,6 +22,7 @@ class ReadRequest:
 
     limit: MemoryLimit
     part: str | None = None
+    symmetry: str | None = None
     with_vectors: bool = False
     all_columns: bool = False
     is_vector: bool = False

@@ -15,7 +15,7 @@ from .octave import is_octave, read_octave
 from .request import ReadRequest
 from .tables.delimited import read_delimited
 from .text import Text
-from .variables import system_among
+from .variables import choose_variables, system_among
 
 # Even a mistyped banner must not pass for a comment above a table.
 _BANNER = re.compile(
@@ -37,6 +37,7 @@ def read_any_text(stream: IO[bytes], path: Path, request: ReadRequest) -> dict[s
     if is_harwell_boeing(text.start):
         return _system_in(read_harwell_boeing(text, request), "Harwell-Boeing", request)
     if _BANNER.search(start):
+        choose_variables({"A": True}, request.part)  # before a long read
         return _system_in({"A": read_mtx(text, request.limit)}, "Matrix Market", request)
     expanded_size(path)
     text.longest_line = _LONGEST_ROW_BYTES

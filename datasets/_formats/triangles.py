@@ -8,6 +8,8 @@ from scipy import sparse
 
 from .._errors import MatrixFileError
 
+SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
+
 
 def require_square(shape: tuple[int, int], symmetry: str) -> None:
     if symmetry != "general" and shape[0] != shape[1]:
@@ -63,5 +65,5 @@ def _refuse_pairs(stored: sparse.csr_array, mirrored: sparse.csr_array, symmetry
         i, j = (int(indices[0]) + 1 for indices in sparse.tril(pairs).coords)
         raise MatrixFileError(
             f"a {symmetry} file stores one triangle, but this has both ({i}, {j}) and ({j}, {i}); "
-            "if it lists every entry, declare it general"
+            "if it lists every entry, call it general"
         )

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ..._common.spelling import did_you_mean
-from .._errors import MatrixFileError
+from .._errors import MatrixFileError, UnknownPartError
 
 _VECTORS = {"b": ("b",), "lo": ("lo", "lower"), "hi": ("hi", "upper")}
 _MOST_LISTED = 10
@@ -56,7 +56,7 @@ def _named(is_numeric: Mapping[str, bool], part: str, noun: str) -> str:
         if name in is_numeric:
             return name
     advice = did_you_mean(part, is_numeric) or f"; found {_listed(list(is_numeric))}"
-    raise MatrixFileError(f"there is no {noun} {part!r}{advice}")
+    raise UnknownPartError(f"there is no {noun} {part!r}{advice}")
 
 
 def _by_default(is_numeric: Mapping[str, bool], noun: str) -> str:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import os
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -42,7 +41,7 @@ def load_system(name: str, *, needs_b: bool = False) -> System:
 
     if not name:
         raise InputError("the matrix's name is empty")
-    with _warnings_as_notes():
+    with _telling_of_reads():
         if is_collection_name(name):
             from ...datasets._collections import load, resolve
 
@@ -61,7 +60,8 @@ def given_rhs(matrix: str, rhs_file: str | None, system: System) -> tuple[Any, s
             raise InputError(f"{matrix} holds no right-hand side; name a file for b after it")
         return system.b, "provided"
     rows = system.matrix.shape[0]
-    b = read_right_hand_sides(rhs_file, rows)
+    with _telling_of_reads():
+        b = read_right_hand_sides(rhs_file, rows)
     if len(b) != rows:
         size = f"{len(b)} entries" if b.ndim == 1 else f"{len(b)} rows"
         raise InputError(f"b in {rhs_file} has {size}, but A in {matrix} has {rows} rows")
@@ -111,7 +111,8 @@ def _bound(option: str, given: str | None, provided: Any, default: float, column
     except ValueError:
         if not file_of(given).is_file():
             raise InputError(f"{option}: {given!r} is neither a number nor a file") from None
-        values = read_vector_of(given, columns)
+        with _telling_of_reads():
+            values = read_vector_of(given, columns)
     try:
         return as_bounds(values, columns)
     except InputError as error:
@@ -119,9 +120,10 @@ def _bound(option: str, given: str | None, provided: Any, default: float, column
 
 
 @contextmanager
-def _warnings_as_notes() -> Iterator[None]:
-    """Without the line of our source that Python would print."""
-    with warnings.catch_warnings(record=True) as caught:
+def _telling_of_reads() -> Iterator[None]:
+    from ...datasets._files import recording_reads
+
+    with recording_reads() as lines:
         yield
-    for warning in caught:
-        click.echo(f"Note: {warning.message}.", err=True)
+    for line in lines:
+        click.echo(line, err=True)

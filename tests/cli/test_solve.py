@@ -242,12 +242,32 @@ def test_a_best_fit_does_not_settle_feasibility(monkeypatch):
     assert (result.exit_code, json.loads(result.stdout)["status"]) == (1, "least_squares")
 
 
+def test_commands_say_how_they_read_each_text_file():
+    Path("K.txt").write_text("1 1 4\n1 2 -1\n2 2 5\n2 3 -2\n3 3 6\n")
+    Path("f.csv").write_text("Loads\nnode;f\na;3,0\nb;2,0\nc;4,0\n")
+    said = run("feasible K.txt:symmetric f.csv --upper f.csv --out x.txt").stderr
+    assert said.splitlines()[:3] == [
+        "Read K.txt:symmetric as 5 triplets with indices from 1, 3 x 3; "
+        "mirrored, to make it symmetric.",
+        *[
+            "Read f.csv as a dense table, 3 x 1, with decimal commas, "
+            "without 2 lines of headings and the first column."
+        ]
+        * 2,
+    ]
+    assert_allclose(np.loadtxt("x.txt"), [1, 1, 1])
+    for command in "info", "solve":
+        result = run(f"{command} K.txt --json")
+        assert "Note: K.txt: taken as upper triangular" in result.stderr
+        assert json.loads(result.stdout)
+
+
 @pytest.mark.parametrize("command", ["solve", "feasible"])
 def test_a_fault_of_ours_is_not_blamed_on_the_input(monkeypatch, command):
     monkeypatch.setattr(solvers, command, lambda A, b, **options: np.ones(2) + np.ones(3))
     result = run(f"{command} square.mtx pair.mtx")
     assert result.exit_code == 1
-    assert result.stderr.startswith("Error: ValueError: operands")
+    assert result.stderr.splitlines()[-1].startswith("Error: ValueError: operands")
     assert "TRIBENCH_DEBUG" in result.stderr
 
 

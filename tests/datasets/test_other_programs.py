@@ -17,6 +17,8 @@ from tribench.datasets import MatrixFileError, read_matrix, read_system, read_ve
 A = np.array([[1 / 3, 2.5, 0], [-3e-200, 0, 7e200]])
 Z = A + 2j * (A > 1)
 
+AMGX = b"%%%%MatrixMarket matrix coordinate real general\n%b2 2 2\n1 1 4\n2 2 5\n2\n1.0\n2.0\n"
+
 
 @pytest.mark.parametrize(
     ("name", "expected", "has_b"),
@@ -114,6 +116,59 @@ def test_petsc_with_64_bit_indices(write):
     assert read_matrix(write(content)).toarray().tolist() == [[0, 0, 7], [8, 0, 0]]
 
 
+def petsc(A, scalar, *vectors):
+    """The bytes of a sparse matrix, and of vectors that each have their own type."""
+    A = sparse.csr_array(A)
+    parts = [np.r_[1211216, A.shape, A.nnz, np.diff(A.indptr), A.indices].astype(">i4")]
+    parts.append(A.data.astype(scalar))
+    for vector, own in vectors:
+        parts += [np.array([1211214, len(vector)], ">i4"), np.array(vector, own)]
+    return b"".join(part.tobytes() for part in parts)
+
+
+@pytest.mark.filterwarnings("error")
+def test_each_of_petscs_objects_has_its_own_scalars(write):
+    path = write(petsc(Z, ">c16", ([4j, 5], ">c16"), ([1, 2, 3], ">f8"), ([6j], ">c16")))
+    matrix, b, *_ = read_system(path)
+    assert_array_equal(matrix.toarray(), Z)
+    assert b.tolist() == [4j, 5]
+    assert [read_vector(f"{path}:{place}").tolist() for place in (3, 4)] == [[1, 2, 3], [6j]]
+    assert read_system(write(petsc(A, ">f8", ([4j, 5], ">c16")))).b.tolist() == [4j, 5]
+    with pytest.warns(UserWarning, match="b as real, .* cut short"):
+        assert read_system(write(petsc(Z, ">c16", ([4, 5], ">f8")))).b.tolist() == [4, 5]
+
+
+GAUSSIAN = np.random.default_rng(0).standard_normal((2, 8, 8))
+
+
+@pytest.mark.parametrize(
+    ("content", "named"),
+    [
+        (petsc(np.diag([4, 1 + 1j]), ">c8"), "complex single"),
+        (petsc(GAUSSIAN[0] + 1j * GAUSSIAN[1], ">c8"), "complex single"),
+        (petsc(GAUSSIAN[0], ">c8"), "complex single"),
+        (petsc(np.diag([4, 2]), ">c8", ([0.1 + 0.3j, 7], ">c8")), "complex single"),
+        (petsc(GAUSSIAN[0], ">f4", (GAUSSIAN[1, 0], ">f4")), "in single precision"),
+        (
+            petsc([[1]], ">f8")[:-8] + bytes.fromhex("3ffd" + "5" * 28),  # 1/3
+            "quadruple precision",
+        ),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_petsc_in_another_precision_is_refused(write, content, named):
+    with pytest.raises(MatrixFileError, match=named):
+        read_matrix(write(content))
+
+
+@pytest.mark.filterwarnings("error")
+def test_petscs_doubles_are_not_taken_for_singles(write):
+    G = GAUSSIAN[0]
+    whole = np.round(1e6 * G)
+    for matrix in G, G.round(2), G.astype("f4"), whole, whole / 2**21, whole * 4099, whole / 3:
+        assert_array_equal(read_matrix(write(petsc(matrix, ">f8"))).toarray(), matrix)
+
+
 def zipped(member):
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
         archive.writestr(member, "")
@@ -135,6 +190,10 @@ def zipped(member):
         (b"\x89HDF\r\n\x1a\n", "HDF5"),
         (b"\\ a comment\nMinimize\n obj: x\nSubject To\n c: x >= 1\nEnd\n", "LP format"),
         (b"Mat Object: 1 MPI process\n  type: seqaij\nrow 0: (0, 1.)\n", "binary viewer"),
+        (b"** Assembled nodal loads\n*CLOAD, REAL\n1, 1, 0.5\n1, 2, 1.5\n", "Abaqus's keyword"),
+        (AMGX % b"%%AMGX rhs\n", "AmgX's extension .* Delete that line"),
+        (AMGX % b"%%NVAMG 1 1 sorted rhs solution\n", "AmgX's extension"),
+        (AMGX % b"", "line 5: .* AmgX appends b .* move them"),
         (b'{"A": [[1, 2]]}', "JSON"),
         (A.tobytes(), "binary file in no format"),
     ],

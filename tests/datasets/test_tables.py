@@ -100,6 +100,9 @@ def test_numpy_and_pandas_lose_nothing_at_any_scale(tmp_path, shape, unit):
         ("2 11 11", [2, 11, 11]),
         ("6,8", [6, 8]),
         ("b / 0 / 1.5", [0, 1.5]),
+        ('My report / "" / load / 1.5 / -2.25', [1.5, -2.25]),
+        ('"" / "My report" / "" / "" / "load" / 1,05 / -2,25', [1.05, -2.25]),
+        ('My report / "" / x;y / "" / 1,5;-2,25 / ""', [1.5, -2.25]),
         ("0 / 1 / 2.5", [0, 1, 2.5]),
         ("1,5 / 2 / -3,25", [1.5, 2, -3.25]),
         ("1,05 / 2,5", [1.05, 2.5]),
@@ -126,10 +129,14 @@ def test_vectors(write, text, expected):
         [[1, 1, 1], [1, 2, 4], [1, 3, 9]],
         [[1, 2, 3], [4, 5, 6]],
         [[1, -2], [3, 4], [5, 6]],
+        [[1, 1], [1, 2], [1, 3], [1, 4], [1, -5]],
+        [[1, 1, 1, 0, 0], [1, 2, 0, 1, 0], [3, 1, 0, 0, 1]],
+        (np.ones((5, 5), int) + np.eye(5, dtype=int)).tolist(),
     ],
     ids=str,
 )
 @pytest.mark.parametrize("delimiter", ", ")
+@pytest.mark.filterwarnings("error")
 def test_small_examples_need_no_hint(write, rows, delimiter):
     text = " / ".join(delimiter.join(map(str, row)) for row in rows)
     assert read_matrix(write(text)).tolist() == rows
@@ -192,6 +199,7 @@ def test_small_examples_need_no_hint(write, rows, delimiter):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
+@pytest.mark.filterwarnings("ignore:.*triangular")
 def test_a_doubt_offers_each_reading_and_each_works(write, text, readings):
     path = write(text)
     with pytest.raises(MatrixFileError) as refusal:
@@ -255,6 +263,8 @@ def test_other_triplets(write, text, part, expected):
         ("1,,3 / 4,5,6", "", "line 1, column 2: the cell is empty"),
         (",1,2 / 3,4,5 / 6,7,8", "", "line 1, column 1: the cell is empty"),
         ('b / 1 / "" / 3', "", "line 3: the cell is empty"),
+        ('Title / "" / b / "" / 1 / 3', "", "line 4: the cell is empty"),
+        ('"" / 1 / 3', "", "line 1: the cell is empty"),
         ("x,y,z / 1.5,2, / 3,4,", "", "the column under 'z' is empty"),
         ("1,O,3 / 4,5,6", "", "line 1, column 2: 'O' is not a number"),
         ("x,2,3 / 4,5,6", "", "line 1, column 1: 'x' is not a number"),

@@ -234,6 +234,18 @@ def test_files_in_a_list_with_a_b_of_which_each_column_is_solved(tmp_path):
     assert list(study.run().x_norm[:2]) == pytest.approx([10, 5])
 
 
+def test_a_run_says_how_it_read_each_text_file_and_can_mirror_a_triangle(tmp_path, capfd):
+    (tmp_path / "K.txt").write_text("1 1 4\n1 2 -1\n2 2 5\n2 3 -2\n3 3 6\n")
+    (tmp_path / "f.txt").write_text("3\n2\n4\n")
+    problems = "[{file: K.txt}, {file: 'K*.txt:symmetric', b: f.txt}]"
+    rows = study_of(tmp_path, problems).run()
+    assert (list(rows.nnz), rows.x_norm[1]) == ([5, 7], pytest.approx(3**0.5))
+    said = capfd.readouterr().err
+    assert "K.txt as 5 triplets with indices from 1, 3 x 3.\n" in said
+    assert "K.txt: taken as upper triangular" in said
+    assert "f.txt as a dense table, 3 x 1." in said
+
+
 def test_planning_reads_a_shared_b_once_and_again_after_an_edit(tmp_path, monkeypatch):
     reads, read = [], right_hand_sides.read_matrix
     monkeypatch.setattr(

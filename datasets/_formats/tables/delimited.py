@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._errors import MatrixFileError
 from ..memory import MemoryLimit
 from ..request import ReadRequest
 from ..text import BLOCK_BYTES, Text
 from .cells import Notation, notation_of
+from .coordinates import refuse_line_of_sizes
 from .dialect import declared_delimiter, find_delimiter, split_rows, without_comments
 from .grid import Grid
 from .hints import as_hints
@@ -28,10 +30,13 @@ def read_delimited(text: Text, request: ReadRequest) -> Any:
     declared = declared_delimiter(_decoded(text.start[:20]))
     delimiter = declared or find_delimiter(sample, hints, request)
     margins = find_margins(list(split_rows(sample, delimiter, 1)), hints, is_spaced=not delimiter)
+    refuse_line_of_sizes(margins)
     notation = notation_of(chain.from_iterable(margins.sample), delimiter, hints)
 
     grid, number = Grid(margins, notation, request, "line"), 1
     for lines in chain(first_blocks, blocks):
+        if margins.right == 1:
+            _refuse_missing_values(lines, number, margins)
         skipped = max(margins.top - number, 0)
         block = _plain_numbers(lines[skipped:], delimiter, notation, margins)
         if block is None:
@@ -40,6 +45,14 @@ def read_delimited(text: Text, request: ReadRequest) -> Any:
             grid.add_block(block)
         number += len(lines)
     return grid.matrix(hints)
+
+
+def _refuse_missing_values(lines: list[str], first: int, margins: Margins) -> None:
+    """In a single column pandas writes one as "". Among the titles, that is only a blank line."""
+    start = max(margins.heading + 1 - first, 0)
+    if '""' in lines[start:]:
+        at = first + lines.index('""', start)
+        raise MatrixFileError(f"line {at}: the cell is empty; write its value, or delete the line")
 
 
 def _blocks_of_lines(text: Text, limit: MemoryLimit) -> Iterator[list[str]]:

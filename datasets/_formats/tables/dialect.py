@@ -39,8 +39,8 @@ def declared_delimiter(start: str) -> str | None:
 
 def find_delimiter(sample: Sequence[str], hints: Hints, request: ReadRequest) -> str | None:
     """None stands for any run of white space."""
-    lines = [_QUOTED.sub('""', line).strip().rstrip(";").strip() for line in sample]
-    lines = [line for line in lines if line.strip(",;\t ")]
+    filled = (line for line in sample if line.strip().strip(',;\t "'))
+    lines = [_QUOTED.sub(_masked, line).strip().rstrip(";").strip() for line in filled]
     if not lines:
         return ","
     if _LIST.match(lines[0]) and lines[-1].endswith(("]", "}", ")")):
@@ -62,9 +62,6 @@ def find_delimiter(sample: Sequence[str], hints: Hints, request: ReadRequest) ->
 
 def split_rows(lines: Sequence[str], delimiter: str | None, first: int) -> Iterator[TableRow]:
     """`first` is the number of the first line."""
-    if '""' in lines:  # as pandas writes a missing value in a single column
-        at = first + lines.index('""')
-        raise MatrixFileError(f"line {at}: the cell is empty; write its value, or delete the line")
     if delimiter is None:
         for number, line in enumerate(lines, first):
             line = line.rstrip("; \t")
@@ -82,6 +79,11 @@ def split_rows(lines: Sequence[str], delimiter: str | None, first: int) -> Itera
             number = first + reader.line_num
     except csv.Error:
         raise MatrixFileError(f"line {number}: a cell never ends; is a quote left open?") from None
+
+
+def _masked(cell: re.Match[str]) -> str:
+    """A quoted cell without its delimiters. A word must still show that its line is a heading."""
+    return '"word"' if _HAS_WORDS.search(cell[0]) else '""'
 
 
 def _is_one_column(lines: list[str], hints: Hints, request: ReadRequest) -> bool:

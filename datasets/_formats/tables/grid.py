@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...._common.amounts import counted
+from ...._common.amounts import counted, listed
 from ..._errors import MatrixFileError
 from ..request import ReadRequest
 from .cells import Notation
-from .hints import Hints
+from .coordinates import notice_of_positions, refuse_foreign_table
+from .hints import Hint, Hints
 from .margins import Margins, TableRow
 from .numbering import refuse_doubtful_header, refuse_doubtful_index
 from .triplets import is_triplets, sparse_from
@@ -51,11 +52,25 @@ class Grid:
     def matrix(self, hints: Hints) -> Any:
         table = np.concatenate(self._blocks)
         self._blocks.clear()
-        refuse_doubtful_header(self._margins, len(table), hints, self._request)
-        if is_triplets(table, self._margins, hints, self._request):
-            return sparse_from(table, self._margins, hints, self._request.limit)
-        refuse_doubtful_index(self._margins, len(table), hints, self._request)
-        return table
+        margins, request = self._margins, self._request
+        refuse_foreign_table(table, margins, hints)
+        refuse_doubtful_header(margins, len(table), hints, request)
+        if is_triplets(table, margins, hints, request):
+            matrix, reading = sparse_from(table, margins, hints, request)
+        else:
+            refuse_doubtful_index(margins, len(table), hints, request)
+            if Hint.DENSE not in hints and (notice := notice_of_positions(table, request)):
+                request.notices.append(notice)
+            matrix, reading = table, "a dense table, {} x {}".format(*table.shape)
+        request.readings.append(reading + self._remarks())
+        return matrix
+
+    def _remarks(self) -> str:
+        margins = self._margins
+        skipped = [counted(margins.skipped, self._noun) + " of headings"] * (margins.skipped > 0)
+        skipped += ["the first column"] * (margins.left > margins.indent)
+        has_commas = self._notation.decimal == "," and self._notation.is_certain
+        return ", with decimal commas" * has_commas + f", without {listed(skipped)}" * bool(skipped)
 
     def _numbers(self, row: TableRow) -> list[float | complex | None]:
         margins, place = self._margins, f"{self._noun} {row.number}"

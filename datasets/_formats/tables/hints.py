@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from enum import StrEnum
 
 from ...._common.spelling import suggestion
-from ..._errors import MatrixFileError
+from ..._errors import MatrixFileError, UnknownPartError
+from ..triangles import SYMMETRIES
 
 
 class Hint(StrEnum):
@@ -28,9 +29,11 @@ DECIMAL_MARKS = frozenset({Hint.DECIMAL_POINT, Hint.DECIMAL_COMMA})
 def as_hints(words: Iterable[str]) -> Hints:
     hints = set()
     for word in words:
+        if word in SYMMETRIES:  # the last was taken already
+            raise UnknownPartError(f"give only one of :{', :'.join(SYMMETRIES)}")
         if word not in list(Hint):
-            advice = suggestion(word, [hint.value for hint in Hint])
-            raise MatrixFileError(f"{word!r} is not a way to read a table{advice}")
+            advice = suggestion(word, [*map(str, Hint), *SYMMETRIES])
+            raise UnknownPartError(f"{word!r} is not a way to read a table{advice}")
         hints.add(Hint(word))
     for group in ANY_STORAGE, DECIMAL_MARKS:
         if len(both := sorted(hints & group)) > 1:

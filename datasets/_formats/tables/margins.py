@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 from ..._errors import MatrixFileError
 from ..text import quoted
 from .cells import is_label, is_number
-from .hints import ANY_STORAGE, Hint, Hints, doubt
+from .hints import ANY_STORAGE, ANY_TRIPLETS, Hint, Hints, doubt
 
 _INDEX_NAME = re.compile(r"#|id|idx|index|row|no\.?|nr\.?|unnamed: 0|\.\.\.1", re.IGNORECASE)
 _INDICES = [
@@ -32,12 +32,16 @@ class Margins:
     """The numbers are cells `left` to `right` of each row from `top` on.
 
     Attributes:
+        heading: The number of the last row above the numbers that is not empty, or 0.
+        skipped: How many such rows there are.
         indent: The number of cells that are empty in every row.
         names: The header over the numbers, if there is one.
         sample: The first rows of numbers, as they are written.
     """
 
     top: int
+    heading: int
+    skipped: int
     indent: int
     left: int
     right: int
@@ -87,7 +91,8 @@ def find_margins(rows: Sequence[TableRow], hints: Hints, *, is_spaced: bool = Fa
     )
     left = indent + has_index
     sample = [row.cells[left:] for row in body]
-    return Margins(body[0].number, indent, left, right, header[has_index:], sample)
+    heading = above.number if first else 0
+    return Margins(body[0].number, heading, first, indent, left, right, header[has_index:], sample)
 
 
 def triplet_columns(names: list[str]) -> list[int] | None:
@@ -132,6 +137,8 @@ def _has_index(header: list[str], column: list[str], hints: Hints, has_corner: b
     if all(map(is_label, column)) and (header or len(column) > 1):
         return True
     if not header or triplet_columns(header) or not _is_corner(header[0]):
+        return False
+    if hints & ANY_TRIPLETS and len(header) == 3:
         return False
     # Without a corner, the header could be a title that happens to have so many words.
     is_numbered = len({re.sub(r"\d+", "0", name) for name in header[1:]}) == 1 and len(header) > 2

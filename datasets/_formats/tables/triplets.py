@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from ...._common.amounts import counted
 from ..._errors import MatrixFileError
-from ..memory import MemoryLimit
 from ..request import ReadRequest
 from .hints import ANY_STORAGE, ANY_TRIPLETS, Hint, Hints, doubt
 from .margins import Margins, triplet_columns
@@ -51,9 +51,12 @@ def is_triplets(table: NDArray[Any], margins: Margins, hints: Hints, request: Re
 
 
 def sparse_from(
-    table: NDArray[Any], margins: Margins, hints: Hints, limit: MemoryLimit
-) -> sparse.coo_array:
-    """As in MATLAB's spconvert, a fourth column is the imaginary part, and a 0 can set the size."""
+    table: NDArray[Any], margins: Margins, hints: Hints, request: ReadRequest
+) -> tuple[sparse.coo_array, str]:
+    """The matrix, and how it was read.
+
+    As in MATLAB's spconvert, a fourth column is the imaginary part, and a 0 can set the size.
+    """
     if order := triplet_columns(margins.names):
         table = table[:, order]
     if table.shape[1] not in (3, 4):
@@ -65,12 +68,22 @@ def sparse_from(
         )
     sizes, table = (table[0, :2].real, table[1:]) if _has_size_line(table) else (0, table)
     indices = table[:, :2].real.astype(np.int64)
-    indices -= _base(int(indices.min()), hints)
+    indices -= (base := _base(int(indices.min()), hints))
     m, n = map(int, np.maximum(indices.max(axis=0) + 1, sizes))
+    if request.symmetry not in (None, "general"):
+        m = n = max(m, n)  # a saddle point's triangle ends in empty rows or columns
     values = table[:, 2] if table.shape[1] == 3 else table[:, 2] + 1j * table[:, 3]
-    limit.require_sparse((m, n), len(values), values.itemsize)
+    request.limit.require_sparse((m, n), len(values), values.itemsize)
     rows, columns = indices.T.astype(sparse.get_index_dtype(maxval=max(m, n)), order="C")
-    return sparse.coo_array((values.copy(), (rows, columns)), shape=(m, n))
+    above, below = (((rows - columns) * sign > 0)[values != 0].any() for sign in (-1, 1))
+    if above != below and min(m, n) > 1 and not (request.symmetry or request.is_vector):
+        request.notices.append(
+            f"taken as {'upper' if above else 'lower'} triangular, but many programs store only "
+            "one triangle of a symmetric matrix. After the file's name, add :symmetric for its "
+            "mirror image too, or :general if it is whole"
+        )
+    reading = f"{counted(len(values), 'triplet')} with indices from {base}, {m} x {n}"
+    return sparse.coo_array((values.copy(), (rows, columns)), shape=(m, n)), reading
 
 
 def _doubt(table: NDArray[Any], triplets: str) -> MatrixFileError:

@@ -50,7 +50,7 @@ def read_workbook(path: Path, request: ReadRequest) -> dict[str, Any]:
                     path,
                     sheets[title],
                     hints - ANY_TRIPLETS,
-                    replace(request, is_vector=True, length=A.shape[role != "b"]),
+                    replace(request, symmetry=None, is_vector=True, length=A.shape[role != "b"]),
                 )
                 for role, title in chosen.items()
                 if request.with_vectors

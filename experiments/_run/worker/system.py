@@ -4,7 +4,8 @@ import ctypes
 import hashlib
 import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -16,6 +17,7 @@ from scipy import sparse
 from ...._common.errors import InputError
 from ....datasets import System
 from ....datasets._collections.progress import Progress
+from ....datasets._files import recording_reads
 from ....generators import right_hand_side
 from ....generators._right_hand_sides import known_solution
 from ....solvers._toolkit import real_matrix, real_vector
@@ -106,9 +108,9 @@ class SystemCache:
                 A = A.tocsr() if sparse.issparse(A) else np.ascontiguousarray(A)
                 stored = System(A, None, None, None)
             if recipe.b_file:
-                stored = stored._replace(
-                    b=recipe.b_file.load(stored.matrix.shape[0], recipe.max_bytes)
-                )
+                with _telling_of_reads():
+                    b = recipe.b_file.load(stored.matrix.shape[0], recipe.max_bytes)
+                stored = stored._replace(b=b)
             _tell_of_unused_b(stored, recipe)
             self._matrix, self._matrix_digest = (identity, stored), _matrix_digest(stored, recipe)
         return self._matrix[1]
@@ -120,7 +122,8 @@ class SystemCache:
             case OwnGenerated():
                 return generate_own(source, recipe.max_bytes)
             case MatrixFile():
-                return source.load(recipe.digest, recipe.max_bytes, recipe.needs_b)
+                with _telling_of_reads():
+                    return source.load(recipe.digest, recipe.max_bytes, recipe.needs_b)
             case Collected():
                 return source.load(recipe.digest, recipe.max_bytes, self._progress, recipe.needs_b)
 
@@ -162,6 +165,14 @@ def _tell_of_unused_b(stored: System, recipe: Recipe) -> None:
             _say(f"{name} comes with a b, which is not used; add `rhs: provided` to solve for it")
     elif recipe.rhs == "provided" and stored.b.ndim > 1:
         _say(f"{source.entry.id} has {stored.b.shape[1]:,} right-hand sides; the first is solved")
+
+
+@contextmanager
+def _telling_of_reads() -> Iterator[None]:
+    with recording_reads() as lines:
+        yield
+    for line in lines:
+        _say(line)
 
 
 def _say(notice: str) -> None:
