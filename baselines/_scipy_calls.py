@@ -173,7 +173,7 @@ def call_gmres(restart: int, A: Products, monitor: Monitor) -> None:
         monitor.end_iteration(x)
         # SciPy has no test for stagnation. Ours is made at each power of two, to cost nothing.
         is_due = (first - monitor.iterations_left).bit_count() == 1
-        if is_cut_short or (is_due and _is_at_floor(monitor)):
+        if is_cut_short or (is_due and monitor.is_at_floor(variables_of("gmres")["rnorm"])):
             raise StopError
 
     monitor.x, info = linalg.gmres(
@@ -186,11 +186,6 @@ def call_gmres(restart: int, A: Products, monitor: Monitor) -> None:
         callback_type="x",
     )
     monitor.converged = info == 0
-
-
-def _is_at_floor(monitor: Monitor) -> bool:
-    residual = variables_of("gmres")["rnorm"]
-    return residual > monitor.rtol and monitor.is_at_noise(residual)
 
 
 def call_least_squares(method: Any, limit_name: str, A: Products, monitor: Monitor) -> None:

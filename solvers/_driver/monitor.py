@@ -1,5 +1,6 @@
 """Holds another library's method to our limits, and counts its work."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
@@ -15,6 +16,8 @@ from .driver import Driver
 from .exit_check import AT_NOISE, Point
 from .refinement import Round, refine
 from .run import Loop
+
+_STALL = 0.9
 
 
 class StopError(Exception):
@@ -45,7 +48,7 @@ class Monitor:
         self.is_observed, self.converged = driver.recorder is not None, False
         self.normal_rtol = driver.settings.normal_rtol
         self._right: Callable[[Vector], Vector] | None = None
-        self._deadline = driver.settings.deadline
+        self._deadline, self._last_residual = driver.settings.deadline, math.inf
 
     @property
     def rtol(self) -> float:
@@ -62,11 +65,11 @@ class Monitor:
     def is_spent(self) -> bool:
         return self.products_left <= 0 or solving_clock() >= self._deadline
 
-    def is_at_noise(self, residual: float) -> bool:
-        """Whether rounding can explain this ‖b − Ax‖ of the latest iterate."""
-        with self._budget.observing():
-            spread = self._driver.system.A.spread_of(self._real_x())
-        return residual <= AT_NOISE * self._driver.system.A.eps * (spread + 1)
+    def is_at_floor(self, residual: float) -> bool:
+        """Whether ‖b − Ax‖ has stalled since this was last asked, where rounding can explain it."""
+        A, last, self._last_residual = self._driver.system.A, self._last_residual, residual
+        has_stalled = residual > max(_STALL * last, self.rtol)
+        return has_stalled and residual <= AT_NOISE * A.eps * (A.spread_of(self._real_x()) + 1)
 
     def wants_steps(self, cycle: int) -> bool:
         """Whether to call `end_step` within an iteration of this many steps."""

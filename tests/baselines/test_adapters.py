@@ -8,6 +8,7 @@ import time
 
 import numpy as np
 import pytest
+from scipy import sparse
 from scipy.sparse import linalg
 
 from support.problems import distance, laplacian, of_rank, relative_residual
@@ -83,6 +84,18 @@ def test_superlu(family):
     assert (result.status, result.iterations, result.products) == (Status.SOLVED, 1, None)
     assert (result.applications, result.setup_seconds > 0) == (1, True)
     assert distance(result.x, np.linalg.solve(matrix.toarray(), B)) < 1e-11
+
+
+@pytest.mark.parametrize("decades", [0, 8])
+@pytest.mark.parametrize("shift", np.arange(0, 8.5, 0.5))
+def test_superlu_fills_in_no_more_than_scipys_default_call(shift, decades, monkeypatch):
+    scale = sparse.diags_array(10 ** np.random.default_rng(0).uniform(0, decades, 2500))
+    matrix = sparse.kronsum(laplacian(50), laplacian(50)) - shift * sparse.eye_array(2500)
+    matrix, splu, made = sparse.csc_array(scale @ matrix @ scale), linalg.splu, []
+    monkeypatch.setattr(linalg, "splu", lambda *a, **k: made.append(splu(*a, **k)) or made[-1])
+    baselines.superlu(matrix + 1e-9 * scale @ scale, np.ones(2500))
+    share = made[0].nnz / splu(sparse.csc_array(matrix + 1e-9 * scale @ scale)).nnz
+    assert share <= (0.7 if shift in (0, 8) else 1)
 
 
 def test_superlu_admits_a_singular_matrix():

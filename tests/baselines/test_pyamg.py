@@ -1,6 +1,8 @@
 import os
 import signal
 import sys
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pyamg
@@ -41,6 +43,23 @@ def test_it_neither_reads_nor_moves_the_global_random_numbers():
         solutions.append(baselines.pyamg(A, B, method="aggregation").x)
         assert np.random.rand() == np.random.RandomState(seed).rand()  # noqa: NPY002
     assert_array_equal(*solutions)
+
+
+def test_calls_in_threads_leave_the_process_as_it_was(capfd):
+    def run(method):
+        return baselines.pyamg(A, B, method=method).x
+
+    alone = {method: run(method) for method in METHODS}
+    np.random.seed(3)  # noqa: NPY002
+    filters, draws = list(warnings.filters), []
+    with ThreadPoolExecutor(4) as pool:
+        calls = [(method, pool.submit(run, method)) for method in [*METHODS] * 8]
+        for method, call in calls:
+            draws.append(np.random.rand())  # noqa: NPY002
+            os.write(1, b".")
+            assert_array_equal(call.result(), alone[method])
+    assert_array_equal(draws, np.random.RandomState(3).rand(16))
+    assert (capfd.readouterr().out, warnings.filters) == ("." * 16, filters)
 
 
 def test_a_matrix_that_does_not_coarsen_is_not_expanded():

@@ -14,7 +14,15 @@ from scipy.sparse import linalg
 from support.problems import Counting, distance, laplacian, of_rank, relative_residual
 from tribench import baselines
 from tribench.generators import generate
-from tribench.solvers import NotApplicableError, Status, cta, equilibrated
+from tribench.solvers import (
+    NotApplicableError,
+    Status,
+    cta,
+    equilibrated,
+    hybrid,
+    solve,
+    ta_min_norm,
+)
 from tribench.solvers._preconditioners import named
 
 ON_THE_RIGHT = {
@@ -179,6 +187,30 @@ def test_equilibrated_makes_it_once_and_for_the_matrix_as_given(monkeypatch):
     result = equilibrated(baselines.gmres)(rows @ A, B, preconditioner="jacobi", history=True)
     assert len(result.history) > 2  # so the solver was called more than once
     assert made == [1]
+
+
+def test_equilibrated_knows_our_solvers_behind_partial():
+    rows = sparse.diags_array(np.geomspace(1, 1e6, 400))
+    inverse = np.linalg.inv(A.toarray()) / rows.diagonal()
+    expected = equilibrated(baselines.gmres)(rows @ A, B, preconditioner=inverse).products
+    bound = functools.partial(baselines.gmres, restart=5)
+    for result in (
+        equilibrated(bound)(rows @ A, B, preconditioner=inverse),
+        equilibrated(functools.partial(bound, preconditioner=inverse))(rows @ A, B),
+    ):
+        assert (result.status, result.products) == (Status.SOLVED, expected)
+
+
+@pytest.mark.parametrize("method", [hybrid, ta_min_norm, baselines.lsqminnorm])
+@pytest.mark.parametrize("x0", [None, [3, 0, -1]])
+def test_equilibrated_keeps_the_shortest_solution(method, x0):
+    result = equilibrated(functools.partial(method))([[1, 1000, 3]], [5], x0=x0)
+    assert distance(result.x, 5 * np.array([1, 1000, 3]) / 1_000_010) < 1e-9
+
+
+def test_equilibrated_refuses_a_bound_option_that_scaling_would_change():
+    with pytest.raises(NotApplicableError, match="meaning of min_norm"):
+        equilibrated(functools.partial(solve, min_norm=True))([[1, 1000, 3]], [5])
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
