@@ -8,7 +8,7 @@ from ._driver.interruptible import interruptible
 from ._driver.monitor import Monitor, StopError, refine_with
 from ._driver.options import Options, check_count, check_flag, check_number, check_options
 from ._driver.refinement import arnoldi_rounds, refine
-from ._driver.verify import verify
+from ._driver.verify import true_residuals, verify
 from ._kernels.threads import ThreadPool
 from ._kernels.types import EPS, Indices, Table, Vector
 from ._kernels.vectors import elementwise, norm, workspace
@@ -85,6 +85,7 @@ __all__ = [
     "storage_name",
     "superlu_factors",
     "times_power_of_two",
+    "true_residuals",
     "verify",
     "workspace",
 ]

@@ -1,12 +1,13 @@
 """The exit check for an x from anywhere."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._kernels.types import Vector
 from .._problem.bounds import as_bounds
-from .._problem.inputs import MatrixLike
+from .._problem.inputs import MatrixLike, times_power_of_two
 from .._problem.system import ScaledSystem
 from .certificate import Certificate
 from .driver import Driver
@@ -43,6 +44,17 @@ def verify(
     system = ScaledSystem(A, b, x)
     assert system.x0 is not None
     return verify_system(system, system.x0, settings, lower, upper, certificate, claimed=claimed)
+
+
+def true_residuals(A: MatrixLike, b: ArrayLike) -> Callable[[NDArray[Any]], NDArray[Any]]:
+    """The function from x to the vector b − Ax, as the exit check finds it."""
+    system = ScaledSystem(A, b)
+
+    def residual(x: NDArray[Any]) -> NDArray[Any]:
+        r, _ = system.A.residual(system.b, system.inward(x), 0.0)
+        return system.outward_y(times_power_of_two(r, system.b_exponent))
+
+    return residual
 
 
 def verify_system(

@@ -4,6 +4,7 @@ import sys
 import tarfile
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -18,6 +19,7 @@ from support.study import Study
 from tribench import solvers
 from tribench.experiments._cli import main
 from tribench.generators import generate
+from tribench.solvers._driver.result import LibraryError
 
 LP = "MM/G/lp.tar.gz"
 MINE = """
@@ -269,6 +271,16 @@ def test_a_fault_of_ours_is_not_blamed_on_the_input(monkeypatch, command):
     assert result.exit_code == 1
     assert result.stderr.splitlines()[-1].startswith("Error: ValueError: operands")
     assert "TRIBENCH_DEBUG" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("error", "said"),
+    [(LibraryError("METIS failed"), "METIS failed"), (MemoryError("LU"), "out of memory: LU")],
+)
+def test_a_librarys_failure_is_named(monkeypatch, error, said):
+    monkeypatch.setattr(solvers, "solve", Mock(side_effect=error))
+    result = run("solve square.mtx pair.mtx")
+    assert (result.exit_code, result.stderr.splitlines()[-1]) == (1, f"Error: {said}")
 
 
 def test_a_looser_tolerance_is_passed_on(hard):

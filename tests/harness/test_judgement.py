@@ -45,13 +45,23 @@ def spent(A, b):
 def ignores_bounds(A, b, lower, upper):
     return exact(A, b)
 
+def lucky(A, b, lower=None, upper=None):
+    '''In float64, b - A @ x is 0: for the first A only with fused multiply-adds.'''
+    x = {3: [3281828861073975, -3281828861073975], 20: [400092173789014, -1600368695156055.75]}
+    return np.array(x[A[0, 0]], float), 0
+
+def library_fails(A, b):
+    from tribench.solvers._driver.result import LibraryError
+    raise LibraryError("METIS failed")
+
+def allocation_fails(A, b):
+    raise MemoryError("SuperLU could not allocate its memory")
+
 met = set()
 
 def starts_slowly(A, b):
-    '''By the clock, its first call for each shape takes 11 s.'''
-    if A.shape not in met:
-        met.add(A.shape)
-        time.perf_counter = lambda clock=time.perf_counter: clock() + 11
+    takes(0.01 if A.shape in met else 11)
+    met.add(A.shape)
     return exact(A, b)
 """
 CONFIG = """
@@ -62,8 +72,13 @@ problems:
     solvers: [cta, over, over to rtol, within, near, far, diverges, explains, needless, spent]
   - {file: diagonal.npz, rhs: provided, bounds: nonnegative, rtol: 1e-9, solvers: ignores_bounds}
   - {generator: pd, n: [3, 4], solvers: starts_slowly, limits: {seconds: 5}}
+  - {file: "lucky/*.npz", rhs: provided, bounds: provided, solvers: lucky}
+  - {generator: pd, n: 2, solvers: [library_fails, allocation_fails]}
 solvers:
   - cta
+  - {use: "mine.py:lucky", label: lucky}
+  - {use: "mine.py:library_fails", label: library_fails}
+  - {use: "mine.py:allocation_fails", label: allocation_fails}
   - {use: "mine.py:good", label: good}
   - {use: "mine.py:truncated", label: truncated}
   - {use: "mine.py:claims_fit", label: claims_fit}
@@ -93,6 +108,9 @@ def rows(tmp_path_factory):
     for name, A in {"diagonal": diagonal, "dense": Q @ diagonal @ Q.T}.items():
         np.savez(study.folder / name, A=A, b=A @ x)
     np.savez(study.folder / "fit", A=np.vander(np.arange(5.0), 3), b=[1.0, 3, 2, 5, 9])
+    (study.folder / "lucky").mkdir()
+    for name, A, b in (("a", [[3, 3], [4, 4]], [1, 0]), ("b", [[20, 5], [28, 7]], [1, 2])):
+        np.savez(study.folder / "lucky" / name, A=A, b=b, lo=[-1e16] * 2, hi=[1e16] * 2)
     rows = study.run()
     return rows.assign(succeeded=succeeded(rows)).set_index(["problem", "solver"]).sort_index()
 
@@ -103,6 +121,14 @@ def test_a_wrong_x_is_no_least_squares_solution(rows, problem, solver):
     row = rows.loc[problem, solver]
     assert (row.status, row.succeeded) == ("stagnated", False)
     assert ("reported least_squares" in row.message) == (solver == "claims_fit")
+
+
+def test_no_x_solves_an_inconsistent_system_by_the_luck_of_rounding(rows):
+    lucky = rows.xs("lucky", level="solver")
+    assert list(lucky.status) == ["stagnated"] * 2
+    # By hand, Ax is (0, 0) for the first and (1.25, 1.75) for the second.
+    assert list(lucky.residual) == pytest.approx([1, np.hypot(0.25, 0.25) / np.hypot(1, 2)])
+    assert list(lucky.violation) == [1, 0.25]
 
 
 def test_a_right_x_counts(rows):
@@ -131,6 +157,8 @@ def test_an_exact_x_counts_only_within_the_budget(rows, solver, status):
         ("diverges", "stagnated", "diverged, to a residual of 1.0e+30"),
         ("explains", "stagnated", "=the shift is too small"),
         ("cta", "iteration_limit", "max_products=25"),
+        ("library_fails", "error", "LibraryError: METIS failed"),
+        ("allocation_fails", "killed", "out of memory (MemoryError: SuperLU could not"),
         ("ignores_bounds", "stagnated", "outside its bounds"),
     ],
 )

@@ -37,6 +37,7 @@ def compute() -> dict[str, Any]:
 
 def _panel(kappa: float) -> dict[str, Any]:
     from ....solvers import cta
+    from ....solvers._toolkit import true_residuals
 
     A = np.diag([1.0, kappa])
 
@@ -46,7 +47,7 @@ def _panel(kappa: float) -> dict[str, Any]:
     def orbit(r: NDArray[np.float64]) -> list[list[float]]:
         iterates = [np.zeros(2)]
         cta(A, r, order=1, h="a", rtol=RTOL, maxiter=_ORBIT_STEPS, callback=iterates.append)
-        return [np.round(r - A @ x, 10).tolist() for x in iterates]
+        return [np.round(true_residuals(A, r)(x), 10).tolist() for x in iterates]
 
     # F₁ is homogeneous and commutes with reflection in each axis: a quarter circle tells all.
     critical = math.atan(1 / math.sqrt(kappa))

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ....generators import generate, right_hand_side
 from ....generators._right_hand_sides import Kind, known_solution
-from ....solvers._toolkit import Vector
+from ....solvers._toolkit import Vector, true_residuals
 from .choices import SEMIDEFINITE, MatrixReading
 
 
@@ -24,7 +24,7 @@ class CellSystem:
         self._is_neumann = matrix.family == "poisson-neumann"  # whose row sums are 0
         self._kind: Kind = "random-solution" if self._is_neumann else "row-sum"
         self.b: Vector = right_hand_side(self.A, self._kind)
-        self._b_norm = _length(self.b)
+        self._b_norm, self._residual_of = _length(self.b), true_residuals(self.A, self.b)
 
     def h(self, wanted: str) -> str:
         """The paper allows H = A only for a semidefinite A."""
@@ -46,7 +46,7 @@ class CellSystem:
             case "energy":
                 return self._energy(h, r) / self._first_energy[h]
             case "normal":
-                squares = self._energy("aat", self.b - self.A @ x)
+                squares = self._energy("aat", self._residual_of(x))
                 return math.sqrt(squares / self._first_energy["aat"])
             case "backward":
                 return self.residual(x) / (self._norm * _length(x) / self._b_norm + 1)
@@ -55,7 +55,7 @@ class CellSystem:
         raise ValueError(f"there is no measure {measure!r}")
 
     def residual(self, x: Vector) -> float:
-        return _length(self.b - self.A @ x) / self._b_norm
+        return _length(self._residual_of(x)) / self._b_norm
 
     def _energy(self, h: str, r: Vector) -> float:
         """rᵀHr."""

@@ -11,7 +11,7 @@ from scipy import linalg
 
 from .... import solvers
 from ....solvers import Certificate, Result, Status
-from ....solvers._toolkit import real_vector, verify
+from ....solvers._toolkit import real_vector, true_residuals, verify
 from ..._store.keys import digest_of
 from ..._store.statuses import STOPPED_SHORT
 from ..messages import Call, CaseError, storable
@@ -157,7 +157,7 @@ def _check_certificate(
 def _violation(system: LinearSystem, x: NDArray[Any]) -> float:
     """The largest violation of a row, which in ‖r‖/‖b‖ a few large entries of b can hide."""
     with np.errstate(all="ignore"):
-        violations = abs(system.b - system.A @ x) / np.maximum(abs(system.b), 1.0)
+        violations = abs(true_residuals(system.A, system.b)(x)) / np.maximum(abs(system.b), 1.0)
     return float(np.where(np.isnan(violations), math.inf, violations).max(initial=0.0))
 
 

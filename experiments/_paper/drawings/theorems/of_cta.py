@@ -9,6 +9,7 @@ import numpy as np
 
 from .....generators import generate
 from .....solvers import cta
+from .....solvers._toolkit import true_residuals
 from .trials import (
     ROUNDING,
     Array,
@@ -30,7 +31,7 @@ _SWEEP, _CYCLE = 5, 8  # F₁ to F₅ are the first iterations of each cycle of 
 
 def _f(t: int, A: Array, r: Array, h: H = "a") -> Array:
     """F_t(r)."""
-    residual: Array = r - A @ cta(A, r, order=t, h=h, maxiter=1, rtol=0).x
+    residual: Array = true_residuals(A, r)(cta(A, r, order=t, h=h, maxiter=1, rtol=0).x)
     return residual
 
 
@@ -53,7 +54,7 @@ def convergence() -> Iterator[TrialCount]:
     yield tally(
         "‖Aᵀr‖/‖Aᵀb‖ at the end, on inconsistent systems",
         (
-            (norm(A.T @ (b - A @ cta(A, b).x)) / norm(A.T @ b), _EPSILON)
+            (norm(A.T @ true_residuals(A, b)(cta(A, b).x)) / norm(A.T @ b), _EPSILON)
             for A, b, _ in systems(30, 20, 15, is_consistent=False)
         ),
     )

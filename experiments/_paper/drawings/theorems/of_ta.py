@@ -8,6 +8,7 @@ from scipy.linalg import null_space
 from scipy.optimize import brentq
 
 from .....solvers import ta, ta_min_norm
+from .....solvers._toolkit import true_residuals
 from .trials import ROUNDING, Array, Drawn, TrialCount, norm, systems, tally
 
 _EPSILON = 1e-8
@@ -26,7 +27,10 @@ def _unsolvable() -> Iterator[Drawn]:
 def _ends(drawn: Iterable[Drawn], radii: Iterable[float]) -> list[tuple[Drawn, float, Array]]:
     """Each system and radius, with the residual at which Algorithm 2 ends."""
     cases = [(one, share * norm(one.shortest)) for one in drawn for share in radii]
-    return [(one, rho, one.b - one.A @ ta(one.A, one.b, radius=rho).x) for one, rho in cases]
+    return [
+        (one, rho, true_residuals(one.A, one.b)(ta(one.A, one.b, radius=rho).x))
+        for one, rho in cases
+    ]
 
 
 def _bound(one: Drawn, r: Array) -> float:
@@ -96,14 +100,14 @@ def _distance(one: Drawn, radius: float) -> float:
         return np.linalg.solve(normal, one.A.T @ one.b).astype(float)
 
     damping = brentq(lambda damping: norm(damped(damping)) - radius, 1e-6, 1e6)
-    return norm(one.b - one.A @ damped(damping))
+    return norm(true_residuals(one.A, one.b)(damped(damping)))
 
 
 def growing_radius() -> Iterator[TrialCount]:
     yield tally(
         "‖Aᵀr‖/‖Aᵀb‖ at the end of Algorithm 3, on solvable and unsolvable systems",
         (
-            (norm(A.T @ (b - A @ ta(A, b).x)) / norm(A.T @ b), _EPSILON)
+            (norm(A.T @ true_residuals(A, b)(ta(A, b).x)) / norm(A.T @ b), _EPSILON)
             for A, b, _ in (*_solvable(), *_unsolvable())
         ),
     )
@@ -114,7 +118,7 @@ def bisection() -> Iterator[TrialCount]:
         for A, b, shortest in _solvable():
             start = shortest + 10 * null_space(A)[:, 0]
             x = ta_min_norm(A, b, start, dual_bound=False, gap_rtol=_GAP).x
-            yield abs(1 - norm(shortest) / norm(x)) + norm(b - A @ x) / norm(b), _GAP
+            yield abs(1 - norm(shortest) / norm(x)) + norm(true_residuals(A, b)(x)) / norm(b), _GAP
 
     yield tally("the relative gap to ‖x*‖, plus the residual, at the end of Algorithm 4", gaps())
 
@@ -123,7 +127,8 @@ def nonnegative_pivot() -> Iterator[TrialCount]:
     def misfits() -> Iterator[tuple[float, float]]:
         for A, _, shortest in _solvable():
             b = A @ (1 + abs(shortest))
-            yield norm(b - A @ ta(A, b, nonnegative=True).x.clip(0)) / norm(b), _EPSILON
+            x = ta(A, b, nonnegative=True).x.clip(0)
+            yield norm(true_residuals(A, b)(x)) / norm(b), _EPSILON
 
     yield tally("the relative residual of TA's x ≥ 0, where a positive solution exists", misfits())
 
