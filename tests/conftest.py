@@ -15,6 +15,12 @@ def _no_real_collections(tmp_path_factory):
         yield
 
 
+@pytest.fixture(autouse=True)
+def _one_width(monkeypatch):
+    """Reports are wrapped to the terminal, which may be anything and may change."""
+    monkeypatch.setenv("COLUMNS", "160")
+
+
 @pytest.fixture
 def undrawn(monkeypatch):
     """Figures keep their numbers and files, but not their pictures, which take most of the time."""

@@ -67,7 +67,7 @@ def test_the_end_of_the_client_stops_its_cases(tmp_path, cluster, ending):
         finally:
             run.kill()
     assert "Traceback" not in said
-    wait_until(lambda: not is_alive(solving), seconds=30)
+    wait_until(lambda: not is_alive(solving))
     assert list(study.rows().solver) == ["mine.py:good"]
 
 

@@ -62,6 +62,7 @@ def test_a_solver_that_shares_its_core_is_marked_and_can_be_timed_again(tmp_path
     """
     solvers = f"""
     import subprocess
+    from tribench.experiments._run.worker.stopwatch import Stopwatch
 
     def crowded(A, b):
         log("crowded", A)
@@ -79,8 +80,10 @@ def test_a_solver_that_shares_its_core_is_marked_and_can_be_timed_again(tmp_path
 
     def asleep(A, b):
         log("asleep", A)
-        time.sleep(0.3)
-        return exact(A, b)
+        watch, x = Stopwatch(), exact(A, b)
+        while (so_far := watch.read()).idle < 0.3 + 4 * (so_far.cpu + so_far.queued):
+            time.sleep(0.1)
+        return x
 
     SPIN, rivals = "while True: pass", []
     """

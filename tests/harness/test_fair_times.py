@@ -16,15 +16,11 @@ from tribench.experiments._run.worker.leftovers import Snapshot
 
 ERRATIC = """
 from tribench.solvers import Result
-from tribench.experiments._run.worker import worker
 
-# So that every call after the warm-up is a timed one, however busy the machine.
-worker._MOST_RERUNS = 0
-worker.Worker._second_chances = lambda *_: 0
-worker.Stopwatch.read = lambda _: worker.Reading(0.5, 0.5, 0.0)
 calls = {}
 
 def tires(A, b, then):
+    takes(0.5)
     calls[then] = calls.get(then, 0) + 1
     x = exact(A, b)
     if calls[then] <= 3:

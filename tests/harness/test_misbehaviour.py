@@ -64,7 +64,7 @@ def sleeps(A, b):
     return exact(A, b)
 
 def late(A, b):
-    time.sleep(0.6)
+    takes(0.6)
     return exact(A, b)
 
 def hoards(A, b):
@@ -106,14 +106,14 @@ def column(A, b):
 """
 SLOW_START = """
 import time
-from scipy.sparse.linalg import spsolve
-time.sleep(1)
+from mine import exact, takes
+time.sleep(0.6)
 compiled = []
 
 def slow_start(A, b):
-    if not compiled:
-        compiled.append(time.sleep(1))
-    return spsolve(A, b)
+    takes(0.01 if compiled else 1)
+    compiled.append(True)
+    return exact(A, b)
 """
 EXPECTED = {
     "vandal": ("solved", ""),
@@ -150,14 +150,13 @@ def study(tmp_path_factory):
     entries = [
         f"{{use: '{files.get(name, 'mine.py')}:{name}', label: {name}}}" for name in EXPECTED
     ]
+    hurried = ["sleeps", "late", "slow_start"]
     config = f"""
     problems:
-      - {{generator: pd, n: 5, solvers: [leaks, needs_room, hoards], limits: {{seconds: 60}}}}
-      - generator: pd
-        n: 5
-        solvers: {[name for name in EXPECTED if name not in ("leaks", "needs_room", "hoards")]}
+      - {{generator: pd, n: 5, solvers: {hurried}, limits: {{seconds: 0.5}}}}
+      - {{generator: pd, n: 5, solvers: {[name for name in EXPECTED if name not in hurried]}}}
     solvers: [{", ".join(entries)}]
-    limits: {{seconds: 0.5, memory_gb: 0.5}}
+    limits: {{seconds: 600, memory_gb: 0.5}}
     repeats: 1
     """
     study = Study(tmp_path_factory.mktemp("misbehaviour"), config, SOLVERS)

@@ -1,8 +1,10 @@
 """Which stored rows a run makes again, and what it says of them."""
 
+import itertools
 import os
 import signal
-import time
+from dataclasses import replace
+from unittest.mock import Mock
 
 import psutil
 import pytest
@@ -13,6 +15,9 @@ from support.mirror import Mirror, serve
 from support.mirror import status as http_status
 from support.study import Study, wait_until
 from tribench.experiments._run import digests
+from tribench.experiments._run.plan import plan
+from tribench.experiments._run.worker import clock
+from tribench.experiments._run.worker.worker import Worker
 
 CONFIG = """
 problems: [{generator: pd, n: 4}]
@@ -110,29 +115,22 @@ def test_status_follows_a_run_that_a_batch_system_ends_solver_first(tmp_path):
 
 
 def test_an_evicted_matrix_may_take_as_long_as_its_download_lives(tmp_path, monkeypatch):
-    def trickle(request, content):
-        request.answer(200, b"", {"Content-Length": len(content)})
-        for start in range(0, len(content), step := len(content) // 15):
-            time.sleep(0.2)
-            request.wfile.write(content[start : start + step])
-
-    def evict():
-        (archive,) = (tmp_path / "cache").rglob("*.tar.gz")
-        archive.unlink()
-
     study = Study(tmp_path, "problems: [{suitesparse: {}}]\nsolvers: ['mine.py:good']\nrepeats: 1")
-    study.write(
-        "site/sitecustomize.py",
-        "from tribench.experiments._run.worker import worker\nworker._untimed_limit = lambda _: 2",
-    )
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
     mirror = Mirror(tmp_path / "mirror")
     mirror.add("Toy/eye", sparse.eye_array(3))
     with serve(mirror.folder) as server:
         mirror.use(monkeypatch, tmp_path, server.url)
         assert tribench("fetch", "Toy/eye").exit_code == 0
-        evict()
+        (archive,) = (tmp_path / "cache").rglob("*.tar.gz")
+        archive.unlink()
         server.script["/MM/Toy/eye.tar.gz"] = [http_status(404)]
         assert list(study.run().status) == ["unavailable"]
-        server.script["/MM/Toy/eye.tar.gz"] = [trickle]
-        assert list(study.run().status) == ["solved"]
+
+        # A worker in this process, for which a minute passes at each look at the clock.
+        monkeypatch.setattr(clock, "time", Mock(perf_counter=itertools.count(0, 60).__next__))
+        monkeypatch.setattr(clock.event, "register", Mock())
+        (problem,), deadlines = plan(study.load()), []
+        recipe = replace(problem.recipe, digest=problem.recipe.source.digest())
+        assert Worker(clock.Clock(Mock(send=deadlines.append))).load(recipe, 1)["nnz"] == 3
+    first, *renewed = deadlines
+    assert set(renewed) == {first}

@@ -77,11 +77,9 @@ def test_a_short_solve_is_repeated_until_its_timings_fill_repeat_seconds(tmp_pat
     repeats: 2
     repeat_seconds: 0.5
     """
-    code = "import time\ndef instant(A, b):\n    return b\n"
-    code += "def pausing(A, b):\n    time.sleep(0.2)\n    return b\n"
-    instant, pausing = Study(tmp_path, config, code).run().repeats
-    assert 3 < instant <= 102
-    assert pausing <= 3
+    code = "def instant(A, b):\n    takes(0.001)\n    return b\n"
+    code += "def pausing(A, b):\n    takes(0.2)\n    return b\n"
+    assert list(Study(tmp_path, config, code).run().repeats) == [102, 3]
 
 
 def test_short_solves_are_interleaved_long_ones_are_timed_once_and_small_matrices_go_first(
@@ -100,14 +98,10 @@ def test_short_solves_are_interleaved_long_ones_are_timed_once_and_small_matrice
     limits: {products: 77, seconds: 30}
     """
     named = """
-    from tribench.experiments._run.worker.stopwatch import Reading
-
-    Reading.mark = lambda *_, **__: ""  # on a busy machine, a disturbed call would be made again
-
     def named(A, b, name):
         log(name, A)
         # Never so short that the call is made twice running.
-        time.sleep(1.05 if name == "slow" and len(b) == 9 else 0.006)
+        takes(1.05 if name == "slow" and len(b) == 9 else 0.006)
         return exact(A, b)
     """
     study = Study(tmp_path, config, named)
@@ -116,8 +110,10 @@ def test_short_solves_are_interleaved_long_ones_are_timed_once_and_small_matrice
         "pack/inner.py",
         f"""
         import json, pathlib, threadpoolctl
+        from mine import takes
 
         def told(A, b, **options):
+            takes(0.006)
             pools = threadpoolctl.threadpool_info()
             options["blas"] = sorted({{pool["num_threads"] for pool in pools}})
             pathlib.Path({str(tmp_path / "told.json")!r}).write_text(json.dumps(options))
@@ -171,7 +167,7 @@ def test_set_up_belongs_to_the_median_run_and_the_error_to_a_known_solution(tmp_
 
     def staged(A, b):
         seconds, setup = TIMES.pop(0)
-        time.perf_counter = lambda clock=time.perf_counter: clock() + seconds
+        takes(seconds)
         return replace(confused(A, b), setup_seconds=setup, applications=7)
     """
     staged, plain, singular, inconsistent, confused = Study(tmp_path, config, solvers).run().iloc

@@ -87,7 +87,7 @@ def test_a_legend_marks_a_solvers_own_time(folder):
 def test_other_problems_stay_out_of_a_samples_shares(tmp_path):
     drawn = [row(f"G/{name}", "a", "stagnated", weight=30.0) for name in "xy"]
     results = load(store(tmp_path, [*drawn, row("dorr-5", "a")]))
-    assert "2 matrices stand for 60." in " ".join(str(results).split())  # however it is wrapped
+    assert "2 matrices stand for 60." in str(results)
     assert results.table("summary-the-sample").loc["a", "succeeded"] == 0
     assert results.table("summary-other-problems").loc["a", "succeeded"] == 1
 

@@ -29,6 +29,16 @@ def log(name, A):
 def exact(A, b):
     return np.linalg.lstsq(A.toarray() if sparse.issparse(A) else A, b)[0]
 
+def takes(seconds):
+    '''By the worker's stopwatch this call takes so long, undisturbed, whatever the machine does.'''
+    from tribench.experiments._run.worker.stopwatch import Reading, Stopwatch
+
+    def once(_, read=Stopwatch.read):
+        Stopwatch.read = read
+        return Reading(seconds, seconds, 0.0)
+
+    Stopwatch.read = once
+
 def good(A, b):
     log("good", A)
     return exact(A, b)
