@@ -145,13 +145,16 @@ class _LinearProgram:
         """
         word, is_indented = words[0].upper(), line[:1].isspace()
         if self._section in (b"", b"OBJSENSE", b"OBJSENCE", b"OBJNAME"):  # their data is one word
-            if word not in _SECTIONS or (is_indented and self._section == b"OBJNAME"):
+            if is_indented and self._section == b"OBJNAME":
                 return False
-        elif word not in _SECTIONS:
+            is_data = not self._rows or words[0] in self._rows or word[:3] in (b"MAX", b"MIN")
+            if word not in _SECTIONS and is_data:
+                return False
+        if word not in _SECTIONS:
             if len(words) == 1 and not is_indented:
                 raise MatrixFileError(f"{quoted(line)} is not a section that tribench reads")
             return False
-        elif len(words) > 1:
+        if len(words) > 1:
             has_argument = len(words) == 2 and not _NUMBER_START.match(words[1])
             if is_indented or not (has_argument or word in _NOT_LINEAR):
                 return False

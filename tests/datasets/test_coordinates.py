@@ -71,6 +71,20 @@ def test_other_coordinates_are_dense_only_with_a_word(tmp_path, columns, is_sort
     assert_array_equal(read_matrix(f"{path}:dense"), table)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "row,col,re,im / 1,1,4,0 / 2,7,2,1",
+        "i j / 1 2 / 5 9",
+        "101 101 4.5 0.1 / 101 205 -1.5 0 / 205 205 5 0.1",
+        "-1 -1 4.5 / 1 -1 2.5 / 1 1 3.5 / 2 2 1.5",
+    ],
+)
+def test_a_header_or_a_diagonal_marks_a_short_table(write, text):
+    with pytest.warns(UserWarning, match="columns 1 and 2 could hold the positions"):
+        read_matrix(write(text))
+
+
 def test_a_b_with_the_numbers_of_its_nodes_gets_a_warning(write):
     with pytest.warns(UserWarning, match="column 1 could hold the positions"):
         read_right_hand_sides(write("101 0.5 / 107 1.5 / 109 2.5"), 3)

@@ -9,7 +9,7 @@ from ..._errors import MatrixFileError
 from ..request import ReadRequest
 from ..text import quoted
 from .hints import Hint, Hints
-from .margins import Margins
+from .margins import Margins, index_columns
 
 _WIDEST = 11  # two indices and a 3 x 3 block
 _MOST_DOFS = 40  # that Abaqus numbers at a node
@@ -41,58 +41,79 @@ def refuse_foreign_table(table: NDArray[Any], margins: Margins, hints: Hints) ->
             "triplets with *MATRIX OUTPUT, FORMAT=COORDINATE. If the rows are a matrix's own, add "
             ":dense after the file's name"
         )
-    if width == 2 and _is_hypre_vector(table) and not margins.sample[1][1].isdecimal():
+    if (
+        width == 2
+        and _is_hypre_vector(table)
+        and (count > 3 or not margins.sample[1][1].isdecimal())
+    ):
         raise _hypre("vector", ":header:index")
 
 
-def notice_of_positions(table: NDArray[Any], request: ReadRequest) -> str | None:
+def notice_of_positions(table: NDArray[Any], margins: Margins, request: ReadRequest) -> str | None:
     """Such marks prove nothing, so the table is still taken as it stands."""
     count, width = table.shape
-    if count < 3 or width < 2 or np.array_equal(table, table.T):
-        return None
-    marked = [
-        f"columns {at + 1} and {at + 2}"
-        for at in sorted({0, min(1, width - 2), width - 2})  # first, after a counter, or last
-        if width <= _WIDEST and _has_positions(table, at, fewest=5)
-    ]
-    # A few rows of small whole numbers are many a textbook's constraints.
-    if count <= 4 < width and _has_positions(table.T, 0, fewest=12 if _is_whole(table) else 5):
-        marked.append("rows 1 and 2")
-    if request.is_vector and width == 2 and _is_whole(table[:, 0]) and not _is_whole(table):
-        marked.append("column 1")
-    if not marked:
+    if not (marked := _place_of_positions(table, margins, request)):
         return None
     return (
-        f"taken as a dense {count} x {width} matrix, though {marked[0]} could hold the positions "
+        f"taken as a dense {count} x {width} matrix, though {marked} could hold the positions "
         "of entries. If so, write rows of i, j and value, and add :triplets after the file's "
         "name; if not, add :dense"
     )
 
 
-def _has_positions(table: NDArray[Any], at: int, *, fewest: int) -> bool:
-    """Whether two columns, from `at` on, are like indices: sorted, or at least `fewest` pairs."""
+def _place_of_positions(table: NDArray[Any], margins: Margins, request: ReadRequest) -> str | None:
+    count, width = table.shape
+    if (named := index_columns(margins.names)) and _is_whole(table[:, named]):
+        return f"columns {named[0] + 1} and {named[1] + 1}"
+    if count < 3 or width < 2 or min(count, width) > _WIDEST or np.array_equal(table, table.T):
+        return None
+    for at in 0, min(1, width - 2), width - 2:  # first, after a counter, or last
+        if width <= _WIDEST and _has_positions(table, at):
+            return f"columns {at + 1} and {at + 2}"
+    if count <= 4 < width and _has_positions(table.T, 0):
+        return "rows 1 and 2"
+    is_numbered = width == 2 and _is_whole(table[:, 0]) and not _is_whole(table)
+    return "column 1" if request.is_vector and is_numbered else None
+
+
+def _has_positions(table: NDArray[Any], at: int) -> bool:
+    """Whether two columns, from `at` on, are like indices.
+
+    A small example of small whole numbers is so by chance, and must show more.
+    """
     (count, width), pairs = table.shape, table[:, at : at + 2]
     if not _is_whole(pairs) or not np.ptp(pairs.real, axis=0).all():
         return False
     rows, columns = pairs.real.T
-    is_compact = pairs.real.min() >= 0 and pairs.real.max() <= count + 1
     orders = rows + 1j * columns, columns + 1j * rows  # NumPy compares the real parts first
     is_sorted = any((places[1:] > places[:-1]).all() for places in orders)
-    if is_compact and is_sorted and (count > 3 or width <= 4):
+    is_compact = pairs.real.min() >= 0 and pairs.real.max() <= count + 1
+    distinct, has_fractions = len(np.unique(orders[0])), not _is_whole(table)
+    if is_sorted and is_compact and (count > 3 or width <= 4):
         return True
-    if count <= width or count < fewest:
-        return False
-    return 2 * len(np.unique(orders[0])) > count and (is_compact or not _is_whole(table))
+    if (
+        distinct == count
+        and (has_fractions or count > max(width, 5))
+        and _has_diagonal(rows, columns)
+    ):
+        return True
+    is_long = count > max(width, 4 if has_fractions or width == 2 else 11)
+    return is_long and 2 * distinct > count and (is_compact or has_fractions)
+
+
+def _has_diagonal(rows: NDArray[Any], columns: NDArray[Any]) -> bool:
+    """Whether there are several unknowns, and most have an entry on it."""
+    unknowns = len(np.union1d(rows, columns))
+    return unknowns > 1 and 2 * len(np.unique(rows[rows == columns])) > unknowns
 
 
 def _is_abaqus(labels: NDArray[Any]) -> bool:
-    """Most unknowns have an entry on the diagonal. Internal nodes have negative numbers."""
+    """Internal nodes have negative numbers."""
     dofs = labels[:, 1::2].real
     if not (_is_whole(labels) and labels.all() and dofs.min() > 0 and dofs.max() <= _MOST_DOFS):
         return False
     rows, columns = (labels[:, ::2].real * _MOST_DOFS + dofs).T
-    unknowns = len(np.union1d(rows, columns))
-    return unknowns > 1 and 2 * len(np.unique(rows[rows == columns])) > unknowns
+    return _has_diagonal(rows, columns) and len(np.unique(rows + 1j * columns)) == len(rows)
 
 
 def _is_hypre_vector(table: NDArray[Any]) -> bool:

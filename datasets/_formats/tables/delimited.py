@@ -49,10 +49,11 @@ def read_delimited(text: Text, request: ReadRequest) -> Any:
 
 def _refuse_missing_values(lines: list[str], first: int, margins: Margins) -> None:
     """In a single column pandas writes one as "". Among the titles, that is only a blank line."""
-    start = max(margins.heading + 1 - first, 0)
-    if '""' in lines[start:]:
-        at = first + lines.index('""', start)
-        raise MatrixFileError(f"line {at}: the cell is empty; write its value, or delete the line")
+    for at, line in enumerate(lines, first):
+        if '"' in line and not line.strip('",; \t') and at > margins.heading:
+            raise MatrixFileError(
+                f"line {at}: the cell is empty; write its value, or delete the line"
+            )
 
 
 def _blocks_of_lines(text: Text, limit: MemoryLimit) -> Iterator[list[str]]:

@@ -65,7 +65,9 @@ def split_rows(lines: Sequence[str], delimiter: str | None, first: int) -> Itera
     if delimiter is None:
         for number, line in enumerate(lines, first):
             line = line.rstrip("; \t")
-            cells = list(map("".join, _WORD.findall(line))) if '"' in line else line.split()
+            cells = line.split()
+            if '"' in line:
+                cells = ["".join(word).strip() for word in _WORD.findall(line)]
             if row := as_row(number, cells):
                 yield row
         return

@@ -59,7 +59,7 @@ class Grid:
             matrix, reading = sparse_from(table, margins, hints, request)
         else:
             refuse_doubtful_index(margins, len(table), hints, request)
-            if Hint.DENSE not in hints and (notice := notice_of_positions(table, request)):
+            if Hint.DENSE not in hints and (notice := notice_of_positions(table, margins, request)):
                 request.notices.append(notice)
             matrix, reading = table, "a dense table, {} x {}".format(*table.shape)
         request.readings.append(reading + self._remarks())

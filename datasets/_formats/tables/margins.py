@@ -71,7 +71,7 @@ def find_margins(rows: Sequence[TableRow], hints: Hints, *, is_spaced: bool = Fa
 
     `is_spaced` says that white space divides the cells, and so the words of a title.
     """
-    first = next((at for at, row in enumerate(rows) if not _is_heading(row.cells)), len(rows))
+    first = _count_headings(rows)
     if _is_numbered_header(rows[first:]) or (Hint.HEADER in hints and not _header(rows, first)):
         first += 1
     if not (body := rows[first:]):
@@ -95,13 +95,28 @@ def find_margins(rows: Sequence[TableRow], hints: Hints, *, is_spaced: bool = Fa
     return Margins(body[0].number, heading, first, indent, left, right, header[has_index:], sample)
 
 
+def index_columns(names: list[str]) -> list[int] | None:
+    """The places of the row and the column, if the header names them."""
+    found = [[at for at, name in enumerate(names) if role.fullmatch(name)] for role in _INDICES]
+    if "k" in names or any(len(places) != 1 for places in found):
+        return None
+    return [place for (place,) in found]
+
+
 def triplet_columns(names: list[str]) -> list[int] | None:
     """The places of the row, the column and the value, if the header names triplets."""
-    found = [[at for at, name in enumerate(names) if role.fullmatch(name)] for role in _INDICES]
-    if len(names) != 3 or "k" in names or any(len(places) != 1 for places in found):
-        return None
-    (row,), (column,) = found
-    return [row, column, 3 - row - column]
+    indices = index_columns(names)
+    return [*indices, 3 - sum(indices)] if indices and len(names) == 3 else None
+
+
+def _count_headings(rows: Sequence[TableRow]) -> int:
+    """A title such as `Report 2024` could be a labelled row, unless a header follows it."""
+    count = next((at for at, row in enumerate(rows) if not _is_heading(row.cells)), len(rows))
+    if count == 0 and rows and is_label(rows[0].cells[0]):
+        below = next((at for at, row in enumerate(rows) if at and not _is_heading(row.cells)), 0)
+        if below > 1 and is_number(rows[below].cells[0]):
+            return below
+    return count
 
 
 def _is_heading(cells: list[str]) -> bool:
@@ -136,7 +151,7 @@ def _header(rows: Sequence[TableRow], first: int) -> list[str]:
 def _has_index(header: list[str], column: list[str], hints: Hints, has_corner: bool) -> bool:
     if all(map(is_label, column)) and (header or len(column) > 1):
         return True
-    if not header or triplet_columns(header) or not _is_corner(header[0]):
+    if not header or 0 in (index_columns(header) or ()) or not _is_corner(header[0]):
         return False
     if hints & ANY_TRIPLETS and len(header) == 3:
         return False
