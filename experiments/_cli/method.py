@@ -82,6 +82,9 @@ def _users(name: str, settings: Sequence[str], flags: Mapping[str, Any]) -> Meth
     limits = {"rtol": float, "max_products": int, "time_limit": float}
     hints = {COMPLEX: Any if interface.takes_any else bool} | interface.hints | limits
     given = _options(name, settings, flags, hints, takes_any=interface.takes_any)
+    for key in limits.keys() & given.keys():
+        if not given[key] >= 0:
+            raise InputError(f"--set {key}: it must be 0 or more")
     for key in interface.required:
         if key not in (*given, *PASSED_BY_HARNESS):
             raise InputError(f"{name} needs the option {key!r}; give it with --set {key}=VALUE")

@@ -300,7 +300,7 @@ class _Rounds:
             if cells["timing"] == OWN:
                 cells["wall_seconds"] = case.main.at_median("wall_seconds")
         if case.leftover and not cells["message"]:
-            cells["message"] = f"left {case.leftover} behind, so its worker was replaced"
+            cells["message"] = f"its worker was replaced, since it left behind {case.leftover}"
         if case.match:
             cells |= case.match.cells("match_")
         key = self.keys[case.solver.label] + WITHOUT_REFERENCE * self.lacks_reference

@@ -361,6 +361,7 @@ def test_infeasible_with_a_farkas_vector(arguments, sign):
         ("solve A.csv --method absent.py:f", "absent.py"),
         ("solve A.csv --method absent:f", "no module 'absent'"),
         ("solve A.csv --method mine.py:dirct", "did you mean 'direct'"),
+        ("solve A.csv --method mine.py:direct --set max_products=-1", "must be 0 or more"),
         ("solve A.csv --method mine.py:direct --min-norm", "no option 'min_norm'"),
         ("feasible wide.mtx", "holds no right-hand side"),
         ("feasible wide.mtx five.mtx --lower 1,5", "neither a number nor a file"),

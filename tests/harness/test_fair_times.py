@@ -101,7 +101,7 @@ def test_no_solver_meets_what_another_has_left(tmp_path):
     study = Study(tmp_path, config, LITTERERS)
     thread, orphan, _, witness = study.run().iloc
     assert (witness.status, witness.message, orphan.status) == ("solved", "", "error")
-    assert thread.message == "left a thread behind, so its worker was replaced"
+    assert thread.message == "its worker was replaced, since it left behind a thread"
     workers = {
         name: {pid for n, _, pid in study.calls() if n == name} for name, _ in study.called()
     }
