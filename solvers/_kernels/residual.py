@@ -9,6 +9,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
@@ -17,6 +18,7 @@ from .jit import IS_COMPILING, strict_jitable, strict_kernel
 from .types import EPS, Table, Vector
 
 LANES = 32  # sums that a dense row is dealt out to, so that the processor can do them side by side
+_UNDERFLOW = 1e-150  # a norm whose squares may have been lost
 MOST_PARTS = 2100  # floats whose bits do not overlap: one for each exponent
 
 
@@ -120,3 +122,27 @@ def exact_residual(A: Csr, b: Vector, x: Vector, r: Vector, parts: Vector) -> No
         for k in range(count - 1, -1, -1):
             total += parts[k]
         r[i] = total
+
+
+def split_residuals(A: Table, b: Table, x: Table) -> tuple[Table, Vector]:
+    """b − Ax for each row of b and x, and bounds on the norms of their errors, at BLAS's speed.
+
+    The leading bits of A and x multiply and add up without rounding, and the rest is small. That
+    is the splitting of K. Ozaki, T. Ogita, S. Oishi and S. M. Rump, Numer. Algorithms 59(1), 2012.
+    """
+    bits = (53 - A.shape[1].bit_length()) // 2
+    A_high, x_high = _leading_bits(A, bits), _leading_bits(x, bits)
+    A_low, x_low = A - A_high, x - x_high
+    r = (b - x_high @ A_high.T) - (x_low @ A_high.T + x @ A_low.T)
+    norm = np.linalg.norm
+    rounded = norm(x_low, axis=1) * norm(A_high) + norm(x, axis=1) * norm(A_low)
+    return r, EPS * (A.shape[1] + 2) * rounded + _UNDERFLOW
+
+
+def _leading_bits(rows: Table, bits: int) -> Table:
+    """Each row, rounded to this many bits below its largest entry."""
+    largest = np.maximum(rows.max(axis=1), -rows.min(axis=1))
+    shift = np.ldexp(0.75, np.frexp(largest)[1] + 53 - bits)[:, None]
+    high: Table = rows + shift
+    high -= shift
+    return high

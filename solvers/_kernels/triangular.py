@@ -29,3 +29,15 @@ def substitute_adjoint(T: Csr, is_lower: bool, x: NDArray[Any]) -> None:
         known = x[i]
         for k in row_of(T, i):
             x[column_at(T, k)] -= T.values[k].conjugate() * known
+
+
+@kernel
+def substitute_adjoint_in_block(T: Csr, is_lower: bool, x: NDArray[Any]) -> None:
+    """Likewise for all the columns of a table, in one pass over T."""
+    for step in range(T.rows):
+        i = T.rows - 1 - step if is_lower else step
+        known = x[i]
+        for k in row_of(T, i):
+            entry, unknown = T.values[k].conjugate(), x[column_at(T, k)]
+            for j in range(len(known)):
+                unknown[j] -= entry * known[j]

@@ -8,7 +8,13 @@ from numpy.typing import NDArray
 
 from .._driver.result import LibraryError
 from .._kernels.csr import Csr, make_csr
-from .._kernels.triangular import LOWER, UPPER, substitute, substitute_adjoint
+from .._kernels.triangular import (
+    LOWER,
+    UPPER,
+    substitute,
+    substitute_adjoint,
+    substitute_adjoint_in_block,
+)
 from .._kernels.types import Indices
 
 _MOST_ENTRIES = 2**31 // 30  # it starts with room for 30 times as many, counted in 32 bits
@@ -65,15 +71,16 @@ class PlainFactors(NamedTuple):
 
     def solve(self, b: NDArray[Any], trans: str = "N") -> NDArray[Any]:
         """As SciPy's, for a vector or for columns. Any `trans` but "N" asks for the adjoint."""
-        if b.ndim == 2:
-            return np.array([self.solve(column, trans) for column in b.T]).T
-        x = np.empty(len(b), self.pivots.dtype)
+        x = np.empty(b.shape, self.pivots.dtype)
         if trans == "N":
             x[self.place_of_row] = b
-            substitute_adjoint(self.lower_adjoint, UPPER, x)
-            substitute_adjoint(self.upper_adjoint, LOWER, x)
-            x /= self.pivots
+            solve = substitute_adjoint if b.ndim == 1 else substitute_adjoint_in_block
+            solve(self.lower_adjoint, UPPER, x)
+            solve(self.upper_adjoint, LOWER, x)
+            x /= self.pivots if b.ndim == 1 else self.pivots[:, None]
             return x[self.place_of_column]
+        if b.ndim == 2:
+            return np.array([self.solve(column, trans) for column in b.T]).T
         x[self.place_of_column] = b
         x /= self.pivots.conj()
         substitute(self.upper_adjoint, LOWER, x)

@@ -14,7 +14,14 @@ from .._kernels.csr import Csr, make_csr, scale_entries, transpose, transposed_p
 from .._kernels.dense import DenseColumns, DenseRows
 from .._kernels.matching import structural_rank
 from .._kernels.operator import Storage
-from .._kernels.residual import LANES, MOST_PARTS, dense_residual, exact_residual, sparse_residual
+from .._kernels.residual import (
+    LANES,
+    MOST_PARTS,
+    dense_residual,
+    exact_residual,
+    sparse_residual,
+    split_residuals,
+)
 from .._kernels.state import LoopState
 from .._kernels.types import Table, Vector
 from .._kernels.vectors import aligned_zeros, norm
@@ -26,6 +33,8 @@ _FEW_ENTRIES = 10_000  # to read in the time of one call of NumPy
 _MAGNIFIER = 2.0**600
 _SMALLEST_NORM = 1e-305  # whose reciprocal is finite
 _DOUBT = 1e-6  # the share of ‖r‖ that its error may be
+_BLOCK_DOUBT = 1e-4  # likewise, for a bound over n
+_FEW_COLUMNS = 8  # too few to pay for splitting A
 
 
 class StoredMatrix(Matrix):
@@ -133,6 +142,10 @@ class StoredMatrix(Matrix):
             length = norm(r)
         return r, length
 
+    def residuals(self, b: Table, x: Table, tolerances: Vector) -> Table:
+        """The r of `residual`, for each row of b and x."""
+        return np.array([self.residual(*row)[0] for row in zip(b, x, tolerances, strict=True)])
+
     def apply(self, v: Vector) -> Vector:
         product: Vector = self.plain @ v
         return product
@@ -174,6 +187,18 @@ class DenseMatrix(StoredMatrix):
         self.plain = self.stored = array.view()
         self.stored.setflags(write=False)
         super().__init__((len(array), array.shape[1]), array.size, exponent, state)
+
+    def residuals(self, b: Table, x: Table, tolerances: Vector) -> Table:
+        """By three products of BLAS, wherever they leave no doubt."""
+        if len(b) < _FEW_COLUMNS:
+            return super().residuals(b, x, tolerances)
+        r, doubts = split_residuals(self.plain, b, x)
+        lengths, n = np.linalg.norm(r, axis=1), self.shape[1]
+        # The side of the tolerance is proved. Digits are kept far better than the bound says.
+        is_sure = doubts < np.minimum(n * _BLOCK_DOUBT * lengths, abs(lengths - tolerances))
+        for j in np.flatnonzero(~is_sure):
+            r[j] = self.residual(b[j], x[j], tolerances[j])[0]
+        return r
 
     def transposed(self) -> Matrix:
         return DenseMatrix(np.ascontiguousarray(self.plain.T), 0, self.state)

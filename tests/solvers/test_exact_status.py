@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 from scipy.sparse.linalg import aslinearoperator
 
-from support.problems import STORAGES, Counting, laplacian
+from support.problems import STORAGES, Counting, badly_scaled, laplacian
 from support.rational import exact_residual
 from support.small_systems import METHODS, checked_status, small_system
 from tribench import baselines
@@ -93,6 +93,17 @@ def test_a_block_and_single_solves_agree_on_what_is_solved():
     for rtol in 1e-10, 1e-12, 1e-13:
         for column, b in zip(prepared.solve(B, rtol=rtol).columns, B.T, strict=True):
             assert (column.status == Status.SOLVED) == (exact_residual(A, b, column.x) <= rtol)
+
+
+@pytest.mark.parametrize("scale", [1, 1e-200, 1j])
+@pytest.mark.parametrize(("rows", "columns"), [(0, 0), (6, 0), (0, 12)])
+def test_the_residuals_of_a_dense_block(rows, columns, scale):
+    random = np.random.default_rng(0)
+    A = scale * badly_scaled(random, random.uniform(0.5, 1, (31, 31)), rows, columns)
+    B = A @ random.uniform(0.5, 1, (31, 10))
+    for column, b in zip(solve(A, B).columns, B.T, strict=True):
+        assert column.status == Status.SOLVED
+        assert column.residual == pytest.approx(exact_residual(A, b, column.x), rel=1e-6, abs=0)
 
 
 @pytest.mark.parametrize(("A", "b"), WITHOUT_SOLUTION)

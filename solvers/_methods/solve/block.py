@@ -66,13 +66,12 @@ def _refined(
     A: StoredMatrix, M: Preconditioner, b: Table, sizes: Vector, tolerances: Vector
 ) -> tuple[Table, Table, Vector, Vector, int]:
     """x, r, the norms of r, their rounding errors, and the steps that were taken."""
-    x, r, residuals, steps = M.apply(b), np.empty_like(b), sizes, 1
+    x, residuals, steps = M.apply(b), sizes, 1
     while True:
         # As x will be in the caller's terms, where it may overflow or underflow.
         x = times_power_of_two(times_power_of_two(x, -A.exponent), A.exponent)
-        last, residuals = residuals, np.empty(len(b))
-        for j, tolerance in enumerate(tolerances):
-            r[j], residuals[j] = A.residual(b[j], x[j], tolerance)
+        r = A.residuals(b, x, tolerances)
+        last, residuals = residuals, _norms(r)
         noise = EPS * (_norms(x * A.column_norms) + sizes)
         is_short = np.minimum(AT_NOISE * noise, tolerances) < residuals
         if steps == MOST_STEPS or not (is_short & (residuals < 0.1 * last)).any():
