@@ -52,8 +52,9 @@ def solve(
 ) -> None:
     """Solve Ax = b, in the least-squares sense if it has no solution.
 
-    A is a file, or Group/Name in a collection. FILE:NAME picks a variable or a sheet. Every
-    column of b is solved for. The exit status is 1 if the solver stops short of an answer.
+    A is a file, or Group/Name in a collection. FILE:NAME picks a variable or a sheet, and
+    FILE:symmetric mirrors a stored triangle. Every column of b is solved for. The exit status is 1
+    if the solver stops short of an answer.
     """
     from ...generators._right_hand_sides import known_solution, right_hand_side
     from .method import choose_method

@@ -96,7 +96,9 @@ def _read_sheet(path: Path, sheet: Any, hints: Hints, request: ReadRequest) -> A
         sample = sample_of(rows, _size)
         grid = Grid(find_margins(sample, hints), notation, request, "row")
         grid.add_rows(chain(sample, rows))
-        return grid.matrix(hints)
+        matrix = grid.matrix(hints)
+        request.readings[-1] += f", in the sheet {sheet.title}"
+        return matrix
     except MatrixFileError as error:
         raise error._within(f"sheet {sheet.title}") from None
 
