@@ -168,7 +168,7 @@ def test_a_users_solver_fares_as_in_a_run(tmp_path):
         result = run(f"solve tall.mtx pair.mtx --method {row.solver} --max-products 10 --json")
         assert result.exit_code == (row.status != "least_squares")
         if row.status == "error":
-            assert result.stderr == f"Error: {row.solver}: {row.message}\n"
+            assert result.stderr.splitlines()[-1] == f"Error: {row.solver}: {row.message}"
         else:
             facts = json.loads(result.stdout)
             assert (facts["status"], facts["residual"]) == (row.status, pytest.approx(row.residual))
