@@ -28,8 +28,8 @@ Recurred = Callable[[], Vector] | None
 """The residual as the method has it, if it has one: the size of x does not blur that."""
 
 # y is near r if they differ by this share of ‖r‖, which lengthens r by a part in 10⁸, or by
-# this many times its rounding error.
-_NEAR, _NEAR_NOISE = 1e-4, 16.0
+# this many times its rounding error. However large x is, r may be longer by only 2 parts in 10⁴.
+_NEAR, _NEAR_NOISE, _FARTHEST = 1e-4, 16.0, 2e-2
 _LIGHT_ROWS = 1e3  # how much lighter than usual the rows that hold r may be, before that counts
 _SUM_ERROR = 32 * EPS  # the share of its terms that rounding leaves of a sum that should be 0
 
@@ -55,7 +55,7 @@ class FitTest:
     def confirms(self, point: Point, recurred: Recurred) -> bool:
         assert point.gradient is not None
         r = point.r / point.residual
-        near = max(_NEAR, _NEAR_NOISE * self._check.noise(point) / point.residual)
+        near = max(_NEAR, min(_NEAR_NOISE * self._check.noise(point) / point.residual, _FARTHEST))
         if self._lies_in_empty_rows(r, near):
             return True
         is_confirmed = self._is_orthogonal(r, point.gradient)

@@ -60,6 +60,11 @@ def test_a_residual_that_float64_cannot_lower_is_reported(store, solver):
     assert "float64 allows no better" in result.message
 
 
+def test_a_huge_x_does_not_excuse_a_fit_that_is_not_the_best():
+    A, b, rtol = small_system(11277)  # where MINRES ends at 1.001 times the least residual
+    assert checked_status(baselines.scipy_minres, A, b, rtol) != Status.SOLVED
+
+
 @STORED
 def test_cancellation_beyond_twice_the_precision(store):
     A = store([[2.0**200, 2.0**100, 1, -(2.0**100), -(2.0**200), 2.0**-60]])
