@@ -31,10 +31,13 @@ class CellSystem:
         return wanted if self.is_semidefinite else "aat"
 
     def quality(self, measure: str, h: str, x: Vector, r: Vector) -> float:
-        """One of `MEASURES`, for x and its recurred residual r."""
+        """One of `MEASURES`, for x and its recurred residual r.
+
+        It stands for the stopping test of the paper's own code, and so is in plain float64.
+        """
         match measure:
             case "true":
-                return self.residual(x)
+                return _length(self.b - self.A @ x) / self._b_norm
             case "recurred":
                 return _length(r) / self._b_norm
             case "absolute":
@@ -46,15 +49,16 @@ class CellSystem:
             case "energy":
                 return self._energy(h, r) / self._first_energy[h]
             case "normal":
-                squares = self._energy("aat", self._residual_of(x))
+                squares = self._energy("aat", self.b - self.A @ x)
                 return math.sqrt(squares / self._first_energy["aat"])
             case "backward":
-                return self.residual(x) / (self._norm * _length(x) / self._b_norm + 1)
+                return _length(self.b - self.A @ x) / (self._norm * _length(x) + self._b_norm)
             case "error":
                 return _length(x - self._shortest) / _length(self._shortest)
         raise ValueError(f"there is no measure {measure!r}")
 
     def residual(self, x: Vector) -> float:
+        """The relative residual that we report, as the exit check finds it."""
         return _length(self._residual_of(x)) / self._b_norm
 
     def _energy(self, h: str, r: Vector) -> float:
