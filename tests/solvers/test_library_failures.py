@@ -43,7 +43,7 @@ def fail_with(monkeypatch, error):
 @pytest.mark.parametrize("error", NO_MEMORY, ids=repr)
 def test_want_of_memory_is_not_taken_for_a_singular_matrix(monkeypatch, error):
     fail_with(monkeypatch, error)
-    with pytest.raises(MemoryError, match="SuperLU could not allocate .* order 2,500"):
+    with pytest.raises(MemoryError, match=r"SuperLU could not allocate .* order 2,500"):
         baselines.superlu(A, B)
     with pytest.raises(MemoryError, match="SuperLU could not allocate"):
         baselines.gmres(A, B, preconditioner="ilu")
