@@ -20,7 +20,8 @@ def budget_figure(run: RunView, part: Part) -> Iterator[Figure]:
         return
     whole, curves = float(rows["budget"].max()), []
     for label, own in by_solver(run, rows):
-        costs = own["products"].clip(lower=1).where(solved_within(own, whole), np.inf)
+        # As floats, or pandas 2 warns when it tries to make integers of them again.
+        costs = own["products"].astype(float).clip(lower=1).where(solved_within(own, whole), np.inf)
         curves.append(Curve(label, *share_within(costs, weights_of(own), whole)))
     if is_sample(rows):
         notes.append("The shares are weighted to the collection; the table has their intervals.")
