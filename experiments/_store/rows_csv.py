@@ -62,15 +62,15 @@ def read_rows(path: Path) -> list[Row]:
     """The rows of a file, if it exists, as tribench wrote it or as a spreadsheet saved it."""
     if not (text := read_text(path)).strip():
         return []
-    delimiter = max(",;\t", key=text.lstrip().splitlines()[0].count)
+    delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter)
     lines = (cells for cells in reader if "".join(cells).strip())
-    rows = []
+    rows, ended_lines = [], text.count("\n")
     try:
         header = next(lines, [])
         names = _column_names(header)
         for cells in lines:
-            is_unended = reader.line_num > text.count("\n")
+            is_unended = reader.line_num > ended_lines
             if cells != header and not (is_unended and _is_cut_short(names, cells)):
                 rows.append(_parse(names, cells, has_decimal_commas=delimiter != ","))
     except (csv.Error, TypeError, ValueError) as error:
