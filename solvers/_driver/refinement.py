@@ -127,7 +127,8 @@ def refine(
             return not driver.budget.allows_iteration(cost)
         # Rounding limits what a round can gain, so none aims to gain more than the last one did.
         gain = min(max(point.residual / previous.residual, EPS), 0.1)
-        target = max(MARGIN * tolerance, gain * point.residual)
+        # After a fruitless one, rounding takes up most of the tolerance, and leaves the loop less.
+        target = max(0.0 if fruitless else MARGIN * tolerance, gain * point.residual)
     return False
 
 

@@ -5,6 +5,7 @@ import pytest
 from scipy import sparse
 
 from support.problems import laplacian
+from tribench.generators import generate
 from tribench.solvers import Status, solve
 
 
@@ -35,3 +36,9 @@ def test_the_shortest_solution_is_not_sought_for_long_at_the_floor(is_singular):
     assert plain.status == shortest.status == Status.STAGNATED
     assert shortest.residual < 10 * plain.residual
     assert shortest.products < 4 * plain.products + 300
+
+
+def test_the_floor_of_a_needlessly_long_x_is_not_the_end():
+    A = generate("poisson-neumann", 1000)  # singular, though rounding lets Cholesky finish
+    b = A @ np.random.default_rng(0).standard_normal(A.shape[0])
+    assert solve(A, b, rtol=1e-15).status == Status.SOLVED

@@ -112,9 +112,7 @@ class Race:
             stages.by_factors(self._A, M, steps, keeps_dual=self._keeps_dual), most=most
         )
         if is_inverse:
-            check, best = strategy.driver.check, strategy.driver.best
-            if strategy.is_open and check.is_at_noise(best) and strategy.shows_full_rank(M):
-                strategy.is_done = True  # x is the only solution, to rounding
+            strategy.settle_at_floor(M)
             # Deflation is for where a pseudoinverse would be dear.
             self._may_deflate = self._planner.choose(_NO_TIME) is None
             self._deflate(lambda A: stages.by_factors(A, self._for(A, M), steps), 0)

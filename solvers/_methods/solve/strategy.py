@@ -110,6 +110,13 @@ class Strategy:
         self.is_done = driver.is_answered()
         self.credit(M.name, since=before)
 
+    def settle_at_floor(self, inverse: Preconditioner) -> None:
+        """Where rounding alone keeps x from the tolerance, only a singular A has a better one."""
+        check, best = self.driver.check, self.driver.best
+        if best.residual > max(check.tolerance, self.good_enough) and check.is_at_noise(best):
+            self.is_done = self.shows_full_rank(inverse)
+            self._tighten_limits()
+
     def shows_full_rank(self, M: Preconditioner) -> bool:
         """Whether refinement by M takes a random vector to 0. It would leave a null vector be."""
         A, budget, random = self.setup.A, self.driver.budget, np.random.default_rng(0)
