@@ -37,8 +37,8 @@ def timing_note(rows: pd.DataFrame) -> str:
     if len(erratic := timed[timed["message"].str.startswith(CALLS_DIFFERED)]):
         sentences.append(
             f"In {counted(len(erratic), 'case')} the calls differed "
-            f"({'; '.join(erratic['solver'].unique())}): a repeat did not earn the status of the "
-            "first call, and is not in the time. runs.csv has its message."
+            f"({'; '.join(erratic['solver'].unique())}): one did not earn the row's "
+            "status, and is not in the time. runs.csv has its message."
         )
     if len(machines := sorted(timed["machine"].unique())) > 1:
         mixed = (timed.groupby(CASE, dropna=False)["machine"].nunique() > 1).sum()

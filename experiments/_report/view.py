@@ -117,7 +117,8 @@ def view(stored: StoredRun) -> RunView:
         name=config.name,
         settings=config.report,
         rows=stored.rows.assign(
-            machine=[machines.get(row.origin, unknown) for row in stored.records]
+            problem=pd.Series(_named_by_system(stored), dtype=str),
+            machine=[machines.get(row.origin, unknown) for row in stored.records],
         ),
         styles={
             entry.label: style_of(entry.method, entry.options, equilibrated=entry.equilibrate)
@@ -131,6 +132,17 @@ def view(stored: StoredRun) -> RunView:
         match=config.match,
         distance_from=config.distance_from,
     )
+
+
+def _named_by_system(stored: StoredRun) -> list[str]:
+    """Each row's problem, numbered where one name stands for several systems."""
+    numbers: dict[object, dict[str, int]] = {}
+    names = []
+    for row in stored.records:
+        seen = numbers.setdefault((row.problem, row.rhs, row.rtol), {})
+        number = seen.setdefault(row.system, len(seen) + 1) if row.system else 1
+        names.append(row.problem if number == 1 else f"{row.problem} (system {number})")
+    return names
 
 
 @dataclass(frozen=True, eq=False)

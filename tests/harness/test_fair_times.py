@@ -55,6 +55,21 @@ def test_a_repeat_counts_only_if_it_earns_the_rows_status(tmp_path):
     assert "calls differed (zeros; overspends)" in tables(study.out)["runtime"].notes[-1]
 
 
+def test_a_solver_that_is_right_only_while_it_warms_up_is_told_so(tmp_path):
+    code = """
+from tribench.experiments._run.worker import worker
+worker._BRIEF_SECONDS = 600  # on a machine of any speed
+answers = [exact]
+
+def once(A, b):
+    return answers.pop()(A, b) if answers else 0 * b
+"""
+    config = "{problems: [{generator: pd, n: 3}], solvers: ['mine.py:once'], repeats: 1}"
+    (row,) = Study(tmp_path, config, code).run().iloc
+    assert row.status == "stagnated"
+    assert row.message.startswith("the calls differed: an untimed one ended as solved")
+
+
 LITTERERS = """
 import subprocess, threading, psutil
 from threadpoolctl import threadpool_info, threadpool_limits

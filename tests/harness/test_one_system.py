@@ -10,6 +10,7 @@ import pytest
 from support.command import tribench
 from support.stored_runs import load_report, row, store
 from support.study import Study
+from tribench.experiments import load
 from tribench.experiments._run.plan import plan
 from tribench.experiments._run.worker.system import SystemCache
 from tribench.experiments._store.reading import read_run
@@ -101,4 +102,8 @@ def test_a_generator_whose_data_have_changed_adds_no_row_to_the_old_line(study):
 def test_a_report_says_where_the_systems_differ(tmp_path):
     systems = {("p", "a"): "1", ("p", "b"): "1", ("q", "a"): "2", ("q", "b"): "3", ("p", "c"): ""}
     rows = [row(*case, system=digit * 12) for case, digit in systems.items()]
-    assert "On q, the solvers were given different" in load_report(store(tmp_path, rows)).summary[0]
+    folder = store(tmp_path, rows)
+    assert "On q, the solvers were given different" in load_report(folder).summary[0]
+    times = load(folder).table("runtime")
+    assert list(times.index) == ["p", "q", "q (system 2)"]
+    assert list(times.notna().sum(axis=1)) == [3, 1, 1]

@@ -15,7 +15,7 @@ from threadpoolctl import ThreadpoolController
 from ....generators import generate
 from ....solvers import NotApplicableError, Result
 from ....solvers._toolkit import as_result
-from ..._store.row import DISTURBED, OWN
+from ..._store.row import CALLS_DIFFERED, DISTURBED, OWN
 from ..messages import ANOTHER_SYSTEM, IMPORTING, SETUP_SECONDS, Call, CaseError, Measurement, Trace
 from ..solver import Solver, source_digest
 from ..sources import Collected, Recipe
@@ -47,6 +47,7 @@ class Worker:
         self._thread_pools = ThreadpoolController()
         self._is_machine_busy = False
         self._before_solver: Snapshot | None = None
+        self._brief_answers: list[Any] = []  # of a user's solver, timed or not
 
     def start(self) -> None:
         gc.freeze()  # so that a collection during a solve does not walk all of Numba and SciPy
@@ -73,6 +74,7 @@ class Worker:
         if system.is_complex and not imported.takes_complex:
             system = system.real_form
         self._thread_pools.limit(limits=solver.threads)
+        self._brief_answers = []
         is_peak_known = call.judge and reset_peak()
         returned, timed = self._run_warm(recipe, system, solver, call)
         peak_mb = megabytes_since_reset() if is_peak_known else None
@@ -95,6 +97,8 @@ class Worker:
             self._thread_pools.limit(limits=solver.threads)
             measured.cells = judge(result, timed.wall, system, solver, call)
             measured.cells["peak_mb"] = peak_mb
+            untimed = [one for one in self._brief_answers if one is not returned]
+            _tell_of_difference(untimed, measured, system, solver, call)
             iterates = result.products is not None if solver.is_ours else result is returned
             measured.gives_history = iterates and "history" in imported.accepts
         if result.history is not None and (call.judge or call.history):
@@ -205,7 +209,26 @@ class Worker:
             timed = stopwatch.read()
         if not self._clock.is_in_worker:
             os._exit(0)
+        if solver.code and call.judge and timed.wall < _BRIEF_SECONDS:
+            self._brief_answers.append(returned)
         return returned, timed
+
+
+def _tell_of_difference(
+    untimed: list[Any], measured: Measurement, system: LinearSystem, solver: Solver, call: Call
+) -> None:
+    """A solver that is right only while it warms up would otherwise look simply wrong."""
+    cells, seconds = measured.cells, measured.wall_seconds
+    for result in map(as_result, untimed):
+        with contextlib.suppress(CaseError):
+            if outcome_of(result, seconds, system, call) == measured.outcome:
+                continue
+            if (status := judge(result, seconds, system, solver, call)["status"]) != cells[
+                "status"
+            ]:
+                said = (f"{CALLS_DIFFERED}: an untimed one ended as {status}", cells["message"])
+                cells["message"] = "; ".join(filter(None, said))
+                return
 
 
 def _trace(result: Result, measured: Measurement, solver: Solver, call: Call) -> Trace | CaseError:
