@@ -35,7 +35,7 @@ from ..sources import (
 from .own_generator import generate_own
 
 _MANY_ENTRIES = 1_000_000
-_BLOCK_ENTRIES = 65_536
+_BLOCK_ENTRIES = 8192
 
 
 @dataclass(frozen=True, eq=False)
