@@ -151,9 +151,8 @@ class _Form:
             if self._choice is not None:
                 with strategy.outliving_failure():
                     built = build(self._choice, driver)
-                    self._choice = (
-                        built if budget.affords(0) else self._choice
-                    )  # or it is cut short
+                    if budget.affords(0):  # or it was cut short
+                        self._choice = built
                     M = make_preconditioner(built, driver)
             if min_norm:
                 if 0 not in system.A.shape:
